@@ -1,0 +1,3 @@
+//! The compiler benchmarks.
+
+pub fn run() {}

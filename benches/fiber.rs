@@ -1,0 +1,3 @@
+//! The fiber benchmarks.
+
+pub fn run() {}

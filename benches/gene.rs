@@ -1,0 +1,3 @@
+//! The gene benchmarks.
+
+pub fn run() {}

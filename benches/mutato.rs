@@ -1,0 +1,3 @@
+//! The mutato benchmarks.
+
+pub fn run() {}

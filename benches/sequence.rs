@@ -1,0 +1,3 @@
+//! The sequence benchmarks.
+
+pub fn run() {}

@@ -1,0 +1,3 @@
+//! The table benchmarks.
+
+pub fn run() {}

@@ -1,0 +1,109 @@
+//! The command line: a file for each command. Only this folder prints or decides an exit status.
+
+mod console;
+mod evolve;
+mod fiber;
+mod fit;
+mod gene;
+mod minimize;
+mod mutato;
+mod options;
+mod predict;
+
+use std::ffi::OsString;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::search::StopReason;
+use console::Console;
+
+/// Grows programs from sequences and tables, and compiles them.
+#[derive(Debug, Parser)]
+#[command(name = "totc", version, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    /// Print no progress and no notes
+    #[arg(long, short, global = true, display_order = 1000)]
+    quiet: bool,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Find a program that continues a sequence
+    Evolve(evolve::Args),
+    /// Shorten a toten program without changing what it prints
+    Minimize(minimize::Args),
+    /// Find a small branch-free program for a table
+    Fit(fit::Args),
+    /// Apply a fitted program to a table
+    Predict(predict::Args),
+    /// Run, draw and explore one-dimensional coreworlds
+    Fiber(fiber::Args),
+    /// Fight and breed brainfuck-like warriors
+    Mutato(mutato::Args),
+    /// Run programs that reproduce sexually
+    Gene(gene::Args),
+}
+
+/// How a command that met no error ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Done,
+    BudgetSpent,
+    Interrupted,
+    /// For commands that keep the exit statuses of the tools they replace.
+    Code(u8),
+}
+
+impl Status {
+    /// The status of a search that either reached its goal or was stopped short of it.
+    fn of_search(reached: bool, reason: StopReason) -> Self {
+        match reason {
+            StopReason::Interrupted => Self::Interrupted,
+            _ if reached => Self::Done,
+            _ => Self::BudgetSpent,
+        }
+    }
+}
+
+/// Runs the `totc` command on `arguments`, of which the first is the program's name, and returns its exit status.
+pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let arguments = mutato::accept_single_dashes(arguments.into_iter().collect());
+    let error_status = mutato::error_status(&arguments);
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(error) => {
+            // With nowhere to print help or a usage error, the status is all that is left to give.
+            let _ = error.print();
+            return if error.use_stderr() { error_status.unwrap_or(2) } else { 0 };
+        }
+    };
+    let console = Console::new(cli.quiet);
+    match dispatch(cli, &console) {
+        Ok(Status::Done) => 0,
+        Ok(Status::BudgetSpent) => 3,
+        Ok(Status::Interrupted) => 130,
+        Ok(Status::Code(code)) => code,
+        Err(error) if error.kind() == ErrorKind::ClosedPipe => 0,
+        Err(error) => {
+            console.error(&error);
+            error_status.unwrap_or(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(cli: Cli, console: &Console) -> Result<Status> {
+    let Some(command) = cli.command else { return Err(Error::usage("no command given")) };
+    match command {
+        Command::Evolve(args) => evolve::run(args, console),
+        Command::Minimize(args) => minimize::run(args, console),
+        Command::Fit(args) => fit::run(args, console),
+        Command::Predict(args) => predict::run(args, console),
+        Command::Fiber(args) => fiber::run(args, console),
+        Command::Mutato(args) => mutato::run(args, console),
+        Command::Gene(args) => gene::run(args, console),
+    }
+}

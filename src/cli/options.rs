@@ -1,0 +1,137 @@
+//! Options that mean the same in every command that takes them.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+
+use crate::error::{Error, Result};
+use crate::search::{Budget, Checkpoint, DEFAULT_ISLANDS};
+
+#[derive(Clone, Debug, Args)]
+pub struct SeedOption {
+    /// Decides everything that is random [default: a fresh seed, which is reported]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+impl SeedOption {
+    pub fn or_fresh(&self) -> u64 {
+        self.seed.unwrap_or_else(crate::random::fresh_seed)
+    }
+}
+
+#[derive(Clone, Debug, Args)]
+pub struct ThreadsOption {
+    /// Threads to work on; the result does not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+impl ThreadsOption {
+    /// Runs `work` with this many threads behind every parallel loop in it.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build();
+        pool.map_err(|cause| Error::input(format!("cannot start threads: {cause}")))?.install(work)
+    }
+}
+
+/// What `evolve` and `fit` share.
+#[derive(Clone, Debug, Args)]
+pub struct SearchOptions {
+    /// Stop after this long [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time: Option<Duration>,
+
+    /// Stop after the round in which this many candidates have been tried
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub evaluations: Option<u64>,
+
+    #[command(flatten)]
+    pub seed: SeedOption,
+
+    #[command(flatten)]
+    pub threads: ThreadsOption,
+
+    /// Populations that evolve side by side
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_ISLANDS as u16, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub islands: u16,
+
+    /// Start from this program, a guess or an earlier result (repeatable)
+    #[arg(long, value_name = "FILE")]
+    pub start: Vec<PathBuf>,
+
+    /// Save the best program
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
+
+    /// Keep the search's state in this file, and go on from it when it exists
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+
+    /// Write the search's progress as CSV
+    #[arg(long, value_name = "FILE.csv")]
+    pub stats: Option<PathBuf>,
+
+    /// Draw the result and the search's progress
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl SearchOptions {
+    pub fn budget(&self, rounds: Option<u64>) -> Budget {
+        Budget { time: Some(self.time.unwrap_or(Duration::from_secs(60))), evaluations: self.evaluations, rounds }
+    }
+
+    /// Refuses outputs that cannot be written, or that would replace one of `inputs` or a `--start` file.
+    pub fn check_outputs(&self, inputs: &[&Path]) -> Result<()> {
+        let inputs: Vec<&Path> = inputs.iter().copied().chain(self.start.iter().map(PathBuf::as_path)).collect();
+        let outputs = [&self.save, &self.checkpoint, &self.stats, &self.plot];
+        crate::report::file::check_outputs(outputs.into_iter().filter_map(Option::as_deref), &inputs)
+    }
+
+    /// The run's seed, and its checkpoint if it keeps one. See [`Checkpoint::open`].
+    pub fn open_checkpoint(
+        &self,
+        command: &'static str,
+        problem: serde_json::Value,
+    ) -> Result<(u64, Option<Checkpoint>)> {
+        let Some(path) = &self.checkpoint else { return Ok((self.seed.or_fresh(), None)) };
+        let checkpoint = Checkpoint::open(path, command, problem, self.seed.seed)?;
+        Ok((checkpoint.seed(), Some(checkpoint)))
+    }
+}
+
+/// The FILE that was given, or standard input when that is piped. `what` completes "name a file of …".
+pub fn file_or_stdin<'a>(file: Option<&'a Path>, what: &str) -> Result<&'a Path> {
+    match file {
+        Some(path) => Ok(path),
+        None if !std::io::stdin().is_terminal() => Ok(Path::new("-")),
+        None => Err(Error::usage("no input").with_help(format!("name a file of {what}, or pipe one in; see --help"))),
+    }
+}
+
+/// Parses a duration in seconds.
+pub fn seconds(text: &str) -> std::result::Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "expected a number of seconds, such as 5 or 0.5".to_owned())
+}
+
+/// Parses a count that may be large: `1000000`, `1_000_000` or `1e6`.
+pub fn count(text: &str) -> std::result::Result<u64, String> {
+    let digits = text.replace('_', "");
+    let (mantissa, exponent) = digits.split_once(['e', 'E']).unwrap_or((&digits, "0"));
+    let scale = exponent.parse().ok().and_then(|exponent| 10u64.checked_pow(exponent));
+    let value = mantissa.parse::<u64>().ok().zip(scale).and_then(|(mantissa, scale)| mantissa.checked_mul(scale));
+    value.ok_or_else(|| format!("expected a whole number from 0 to {}, such as 1000000 or 1e6", u64::MAX))
+}
+
+/// Parses a probability.
+pub fn probability(text: &str) -> std::result::Result<f64, String> {
+    text.parse().ok().filter(|p| (0.0..=1.0).contains(p)).ok_or_else(|| "expected a number from 0 to 1".to_owned())
+}

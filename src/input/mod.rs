@@ -1,0 +1,9 @@
+//! Text as people save it, and errors that point into it.
+
+mod diagnostic;
+mod source;
+pub mod table;
+pub mod terms;
+
+pub use diagnostic::{Diagnostic, Diagnostics, suggest};
+pub use source::{Source, display_name, open, read_bytes};

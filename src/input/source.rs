@@ -1,0 +1,125 @@
+//! Reading a file or standard input, and decoding it whatever saved it.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// Decoded text with the name that errors call it by. Every line ends in `\n` alone.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    /// Text that is already in memory, such as an argument.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let mut text = text.into();
+        let marks = text.len() - text.trim_start_matches('\u{feff}').len();
+        text.drain(..marks);
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        // DOS tools end a file with Ctrl-Z.
+        text.truncate(text.trim_end_matches('\x1a').len());
+        Self { name: name.into(), text }
+    }
+
+    /// Reads `path`, or standard input for `-`, and refuses more than `max_bytes`.
+    pub fn read(path: &Path, max_bytes: u64) -> Result<Self> {
+        Self::decode(display_name(path), read_bytes(path, max_bytes)?)
+    }
+
+    /// Takes UTF-8 and UTF-16, with or without a byte-order mark, and anything else as Windows-1252.
+    pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self> {
+        let name = name.into();
+        let encoding = Encoding::for_bom(&bytes).map_or_else(|| unmarked_encoding(&bytes), |(encoding, _)| encoding);
+        let text = if encoding == UTF_8 {
+            String::from_utf8(bytes).unwrap_or_else(|bad| WINDOWS_1252.decode(bad.as_bytes()).0.into_owned())
+        } else {
+            encoding.decode(&bytes).0.into_owned()
+        };
+        if let Some(at) = text.find('\0') {
+            let line = text[..at].matches('\n').count() + 1;
+            return Err(Error::input(format!("{name} is not text: line {line} holds a zero byte")));
+        }
+        Ok(Self::new(name, text))
+    }
+
+    /// Where `part`, which must be a slice of this text, lies in it.
+    pub fn span_of(&self, part: &str) -> std::ops::Range<usize> {
+        let start = (part.as_ptr() as usize).wrapping_sub(self.text.as_ptr() as usize);
+        assert!(start <= self.text.len(), "a span is taken only of a slice of its own source");
+        start..start + part.len()
+    }
+}
+
+/// UTF-16 without a mark shows itself by a zero in every other byte, since our inputs are mostly ASCII.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(512)];
+    let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (0, odd) if odd * 4 > head.len() => UTF_16LE,
+        (even, 0) if even * 4 > head.len() => UTF_16BE,
+        _ => UTF_8,
+    }
+}
+
+/// What messages call `path`.
+pub fn display_name(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() }
+}
+
+/// Opens `path`, or standard input for `-`, to be streamed.
+pub fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
+    if path == Path::new("-") {
+        return Ok(Box::new(io::stdin()));
+    }
+    Ok(Box::new(File::open(path).map_err(|cause| Error::file("read", path, &cause))?))
+}
+
+/// Reads all of `path`, or of standard input for `-`, and refuses more than `max_bytes`.
+pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
+    let name = display_name(path);
+    let too_large = || Error::input(format!("{name} is larger than the limit of {} MiB", max_bytes >> 20));
+    let known_size = path.metadata().map_or(0, |metadata| metadata.len());
+    if known_size > max_bytes {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(known_size as usize);
+    let read = open(path)?.take(max_bytes + 1).read_to_end(&mut bytes);
+    read.map_err(|cause| Error::file("read", Path::new(&name), &cause))?;
+    if bytes.len() as u64 > max_bytes { Err(too_large()) } else { Ok(bytes) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_and_line_ending_gives_the_same_text() {
+        let little = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+        let big = |text: &str| text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>();
+        let saved = [
+            "\u{feff}café\r\n2\r\n".into(),
+            b"caf\xe9\r2\r\x1a".to_vec(),
+            little("\u{feff}café\n2\n"),
+            little("café\r\n2\r\n"),
+            big("\u{feff}café\n2\n"),
+            big("café\n2\n"),
+        ];
+        for bytes in saved {
+            assert_eq!(Source::decode("f", bytes).unwrap().text, "café\n2\n");
+        }
+    }
+
+    #[test]
+    fn binary_data_is_refused() {
+        let error = Source::decode("f", b"a\nbcdefgh\0\0".to_vec()).unwrap_err();
+        assert_eq!(error.to_string(), "f is not text: line 2 holds a zero byte");
+    }
+}

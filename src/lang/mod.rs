@@ -1,0 +1,4 @@
+//! The two source languages.
+
+pub mod clgp;
+pub mod toten;

@@ -1,0 +1,111 @@
+//! Writing files whole or not at all, and never over an input.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+
+/// Refuses outputs that are inputs, are one another, or cannot be written. Call it before the work, so that none is lost.
+pub fn check_outputs<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: &[&Path]) -> Result<()> {
+    let inputs: Vec<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+    let mut seen = Vec::new();
+    for output in outputs.into_iter().filter(|output| !is_stream(output)) {
+        let place = resolve(output);
+        if inputs.contains(&place) {
+            return Err(Error::input(format!("{} is an input and would be overwritten", output.display()))
+                .with_help("choose another name for the output"));
+        }
+        if seen.contains(&place) {
+            return Err(Error::usage(format!("{} is named for two outputs", output.display())));
+        }
+        if place.is_dir() {
+            return Err(Error::input(format!("cannot write {}: it is a folder", output.display())));
+        }
+        scratch_beside(&place).map_err(|cause| Error::file("write", output, &cause))?;
+        seen.push(place);
+    }
+    Ok(())
+}
+
+/// Replaces `path` with `bytes` in one step. `-` is standard output.
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    write_with(path, |out| out.write_all(bytes.as_ref()))
+}
+
+/// Like [`write`], for contents that are produced piece by piece.
+pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let attempt = || {
+        if path == Path::new("-") {
+            return fill_buffered(io::stdout().lock(), fill);
+        }
+        if is_stream(path) {
+            return fill_buffered(File::options().write(true).open(path)?, fill);
+        }
+        let place = resolve(path);
+        let scratch = scratch_beside(&place)?;
+        fill_buffered(scratch.as_file(), fill)?;
+        if let Ok(old) = fs::metadata(&place) {
+            scratch.as_file().set_permissions(old.permissions())?;
+        }
+        scratch.persist(&place).map(drop).map_err(|failure| failure.error)
+    };
+    attempt().map_err(|cause| Error::file("write", path, &cause))
+}
+
+fn fill_buffered(out: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    fill(&mut out)?;
+    out.flush()
+}
+
+/// Devices and pipes are written in place: a rename would replace `/dev/null` itself.
+fn is_stream(path: &Path) -> bool {
+    path == Path::new("-") || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// The file that `path` means, through links, whether or not it exists yet.
+fn resolve(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| match (folder_of(path).canonicalize(), path.file_name()) {
+        (Ok(folder), Some(name)) => folder.join(name),
+        _ => path.to_owned(),
+    })
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A rename is atomic only within one file system. The file is made as any other is, so that the umask decides its mode.
+fn scratch_beside(path: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(".totc-").make_in(folder_of(path), |name| File::create_new(name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out");
+        write(&path, "old").unwrap();
+        let failed = write_with(&path, |out| out.write_all(b"new").and(Err(io::ErrorKind::StorageFull.into())));
+        assert!(failed.is_err());
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn an_input_is_not_an_output_under_any_spelling() {
+        let folder = tempfile::tempdir().unwrap();
+        let input = folder.path().join("in");
+        write(&input, "").unwrap();
+        let refused = check_outputs([folder.path().join("./in").as_path()], &[&input]).unwrap_err();
+        assert!(refused.to_string().contains("is an input"));
+        assert!(check_outputs([folder.path().join("missing/out").as_path()], &[]).is_err());
+        assert!(check_outputs([folder.path().join("out").as_path()], &[&input]).is_ok());
+    }
+}

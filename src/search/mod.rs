@@ -1,0 +1,13 @@
+//! The searches, and what they all share: a budget, rounds, islands and checkpoints.
+
+mod budget;
+mod checkpoint;
+mod driver;
+mod islands;
+pub mod sequence;
+pub mod table;
+
+pub use budget::{Budget, Clock, StopReason};
+pub use checkpoint::Checkpoint;
+pub use driver::{Abandoned, Progress, Search, drive};
+pub use islands::{DEFAULT_ISLANDS, on_islands};

@@ -1,0 +1,1 @@
+//! Guessing a rule by algebra.

@@ -1,0 +1,3 @@
+//! Finding a program for a sequence.
+
+pub mod algebra;

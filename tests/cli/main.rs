@@ -1,0 +1,9 @@
+//! Tests of the built binary, a module for each command. They share one executable, since linking is the slow part.
+
+mod compile;
+mod evolve;
+mod fiber;
+mod fit;
+mod gene;
+mod mutato;
+mod support;
