@@ -1,1 +1,85 @@
-//! Terms of sequences.
+//! Terms of a sequence as people type, paste and save them.
+//!
+//! `scan` turns text into rows of numbers, `layout` decides what the rows mean, and `batch` streams many sequences.
+
+mod batch;
+mod layout;
+mod lines;
+mod scan;
+#[cfg(test)]
+mod tests;
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+pub use batch::{Batch, a_number, find};
+
+use super::{Diagnostic, Source, display_name};
+use crate::error::{Error, Result};
+
+/// The most terms in one sequence.
+pub const MAX_TERMS: usize = 4_000_000;
+/// The most text that one sequence may take, as a file or as a line of a batch.
+pub const MAX_BYTES: u64 = 256 << 20;
+
+/// The known terms of one sequence.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Sequence {
+    /// What the input calls it, such as `A000045`.
+    pub name: Option<String>,
+    /// Never empty.
+    pub terms: Vec<i64>,
+    /// The index of the first term, where the input gives indices.
+    pub first_index: Option<i64>,
+    /// What the user should hear about the reading, such as that later terms pass 64 bits.
+    pub notes: Vec<String>,
+}
+
+/// Reads one sequence from a typed argument or the text of a file.
+pub fn parse(source: &Source) -> Result<Sequence> {
+    let sequence = scan::document(&source.text).and_then(|scanned| layout::interpret(&source.text, scanned));
+    sequence.map_err(|fault| Diagnostic::new(fault.span, fault.message).with_help(fault.help).into_error(source))
+}
+
+/// Reads one sequence from `path`, plain or gzip, or from standard input for `-`.
+pub fn read(path: &Path) -> Result<Sequence> {
+    let name = display_name(path);
+    let too_large = || {
+        Error::input(format!("{name} is larger than the limit of {} MiB for one sequence", MAX_BYTES >> 20))
+            .with_help("keep only its first terms, or use --batch for a list of sequences")
+    };
+    if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    let read = lines::open_unzipped(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes);
+    read.map_err(|cause| lines::read_error(&name, &cause))?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(too_large());
+    }
+    parse(&Source::decode(name, bytes)?)
+}
+
+/// An error not yet tied to its file: a whole text shows it with a caret, a batch on one line.
+#[derive(Clone, Debug)]
+struct Fault {
+    span: Range<usize>,
+    message: String,
+    help: &'static str,
+}
+
+type Reading<T> = std::result::Result<T, Fault>;
+
+fn fault<T>(span: Range<usize>, message: impl Into<String>, help: &'static str) -> Reading<T> {
+    Err(Fault { span, message: message.into(), help })
+}
+
+/// `text`, cut to a length that suits a message.
+fn excerpt(text: &str) -> String {
+    let mut shown: String = text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(40).is_some() {
+        shown.push('…');
+    }
+    shown
+}

@@ -1,0 +1,106 @@
+//! Many sequences in one file: the OEIS `stripped` format, or any list with one sequence a line.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use encoding_rs::WINDOWS_1252;
+
+use super::lines::Lines;
+use super::{Sequence, layout, scan};
+use crate::error::{Error, ErrorKind, Result};
+
+/// The usual spelling of an A-number, such as `A000045` for `a45`; `None` for any other text.
+pub fn a_number(text: &str) -> Option<String> {
+    let digits = text.trim().strip_prefix(['A', 'a']).filter(|digits| digits.bytes().all(|b| b.is_ascii_digit()))?;
+    Some(format!("A{:06}", digits.parse::<u32>().ok()?))
+}
+
+/// Streams through a `stripped` file, plain or gzip, as far as the sequence with this A-number.
+pub fn find(path: &Path, number: &str) -> Result<Sequence> {
+    let wanted = a_number(number)
+        .ok_or_else(|| Error::usage(format!("`{number}` is not an A-number")).with_help("write it like A000045"))?;
+    let mut batch = Batch::open(path)?;
+    let mut last = None;
+    while batch.advance()? {
+        let line = batch.text();
+        let name = line.trim_start_matches([' ', '\t', '"']).split(|c: char| !c.is_alphanumeric()).next();
+        match name.and_then(a_number) {
+            Some(name) if name == wanted => return batch.sequence(),
+            name => last = name.or(last),
+        }
+    }
+    let help = match last {
+        Some(last) => format!("its last sequence is {last}; the OEIS publishes all of them as stripped.gz"),
+        None => "no line of it starts with an A-number, as in `A000045 ,0,1,1,2,3,`".to_owned(),
+    };
+    Err(Error::input(format!("{wanted} is not in {}", batch.lines.name)).with_help(help))
+}
+
+/// The sequences of a file, each with its line number, read one at a time.
+///
+/// A bad line is an item like any other. A file that cannot be read further gives one error and then ends.
+pub struct Batch {
+    lines: Lines,
+    failed: bool,
+}
+
+impl Batch {
+    /// Opens `path`, or standard input for `-`.
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self { lines: Lines::open(path)?, failed: false })
+    }
+
+    /// How many items the batch at `path` has, found without parsing them; `None` unless it can be read twice.
+    pub fn count_entries(path: &Path) -> Option<u64> {
+        if path == Path::new("-") || !path.is_file() {
+            return None;
+        }
+        let mut batch = Self::open(path).ok()?;
+        let mut count = 0;
+        loop {
+            match batch.advance() {
+                Ok(true) => count += 1,
+                end => return Some(count + u64::from(end.is_err())),
+            }
+        }
+    }
+
+    fn text(&self) -> Cow<'_, str> {
+        let bytes = self.lines.current();
+        str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    }
+
+    /// Moves to the next line that is not a comment, blank, or a spreadsheet's empty row.
+    fn advance(&mut self) -> Result<bool> {
+        while self.lines.advance()? {
+            let stripped_entry = self.lines.current().starts_with(b"A");
+            if stripped_entry || !scan::uncommented(&self.text()).trim_matches([',', ';', '\t', ' ', '"']).is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn sequence(&self) -> Result<Sequence> {
+        let text = self.text();
+        scan::entry(&text).and_then(|scanned| layout::interpret(&text, scanned)).map_err(|fault| {
+            let column = text[..fault.span.start].chars().count() + 1;
+            let message = format!("{}:{}:{column}: error: {}", self.lines.name, self.lines.number, fault.message);
+            Error::new(ErrorKind::Syntax, message).with_help(fault.help)
+        })
+    }
+}
+
+impl Iterator for Batch {
+    type Item = (usize, Result<Sequence>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.failed {
+            return None;
+        }
+        let more = self.advance();
+        self.failed = more.is_err();
+        let item = more.map(|more| more.then(|| self.sequence())).unwrap_or_else(|error| Some(Err(error)))?;
+        Some((self.lines.number, item))
+    }
+}

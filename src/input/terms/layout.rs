@@ -1,0 +1,205 @@
+//! What rows of numbers mean: a plain list, or indices beside their terms.
+
+use std::ops::Range;
+
+use super::scan::{Gap, Number, Row, Scanned, TOO_MANY, is_grouped};
+use super::{MAX_TERMS, Reading, Sequence, a_number, excerpt, fault};
+
+const LIST_OR_TABLE: &str =
+    "put a plain list on one line; give indices and terms as two columns under a header such as `n a(n)`";
+
+pub(super) fn interpret(text: &str, scanned: Scanned<'_>) -> Reading<Sequence> {
+    let layout = Layout { text, scanned: &scanned };
+    let (first_index, values): (_, Vec<&Number>) = if let Some((indices, terms)) = layout.two_long_rows()? {
+        (indices[0].value, terms.iter().collect())
+    } else if layout.has_index_column()? {
+        layout.check_index_column()?;
+        (scanned.numbers[0].value, scanned.numbers.iter().skip(1).step_by(2).collect())
+    } else {
+        layout.check_no_digit_groups()?;
+        (None, scanned.numbers.iter().collect())
+    };
+    if let Some(extra) = values.get(MAX_TERMS) {
+        return fault(extra.span.clone(), format!("there are more terms than the limit of {MAX_TERMS}"), TOO_MANY);
+    }
+    let terms: Vec<i64> = values.iter().map_while(|number| number.value).collect();
+    if terms.is_empty() {
+        let help = "terms must lie between -9223372036854775808 and 9223372036854775807";
+        return fault(values[0].span.clone(), "the first term does not fit in 64 bits", help);
+    }
+    let mut notes = scanned.notes.clone();
+    if terms.len() < values.len() {
+        let (usable, all) = (terms.len(), values.len());
+        notes
+            .push(format!("term {} does not fit in 64 bits, so only the first {usable} of {all} are used", usable + 1));
+    }
+    Ok(Sequence { name: layout.name(), terms, first_index, notes })
+}
+
+fn follows(before: &Number, after: &Number) -> bool {
+    before.value.and_then(|index| index.checked_add(1)).is_some_and(|next| after.value == Some(next))
+}
+
+fn span_of(numbers: &[Number]) -> Range<usize> {
+    numbers[0].span.start..numbers[numbers.len() - 1].span.end
+}
+
+struct Layout<'a> {
+    text: &'a str,
+    scanned: &'a Scanned<'a>,
+}
+
+impl<'a> Layout<'a> {
+    fn cells(&self, row: &Row) -> &'a [Number] {
+        &self.scanned.numbers[row.numbers.clone()]
+    }
+
+    fn name(&self) -> Option<String> {
+        let label = self.scanned.labels.last().map(|&(_, label)| label);
+        // `a(n)`, `Out[1]` and `%1` are notation rather than names.
+        let name = label.filter(|label| !label.contains(['(', '[', '%']) && label.chars().nth(1).is_some());
+        let in_heading = || self.scanned.heading?.split(|c: char| !c.is_alphanumeric()).find(|word| word.len() == 7);
+        let from_label = name.map(|name| name.chars().filter(|c| !c.is_control()).take(200).collect());
+        from_label.or_else(|| in_heading().and_then(a_number)).or_else(|| self.scanned.commented_name.clone())
+    }
+
+    /// How many columns the heading names.
+    fn heading_width(&self) -> usize {
+        let heading = self.scanned.heading.unwrap_or("");
+        let cells = heading.split([',', ';', '\t', '|']).filter(|cell| !cell.trim().is_empty()).count();
+        if cells == 1 && heading.split_whitespace().count() == 2 { 2 } else { cells }
+    }
+
+    /// A table on its side: a labelled row of indices above a row of terms. Any other second label is an error.
+    fn two_long_rows(&self) -> Reading<Option<(&'a [Number], &'a [Number])>> {
+        let Scanned { rows, labels, .. } = self.scanned;
+        if let [above, below] = &rows[..] {
+            let (indices, terms) = (self.cells(above), self.cells(below));
+            let counts = indices.windows(2).all(|pair| follows(&pair[0], &pair[1]));
+            if counts && indices.len() == terms.len() && indices.len() > 2 {
+                if matches!(labels[..], [(0, label), (1, _)] if a_number(label).is_none()) {
+                    return Ok(Some((indices, terms)));
+                }
+                if labels.is_empty() && !above.continues && terms[0].value <= indices[indices.len() - 1].value {
+                    return fault(
+                        span_of(indices),
+                        "this line is ambiguous: it may hold indices or terms",
+                        LIST_OR_TABLE,
+                    );
+                }
+            }
+        }
+        let Some(&(row, label)) = labels.iter().find(|&&(row, _)| row > 0) else { return Ok(None) };
+        let start = label.as_ptr() as usize - self.text.as_ptr() as usize;
+        let (span, shown) = (start..start + label.len(), excerpt(label));
+        if labels[0].0 == 0 && row < rows.len() {
+            let help = "use --batch for a list of sequences, or --oeis to pick one by its A-number";
+            return fault(span, format!("a second sequence, `{shown}`, starts here"), help);
+        }
+        fault(span, format!("`{shown}` is not a whole number"), "remove it, or start a comment with `#`")
+    }
+
+    fn has_index_column(&self) -> Reading<bool> {
+        let rows = &self.scanned.rows;
+        let (first, last) = (self.cells(&rows[0]), &rows[rows.len() - 1]);
+        if self.scanned.assigns {
+            return Ok(true);
+        }
+        let wrapped = rows[0].continues && !last.continues;
+        if rows.len() == 1 || wrapped {
+            return Ok(rows.len() == 1 && first.len() == 2 && self.heading_width() == 2);
+        }
+        let of_width = |width: usize| rows.iter().filter(|row| row.numbers.len() == width).count();
+        let steps = rows.windows(2).filter(|pair| follows(&self.cells(&pair[0])[0], &self.cells(&pair[1])[0])).count();
+        if first.len() > 2 && of_width(first.len()) == rows.len() {
+            if self.heading_width() == first.len() || rows.len() > 2 && steps + 1 == rows.len() {
+                self.check_no_digit_groups()?;
+                let help =
+                    "keep one column of terms, or an index column and one of terms; --batch takes a sequence a line";
+                return fault(span_of(first), format!("this table has {} columns", first.len()), help);
+            }
+            return Ok(false);
+        }
+        if rows.len() > 2 {
+            let counts = 2 * steps >= rows.len() - 1;
+            return Ok(
+                of_width(2) == rows.len() || counts && (2 * of_width(2) > rows.len() || first.len() == 2 && steps > 2)
+            );
+        }
+        let declared = self.heading_width() == 2 || self.scanned.commented_name.is_some();
+        if of_width(2) == 2 && steps == 1 && !declared && !rows[0].continues {
+            let message = "these two lines are ambiguous: they may be four terms, or two indices with their terms";
+            return fault(span_of(first), message, LIST_OR_TABLE);
+        }
+        Ok(of_width(2) == 2 && declared)
+    }
+
+    fn check_index_column(&self) -> Reading<()> {
+        let mut previous: Option<&Number> = None;
+        for row in &self.scanned.rows {
+            let cells = self.cells(row);
+            let [index, term] = cells else {
+                self.check_group(&cells[1.min(cells.len() - 1)..])?;
+                let found = if cells.len() == 1 { "one number".to_owned() } else { format!("{} numbers", cells.len()) };
+                let help = "give each line an index and one term, with no separator inside a number";
+                return fault(span_of(cells), format!("expected an index and a term, but found {found}"), help);
+            };
+            if self.is_padded_group(term) {
+                self.check_group(cells)?;
+            }
+            if let Some(previous) = previous.filter(|previous| !follows(previous, index)) {
+                let [before, after] = [previous, index].map(|number| excerpt(&self.text[number.span.clone()]));
+                let help = "indices must go up by one; if these are all terms, put them on one line";
+                return fault(index.span.clone(), format!("index {after} follows index {before}"), help);
+            }
+            previous = Some(index);
+        }
+        Ok(())
+    }
+
+    /// Nobody writes a term as `024`, but that is how `1,024` ends.
+    fn is_padded_group(&self, number: &Number) -> bool {
+        number.span.len() == 3 && self.text[number.span.clone()].starts_with('0')
+    }
+
+    fn is_group(&self, run: &[Number]) -> bool {
+        is_grouped(&self.text[span_of(run)], |c| matches!(c, ',' | ' ' | '\u{a0}'))
+    }
+
+    fn check_group(&self, run: &[Number]) -> Reading<()> {
+        if !self.is_group(run) {
+            return Ok(());
+        }
+        let shown = excerpt(&self.text[span_of(run)]);
+        let help = "write numbers without thousands separators, and split all terms in the same way";
+        fault(span_of(run), format!("`{shown}` is ambiguous: it may be one number or {}", run.len()), help)
+    }
+
+    /// A bare comma or space may group digits when the terms are also split in another way and it never does otherwise.
+    fn check_no_digit_groups(&self) -> Reading<()> {
+        let numbers = &self.scanned.numbers;
+        for pair in numbers.windows(2).filter(|pair| self.is_padded_group(&pair[1])) {
+            self.check_group(pair)?;
+        }
+        let rows = &self.scanned.rows;
+        for gap in [Gap::BareComma, Gap::BareSpace] {
+            let mut runs = numbers.chunk_by(|_, next| next.gap == gap).filter(|run| run.len() > 1);
+            let Some(first) = runs.clone().next().filter(|run| run.len() < numbers.len()) else { continue };
+            if gap == Gap::BareComma
+                && numbers.iter().any(|n| n.gap == Gap::Semicolon)
+                && runs.clone().all(|run| run.len() == 2)
+            {
+                let message =
+                    format!("`{}` is ambiguous: it may be one number or two", excerpt(&self.text[span_of(first)]));
+                return fault(span_of(first), message, "write whole numbers, and split all terms in the same way");
+            }
+            let only_wrapped =
+                rows[0].continues && rows.iter().all(|row| self.cells(row)[1..].iter().all(|n| n.gap == gap));
+            let long_lines = rows.len() > 1 && runs.clone().count() == rows.len() && first.len() > 3;
+            if !only_wrapped && !long_lines && runs.all(|run| self.is_group(run)) {
+                self.check_group(first)?;
+            }
+        }
+        Ok(())
+    }
+}

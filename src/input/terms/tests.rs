@@ -1,0 +1,153 @@
+use std::io::Write;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use rand::RngExt;
+use tempfile::NamedTempFile;
+
+use super::*;
+
+fn typed(text: &str) -> Result<Sequence> {
+    parse(&Source::new("terms", text))
+}
+
+fn saved(bytes: &[u8]) -> NamedTempFile {
+    let mut file = NamedTempFile::new().unwrap();
+    file.write_all(bytes).unwrap();
+    file
+}
+
+fn zipped(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn a_list_is_read_however_it_is_written() {
+    for text in [
+        "-1,3,6,10",
+        "−1, 3, 6, 10, …",
+        "{-1; 3; 6; 10; ...}",
+        "[-1 3 6 10]",
+        "(-1, +3, 6, and 10).",
+        "-1\n3\n\n6\n10\n",
+        "value\n-1.0\n3.0\n6.0\n10.0",
+        "-1, 3,\n6, 10",
+        "-1 3\n6 10",
+        "a(n) = -1, 3, 6, 10...",
+        "Out[1]= {-1, 3, 6, 10}",
+        "x = [-1,\n 3,\n 6,\n 10]",
+        "[1] -1 3\n[3] 6 10",
+        "\"-1\",\"3\",\"6\",\"10\"",
+        "-1, 3, 6, 10, ? # a puzzle",
+    ] {
+        let sequence = typed(text).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!((sequence.terms, sequence.first_index, sequence.name), (vec![-1, 3, 6, 10], None, None), "{text}");
+    }
+}
+
+#[test]
+fn indices_are_told_from_terms() {
+    for text in [
+        "# comment\n2 5\n3 -7\n4 1100\n",
+        "n,a(n)\r\n2,5\r\n3,-7\r\n4,\"1,100\"\r\n,\r\n",
+        "Results 2024;;\n\nn;value;\n2;5;\n3;-7;\n4;1100;",
+        "| n | a |\n|---|---|\n| 2 | 5 |\n| 3 | -7 |\n| 4 | 1_100 |",
+        "a(2) = 5, a(3) = -7, a(4)=1100",
+        "{{2, 5}, {3, -7}, {4, 1100}}",
+        "2: 5\n3: -7\n4: 1100",
+        "n,2,3,4\na(n),5,-7,1100",
+    ] {
+        let sequence = typed(text).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!((sequence.terms, sequence.first_index), (vec![5, -7, 1100], Some(2)), "{text}");
+    }
+}
+
+#[test]
+fn three_digit_terms_are_not_taken_for_thousands() {
+    for text in ["1,100,200", "1 100 200", "1, 100, 200", "1,100,\n200", "\"1,100,200\"", "1 1\n2 100\n3 200"] {
+        assert_eq!(typed(text).unwrap().terms, [1, 100, 200], "{text}");
+    }
+}
+
+#[test]
+fn doubt_is_an_error_that_names_its_place() {
+    for (text, wanted) in [
+        ("1,000 2,000", "1:1: error: `1,000` is ambiguous"),
+        ("1, 12, 1,234, 12,345", "1:8: error: `1,234` is ambiguous"),
+        ("1\n12\n1 234", "3:1: error: `1 234` is ambiguous"),
+        ("1,000\n2,000\n3,000", "1:1: error: `1,000` is ambiguous"),
+        ("1,5;2,5", "1:1: error: `1,5` is ambiguous"),
+        ("1.000 2.000", "1:1: error: `1.000` is ambiguous"),
+        ("1 1\n2 3", "1:1: error: these two lines are ambiguous"),
+        ("1 2 3 4\n1 4 9 16", "1:1: error: this line is ambiguous"),
+        ("0 1\n1 1\n3 2\n4 3", "3:1: error: index 3 follows index 1"),
+        ("0 1\n1 1\n2\n3 3", "3:1: error: expected an index and a term"),
+        ("n,a,b\n1,2,3\n2,4,9", "2:1: error: this table has 3 columns"),
+        ("1, 2, ..., 10", "1:7: error: terms are left out"),
+        ("1,2,,4", "1:4: error: a term is missing"),
+        ("1, 2, x, 4", "1:7: error: `x` is not a whole number"),
+        ("1, 2.5", "1:4: error: `2.5` is not a whole number"),
+        ("1\n2\n#NUM!\n4", "3:1: error: `#NUM!` is not a whole number"),
+        ("1\n1.2E+15", "2:1: error: `1.2E+15` may have been rounded"),
+        ("A000001 ,1,2,\nA000002 ,3,5,", "2:1: error: a second sequence"),
+        ("# nothing", "1:1: error: there are no terms"),
+        ("9223372036854775808", "1:1: error: the first term does not fit"),
+    ] {
+        let error = typed(text).expect_err(text).to_string();
+        assert!(error.starts_with(&format!("terms:{wanted}")) && error.contains("\nhelp: "), "{error}");
+    }
+}
+
+#[test]
+fn a_term_past_64_bits_ends_the_terms_with_a_note() {
+    let sequence = typed("# A000079 (b-file)\n0 -9223372036854775808\n1 7\n2 9223372036854775808\n3 1").unwrap();
+    assert_eq!((sequence.name.as_deref(), &sequence.terms[..]), (Some("A000079"), &[i64::MIN, 7][..]));
+    assert_eq!(sequence.notes, ["term 3 does not fit in 64 bits, so only the first 2 of 4 are used"]);
+}
+
+#[test]
+fn a_million_terms_are_read() {
+    let text: String = (0..1_000_000).map(|n| format!("{n} {}\n", 3 * n)).collect();
+    assert!(read(saved(text.as_bytes()).path()).unwrap().terms.into_iter().eq((0..1_000_000).map(|n| 3 * n)));
+}
+
+#[test]
+fn no_text_causes_a_panic() {
+    let pieces: Vec<&str> =
+        "1~23~000~-~−~,~, ~ ~\n~\n~.~…~(~)~[~]~\"~a~a(1)=~=~:~;~#~é~_~+~\u{a0}".split('~').collect();
+    let mut random = crate::random::stream(1, &[]);
+    for _ in 0..50_000 {
+        let text: String =
+            (0..random.random_range(0..12)).map(|_| pieces[random.random_range(0..pieces.len())]).collect();
+        assert!(typed(&text).map_or(true, |sequence| !sequence.terms.is_empty()), "{text:?}");
+    }
+}
+
+const STRIPPED: &str = "# OEIS\r\nA000027 ,1,2,3,\r\n\r\nA000040 ,2,x,\r\nA000045 ,0,1,1,\r\nmy squares: 1 4 9\r\n7, 8";
+
+#[test]
+fn a_batch_goes_on_past_a_bad_line_in_every_encoding() {
+    let wide: Vec<u8> = format!("\u{feff}{STRIPPED}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [STRIPPED.into(), zipped(STRIPPED.as_bytes()), zipped(&wide), wide] {
+        let file = saved(&bytes);
+        let items: Vec<_> = Batch::open(file.path()).unwrap().collect();
+        assert_eq!(items.iter().map(|item| item.0).collect::<Vec<_>>(), [2, 4, 5, 6, 7]);
+        assert!(items[1].1.as_ref().unwrap_err().to_string().contains(":4:12: error: `x` is not a whole number"));
+        assert_eq!(items[3].1.as_ref().unwrap().name.as_deref(), Some("my squares"));
+        assert_eq!(items[4].1.as_ref().unwrap().terms, [7, 8]);
+        assert_eq!(Batch::count_entries(file.path()), Some(5));
+        assert_eq!(find(file.path(), "a45").unwrap().terms, [0, 1, 1]);
+        assert!(find(file.path(), "A46").unwrap_err().to_string().starts_with("A000046 is not in"));
+    }
+}
+
+#[test]
+fn a_truncated_gzip_ends_with_one_error_and_no_half_line() {
+    let text: String = (0..20_000).map(|n| format!("A{n:06} ,{n},1,2,\n")).collect();
+    let bytes = zipped(text.as_bytes());
+    let mut items: Vec<_> = Batch::open(saved(&bytes[..bytes.len() / 2]).path()).unwrap().collect();
+    assert!(items.pop().unwrap().1.unwrap_err().to_string().contains("cut short or damaged"));
+    assert!(items.len() > 1000 && items.into_iter().all(|(_, sequence)| sequence.unwrap().terms.len() == 3));
+}
