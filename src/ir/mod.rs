@@ -1,1 +1,7 @@
 //! The SSA IR.
+
+mod run;
+mod types;
+
+pub use run::{Ending, Limits, Outcome, UNLIMITED};
+pub use types::{Type, quotient, remainder};

@@ -1,0 +1,46 @@
+//! Random programs for property tests. Uniform bytes seldom loop or print anything but 0, so most are drawn with a bias.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::{Instruction, Opcode, Program, Table, decode};
+use crate::random::Generator;
+
+const CONSTANTS: [i64; 12] = [0, 1, -1, 2, 3, 7, -5, 10, i64::MIN, i64::MAX, i32::MIN as i64, 1 << 32];
+
+pub fn program(random: &mut Generator) -> Program {
+    let length = random.random_range(0..48);
+    if random.random_ratio(1, 5) {
+        return decode(&(0..2 * length).map(|_| random.random()).collect::<Vec<u8>>(), Table::Full);
+    }
+    let variables = *[2, 3, 4, 4, 6, 14].choose(random).unwrap();
+    let stride = if random.random_ratio(1, 30) { 1000 } else { 1 };
+    let mut instructions = Vec::new();
+    while instructions.len() < length {
+        let any = *Table::Full.opcodes().choose(random).unwrap();
+        let test = *[Opcode::If, Opcode::IfNot].choose(random).unwrap();
+        let opcodes: &[Opcode] = match random.random_range(0..40) {
+            0 => &[test, Opcode::Stop],
+            1..=3 => &[test, Opcode::Up],
+            4..=5 => &[test, Opcode::Down],
+            6 => &[test, Opcode::Mark],
+            7..=11 => &[Opcode::Mark, Opcode::SetV, any],
+            12..=13 => &[Opcode::Mark, Opcode::SetC],
+            14..=17 => &[Opcode::Inc],
+            18..=20 => &[Opcode::Print],
+            _ => &[any],
+        };
+        for &opcode in opcodes {
+            let operand = match opcode {
+                Opcode::SetC => *CONSTANTS.choose(random).unwrap(),
+                Opcode::Up | Opcode::Down => random.random_range(0..4),
+                _ => stride * random.random_range(0..variables),
+            };
+            instructions.push(Instruction::new(opcode, operand));
+        }
+    }
+    if random.random() {
+        instructions.push(Instruction::new(Opcode::Up, random.random_range(1..8)));
+    }
+    Program { instructions }
+}
