@@ -1,0 +1,107 @@
+//! What the engine asks of a mill's memory.
+//!
+//! The ring has no favoured cell, so the engine turns every mill until the code in it starts at cell 0.
+
+use std::ops::Range;
+
+use super::body::Body;
+
+pub trait Mill {
+    type Word: Copy + Default + PartialEq;
+
+    fn new(size: usize) -> Self;
+
+    fn words(&self) -> &[Self::Word];
+
+    fn words_mut(&mut self) -> &mut [Self::Word];
+
+    fn get(&self, cell: usize) -> u8;
+
+    /// Adds `delta`, which is below 8, and gives the new value.
+    fn add(&mut self, cell: usize, delta: u8) -> u8;
+
+    /// Adds `pattern`, over and over, to `length` cells from `start`, going round the ring as often as that takes.
+    fn paint(&mut self, start: usize, length: u64, pattern: &[u8]);
+
+    /// About how many calls of [`Self::add`] take as long as that call of [`Self::paint`].
+    fn paint_cost(&self, length: u64, pattern_length: u64) -> u64;
+
+    /// The words within which `body` stays for ever from `pointer`, if those are a few that hold none of the
+    /// `code_length` cells of code.
+    fn pen(&self, _body: &Body, _pointer: usize, _code_length: usize) -> Option<Range<usize>> {
+        None
+    }
+
+    /// Runs as many loops of `trip` as this layout has a quick way for, none of which writes on code, and counts them.
+    fn glide(&mut self, _body: &Body, _pointer: &mut usize, _trip: Trip) -> u64 {
+        0
+    }
+}
+
+/// The bounds of a run of whole loops.
+#[derive(Clone, Copy, Debug)]
+pub struct Trip {
+    pub loops: u64,
+    /// A loop that ends on this cell is the last, so that the caller can look for a cycle.
+    pub home: Option<usize>,
+    pub code_length: usize,
+}
+
+/// A copy of some of a mill's words.
+pub struct Snapshot<M: Mill> {
+    start: usize,
+    words: Vec<M::Word>,
+    /// Where the last comparison failed. The next one most likely fails there too.
+    witness: usize,
+}
+
+impl<M: Mill> Snapshot<M> {
+    pub fn new() -> Self {
+        Self { start: 0, words: Vec::new(), witness: 0 }
+    }
+
+    pub fn take(&mut self, mill: &M, range: Range<usize>) {
+        (self.start, self.witness) = (range.start, 0);
+        self.words.clear();
+        self.words.extend_from_slice(&mill.words()[range]);
+    }
+
+    pub fn restore(&self, mill: &mut M) {
+        mill.words_mut()[self.start..][..self.words.len()].copy_from_slice(&self.words);
+    }
+
+    pub fn matches(&mut self, mill: &M) -> bool {
+        const BLOCK: usize = 256;
+        let (then, now) = (&self.words, &mill.words()[self.start..][..self.words.len()]);
+        if then.get(self.witness) != now.get(self.witness) {
+            return false;
+        }
+        let blocks = then.len().div_ceil(BLOCK);
+        let from_witness = (self.witness / BLOCK..blocks).chain(0..self.witness / BLOCK);
+        let mut ranges = from_witness.map(|block| block * BLOCK..then.len().min((block + 1) * BLOCK));
+        let Some(mut range) = ranges.find(|range| then[range.clone()] != now[range.clone()]) else { return true };
+        self.witness = range.find(|&at| then[at] != now[at]).expect("blocks that differ have a word that differs");
+        false
+    }
+}
+
+/// Repeats `tile` until it is long enough for vector loops over `length` words.
+pub fn widen<Word: Copy>(tile: &mut Vec<Word>, length: usize) {
+    while size_of_val(&tile[..]) < 512 && tile.len() < length {
+        tile.extend_from_within(..);
+    }
+}
+
+/// Combines `words` with the endless repetition of `tile`, entered at `phase`.
+#[inline(always)]
+pub fn blend<Word: Copy>(words: &mut [Word], tile: &[Word], phase: usize, combine: impl Fn(Word, Word) -> Word) {
+    let (head, rest) = words.split_at_mut(words.len().min(tile.len() - phase));
+    for (word, &added) in head.iter_mut().zip(&tile[phase..]) {
+        *word = combine(*word, added);
+    }
+    for chunk in rest.chunks_mut(tile.len()) {
+        for (word, &added) in chunk.iter_mut().zip(tile) {
+            *word = combine(*word, added);
+        }
+    }
+}
