@@ -80,7 +80,11 @@ impl<'a> Layout<'a> {
                 if matches!(labels[..], [(0, label), (1, _)] if a_number(label).is_none()) {
                     return Ok(Some((indices, terms)));
                 }
-                if labels.is_empty() && !above.continues && terms[0].value <= indices[indices.len() - 1].value {
+                if labels.is_empty()
+                    && self.heading_width() != terms.len()
+                    && !above.continues
+                    && terms[0].value <= indices[indices.len() - 1].value
+                {
                     return fault(
                         span_of(indices),
                         "this line is ambiguous: it may hold indices or terms",

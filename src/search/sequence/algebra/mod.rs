@@ -1,1 +1,160 @@
 //! Guessing a rule by algebra.
+//!
+//! `guessers` offer rules for the first terms, `plan` decides which guessers see which transforms of the terms,
+//! `evidence` drops the rules that chance could explain, and what remains is checked exactly and then as a program.
+
+mod evidence;
+mod guessers;
+mod modular;
+mod plan;
+mod rule;
+#[cfg(test)]
+mod tests;
+mod transforms;
+
+use num_bigint::BigInt;
+
+use self::guessers::Fit;
+pub use self::rule::PRODUCT_TERMS;
+use self::rule::{Division, Extent, Rule};
+use crate::ir::Type;
+use crate::lang::toten::{Program, reference};
+use crate::search::Clock;
+
+/// Rules are fitted to at most this many first terms, and then checked on all.
+const WINDOW: usize = 4096;
+/// A rule must go on in whole numbers for this many terms, and two that agree on them count as one.
+const HORIZON: usize = 40;
+const MOST_GUESSES: usize = 3;
+/// A rule that is longer than the best by more than this is no rival to it.
+const RIVAL_BITS: f64 = 12.0;
+/// Where [`Guess::exact_terms`] gives up on a rule that explodes.
+const LARGEST_TERM_BITS: u64 = 1 << 16;
+
+/// A rule that gives every known term.
+#[derive(Clone, Debug)]
+pub struct Guess {
+    /// Prints the terms from the first, for ever unless it is a product's. It has been run, and printed all the known ones.
+    pub program: Program,
+    /// Numbers the first term `a(0)`.
+    pub formula: String,
+    /// The kind of rule, such as `polynomial`.
+    pub guesser: &'static str,
+    /// How many terms it takes to fix the rule.
+    pub parameters: usize,
+    /// How many terms agree with the rule beyond those; at least 1.
+    pub confirmed: usize,
+    /// The length of a description of the rule, literal terms included.
+    pub bits: f64,
+    /// By how many bits the confirming terms outweigh the freedom of the rule. Under about 10, it may be chance.
+    pub margin: f64,
+    rule: Rule,
+}
+
+impl Guess {
+    /// The first `count` terms in exact arithmetic, known ones included.
+    ///
+    /// There are fewer if the rule stops giving whole numbers, or after a term of more than 65,536 bits.
+    pub fn exact_terms(&self, count: usize) -> Vec<BigInt> {
+        self.rule.terms(Extent { count, bits: LARGEST_TERM_BITS })
+    }
+}
+
+/// The rules that `terms` confirm, shortest first, each with a different continuation.
+///
+/// The answer depends on the terms alone, unless `clock` runs out and cuts the work short.
+pub fn guess(terms: &[i64], clock: &Clock) -> Vec<Guess> {
+    best_of(&plan::STAGES, terms, clock)
+}
+
+/// Like [`guess`], for infinite products such as those of partitions and theta series.
+///
+/// Each of their terms depends on all earlier ones, and toten has no arrays. So these programs do not print for ever:
+/// they keep [`PRODUCT_TERMS`] terms in variables, and halt when they have printed them.
+pub fn guess_product(terms: &[i64], clock: &Clock) -> Vec<Guess> {
+    if terms.len() < PRODUCT_TERMS { best_of(&[plan::euler_products], terms, clock) } else { Vec::new() }
+}
+
+fn best_of(stages: &[plan::Stage], terms: &[i64], clock: &Clock) -> Vec<Guess> {
+    let window = &terms[..terms.len().min(WINDOW)];
+    let evidence = evidence::Evidence::of(window);
+    let mut found: Vec<(Guess, Vec<i64>)> = Vec::new();
+    let mut refuted: Vec<Vec<i64>> = Vec::new();
+    for stage in stages {
+        let settled = found.first().is_some_and(|(best, _)| evidence::settles(best));
+        if settled || clock.expired().is_some() {
+            break;
+        }
+        let mut fits: Vec<(Fit, f64)> =
+            stage(window).into_iter().filter_map(|fit| evidence.margin(&fit).map(|margin| (fit, margin))).collect();
+        fits.sort_by(|a, b| a.0.bits().total_cmp(&b.0.bits()));
+        for (fit, margin) in fits {
+            if found.first().is_some_and(|(best, _)| fit.bits() > best.bits + RIVAL_BITS) || clock.expired().is_some() {
+                break;
+            }
+            let Some(continued) = continuation(&fit.rule, window).filter(|terms| !refuted.contains(terms)) else {
+                continue;
+            };
+            let twin = found.iter().position(|(_, other)| *other == continued);
+            if twin.is_some_and(|twin| found[twin].0.bits <= fit.bits()) {
+                continue;
+            }
+            let (program, lasts) = longest_lasting_program(&fit.rule, &continued);
+            if lasts < window.len() || twin.is_some() && lasts < continued.len() {
+                continue;
+            }
+            if !prints_all(&program, terms) {
+                refuted.push(continued);
+                continue;
+            }
+            let (bits, formula, confirmed) = (fit.bits(), fit.rule.formula(), terms.len() - fit.parameters);
+            let Fit { rule, guesser, parameters, .. } = fit;
+            found.retain(|(_, other)| *other != continued);
+            found.push((Guess { program, formula, guesser, parameters, confirmed, bits, margin, rule }, continued));
+            found.sort_by(|a, b| a.0.bits.total_cmp(&b.0.bits));
+        }
+    }
+    let longest = found.first().map_or(0.0, |(best, _)| best.bits + RIVAL_BITS);
+    found.into_iter().map(|(guess, _)| guess).filter(|guess| guess.bits <= longest).take(MOST_GUESSES).collect()
+}
+
+/// The rule's terms up to the horizon or the edge of 64 bits, if they start with `known` and are all whole.
+fn continuation(rule: &Rule, known: &[i64]) -> Option<Vec<i64>> {
+    let count = known.len() + HORIZON;
+    let exact = rule.terms(Extent { count, bits: 256 });
+    let terms: Vec<i64> = exact.iter().map_while(|term| i64::try_from(term).ok()).collect();
+    let whole = exact.len() == count || terms.len() < exact.len();
+    (whole && terms.starts_with(known)).then_some(terms)
+}
+
+/// The shortest of the rule's programs among those that print most of `wanted`, and how many terms that is.
+fn longest_lasting_program(rule: &Rule, wanted: &[i64]) -> (Program, usize) {
+    let attempt = |division| {
+        let program = rule.lower(division);
+        let lasts = printed_rightly(&program, wanted);
+        (program, lasts)
+    };
+    [Division::Split, Division::Cancel].into_iter().fold(attempt(Division::Last), |best, division| {
+        (best.1 < wanted.len()).then(|| attempt(division)).filter(|other| other.1 > best.1).unwrap_or(best)
+    })
+}
+
+/// Runs ever longer, so that a wrong program is dropped early.
+fn prints_all(program: &Program, terms: &[i64]) -> bool {
+    let mut lengths =
+        std::iter::successors(Some(WINDOW), |&length| (length < terms.len()).then_some(16 * length)).skip(1);
+    lengths.all(|length| printed_rightly(program, &terms[..length.min(terms.len())]) == length.min(terms.len()))
+}
+
+fn printed_rightly(program: &Program, wanted: &[i64]) -> usize {
+    // Enough for a loop over the bits of an index at every term, or over all earlier terms at the first few thousand.
+    let fuel = (program.instructions.len() * (wanted.len() + 1)) as u64
+        * if wanted.len() <= WINDOW + HORIZON { 4096 } else { 32 };
+    let mut right = 0;
+    reference::run(&program.instructions, Type::I64, fuel, |printed| {
+        let agrees = wanted.get(right) == Some(&printed);
+        right += usize::from(agrees);
+        agrees && right < wanted.len()
+    });
+    right
+}
