@@ -1,11 +1,13 @@
 //! CLGP: straight-line register code in which every word carries a condition. `docs/clgp.md` defines it.
 
+mod lower;
 mod machine;
 mod text;
 mod word;
 
 use std::path::Path;
 
+pub use lower::{lower, lower_whole};
 pub use machine::{execute, live_words, run};
 pub use text::{Listing, parse, parse_with_directives, to_text};
 pub use word::{Condition, Operand, Operation, REGISTERS, Word};

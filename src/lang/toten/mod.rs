@@ -1,6 +1,8 @@
 //! toten: an accumulator language in which every list of instructions is a program. `docs/toten.md` defines it.
 
 mod bytes;
+mod graph;
+mod lower;
 mod machine;
 mod program;
 pub mod reference;
@@ -11,6 +13,7 @@ mod text;
 use std::path::Path;
 
 pub use bytes::{Table, decode, encode, parse_nums};
+pub use lower::lower;
 pub use machine::Machine;
 pub use program::{Instruction, Opcode, Program, jump_targets};
 pub use text::parse;

@@ -1,0 +1,113 @@
+//! The optimiser. Every pass keeps the output, the ending and the fuel used, and says whether it changed anything.
+
+mod blocks;
+mod common;
+mod dead;
+mod fold;
+mod params;
+mod select;
+
+use cranelift_entity::SecondaryMap;
+
+use super::{Function, Module, Value, verify};
+
+/// How much to optimise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Level {
+    /// `-O0`: only what finishes SSA construction, which starts with a parameter for every variable at every join.
+    Plain,
+    /// What makes a program shorter to read, and leaves its branches and its repeated expressions as they are.
+    Readable,
+    /// `-O1`.
+    #[default]
+    Full,
+}
+
+type Pass = (&'static str, fn(&mut Function) -> bool);
+
+const UNREACHABLE: Pass = ("unreachable blocks", blocks::remove_unreachable);
+const MERGE: Pass = ("block merging", blocks::merge);
+const PARAMS: Pass = ("propagation through parameters", params::propagate);
+const DEAD: Pass = ("dead code", dead::remove);
+const FOLD: Pass = ("constant folding", fold::fold);
+const COMMON: Pass = ("common subexpressions", common::share);
+const SELECT: Pass = ("branches to selects", select::convert);
+
+/// One pass opens chances for another, but late rounds find little, and a bound keeps the time linear.
+const MOST_ROUNDS: usize = 8;
+
+impl Level {
+    fn passes(self) -> &'static [Pass] {
+        match self {
+            Self::Plain => &[PARAMS, DEAD, UNREACHABLE],
+            Self::Readable => &[PARAMS, DEAD, FOLD, MERGE, UNREACHABLE],
+            Self::Full => &[PARAMS, DEAD, FOLD, MERGE, SELECT, UNREACHABLE, COMMON],
+        }
+    }
+}
+
+/// Afterwards every block can be reached, and the blocks are numbered in reverse postorder.
+pub fn optimize(module: &mut Module, level: Level) {
+    for index in 0..module.functions.len() {
+        for _ in 0..MOST_ROUNDS {
+            let mut changed = false;
+            for (name, pass) in level.passes() {
+                changed |= pass(&mut module.functions[index]);
+                if cfg!(test) && module.functions.len() == 1 {
+                    assert_eq!(verify(module), Ok(()), "after {name}:\n{module}");
+                }
+            }
+            if !changed {
+                break;
+            }
+        }
+    }
+    debug_assert_eq!(verify(module), Ok(()));
+}
+
+/// Drops needless parameters, dead values and unreachable blocks, for back ends that reshape their copy of a function.
+pub fn tidy(function: &mut Function) {
+    Level::Plain.passes().iter().for_each(|(_, pass)| _ = pass(function));
+}
+
+/// Values that give way to others.
+#[derive(Default)]
+struct Replacements {
+    by: SecondaryMap<Value, Option<Value>>,
+    any: bool,
+}
+
+impl Replacements {
+    fn insert(&mut self, old: Value, new: Value) {
+        self.by[old] = Some(new);
+        self.any = true;
+    }
+
+    fn resolve(&mut self, value: Value) -> Value {
+        let last = std::iter::successors(Some(value), |&value| self.by[value]).last().unwrap_or(value);
+        // Shortens the chain for the next look-up.
+        let mut step = value;
+        while let Some(next) = self.by[step] {
+            self.by[step] = Some(last);
+            step = next;
+        }
+        last
+    }
+
+    /// Rewrites the operands of one instruction.
+    fn update(&mut self, function: &mut Function, value: Value) {
+        function.values[value].0 = function.inst(value).map_operands(|operand| self.resolve(operand));
+    }
+
+    /// Rewrites every use, and drops the instructions that gave way. Says whether there were any.
+    fn apply(mut self, function: &mut Function) -> bool {
+        for block in function.blocks.keys().filter(|_| self.any).collect::<Vec<_>>() {
+            let mut body = std::mem::take(&mut function.blocks[block].body);
+            body.retain(|&value| self.by[value].is_none());
+            body.iter().for_each(|&value| self.update(function, value));
+            function.blocks[block].body = body;
+            function.blocks[block].exit.map_operands(|operand| self.resolve(operand));
+        }
+        self.any
+    }
+}
