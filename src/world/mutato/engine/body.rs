@@ -49,6 +49,11 @@ impl Body {
         }
     }
 
+    /// How far the steps can take the pointer from any point of the loop to any other.
+    pub fn span(&self) -> usize {
+        self.high.abs_diff(self.low)
+    }
+
     fn step(&mut self, by: isize) {
         self.drift += by;
         (self.low, self.high) = (self.low.min(self.drift), self.high.max(self.drift));

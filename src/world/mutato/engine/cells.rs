@@ -1,6 +1,6 @@
 //! A mill of any size, with a byte for each cell.
 
-use super::mill::{Mill, blend, widen};
+use super::mill::{Blend, Mill, widen};
 
 pub struct Cells {
     cells: Vec<u8>,
@@ -43,11 +43,8 @@ impl Mill for Cells {
         let mut done = 0;
         while done < length {
             let piece = (length - done).min((cells.len() - start) as u64);
-            let (stretch, phase) = (&mut cells[start..][..piece as usize], (done % pattern.len() as u64) as usize);
-            arch.dispatch(
-                #[inline(always)]
-                || blend(stretch, tile, phase, |cell, added| (cell + added) & 7),
-            );
+            let (words, phase) = (&mut cells[start..][..piece as usize], (done % pattern.len() as u64) as usize);
+            arch.dispatch(Blend { words, tile, phase, combine: |cell, added| (cell + added) & 7 });
             (start, done) = (0, done + piece);
         }
     }

@@ -5,12 +5,13 @@
 
 use std::ops::Range;
 
-use super::body::{Body, Touch};
-use super::mill::{Mill, Trip, blend, widen};
+use super::body::Body;
+use super::glide::{Glide, Hop};
+use super::mill::{Approach, Blend, Mill, Trip, widen};
 
 /// A 1 in each cell of a column. A cell has four bits, of which the top one takes the carry of an addition.
-const ONES: u64 = 0x1111_1111_1111_1111;
-const VALUES: u64 = 7 * ONES;
+pub const ONES: u64 = 0x1111_1111_1111_1111;
+pub const VALUES: u64 = 7 * ONES;
 
 pub struct Columns {
     columns: Vec<u64>,
@@ -23,9 +24,9 @@ pub struct Columns {
 
 /// A cell. Only the low six bits of `shift`, four times the row, have a meaning.
 #[derive(Clone, Copy)]
-struct Place {
-    column: usize,
-    shift: u32,
+pub struct Place {
+    pub column: usize,
+    pub shift: u32,
 }
 
 impl Columns {
@@ -67,13 +68,14 @@ impl Columns {
         let (near, far) = (distances.start.min(seam), distances.start.max(seam));
         let ahead = &mut ahead[near..distances.end.min(seam)];
         let wrapped = &mut wrapped[far - seam..distances.end.max(seam) - seam];
-        arch.dispatch(
-            #[inline(always)]
-            || {
-                blend(ahead, tile, near % period, |word, added| (word + added) & VALUES);
-                blend(wrapped, tile, far % period, |word, added| (word + added.rotate_left(4)) & VALUES);
-            },
-        );
+        arch.dispatch(Blend {
+            words: ahead,
+            tile,
+            phase: near % period,
+            combine: |word, added| (word + added) & VALUES,
+        });
+        let combine = |word, added: u64| (word + added.rotate_left(4)) & VALUES;
+        arch.dispatch(Blend { words: wrapped, tile, phase: far % period, combine });
         tile.truncate(period);
     }
 }
@@ -129,9 +131,25 @@ impl Mill for Columns {
 
     fn pen(&self, body: &Body, pointer: usize, code_length: usize) -> Option<Range<usize>> {
         // The pointer may be anywhere in its loop, so allow the loop's whole span on each side.
-        let (column, span) = (self.place(pointer).column, body.high.abs_diff(body.low));
+        let (column, span) = (self.place(pointer).column, body.span());
         let is_penned = body.drift == 0 && column >= code_length + span && column + span < self.columns.len();
         is_penned.then(|| column - span..column + span + 1)
+    }
+
+    fn approach(&self, body: &Body, pointer: usize, code_length: usize) -> Option<Approach> {
+        // A period that starts in mid-loop ends in the next loop, which lies one drift further on.
+        let (width, step) = (self.columns.len(), body.drift.unsigned_abs());
+        let reach = body.span() + step;
+        let zone = code_length + 2 * reach;
+        if step == 0 || 4 * zone > width {
+            return None;
+        }
+        let column = self.place(pointer).column;
+        let clear = match (column.checked_sub(code_length + reach), (width - 1).checked_sub(column + reach)) {
+            (Some(below), Some(above)) => 1 + if body.drift > 0 { above } else { below } / step,
+            _ => 0,
+        };
+        Some(Approach { clear: clear as u64, crossing: (1 + zone / step) as u64 })
     }
 
     #[inline]
@@ -143,95 +161,22 @@ impl Mill for Columns {
         if room_below < 0 || room_above < 0 {
             return 0;
         }
-        let room = if body.drift > 0 { room_above } else { room_below } as u64;
-        let most = room.checked_div(body.drift.unsigned_abs() as u64).map_or(trip.loops, |more| more + 1);
-        let home = trip.home.map_or(Place { column: usize::MAX, shift: 0 }, |home| self.place(home));
-        let course = Course { from, home, drift: body.drift, loops: most.min(trip.loops) };
-        let Self { columns, hops, arch, .. } = self;
+        let room = if body.drift > 0 { room_above } else { room_below } as usize;
+        let most = room.checked_div(body.drift.unsigned_abs()).map_or(usize::MAX, |more| more + 1);
+        let mut loops = most.min(usize::try_from(trip.loops).unwrap_or(usize::MAX));
+        let home = trip.home.map(|home| self.place(home));
+        if let Some(home) = home.filter(|_| body.drift != 0) {
+            let distance = home.column as isize - from.column as isize;
+            if distance % body.drift == 0 && distance / body.drift > 0 {
+                loops = loops.min((distance / body.drift) as usize);
+            }
+        }
+        let Self { columns, hops, tile, arch, .. } = self;
         hops.clear();
         hops.extend(body.touches.iter().map(Hop::new));
-        let (to, done) = arch.dispatch(
-            #[inline(always)]
-            || {
-                if body.writes {
-                    course.unrolled::<true>(columns, hops)
-                } else {
-                    course.unrolled::<false>(columns, hops)
-                }
-            },
-        );
+        let home_shift = home.map(|home| home.shift);
+        let (to, done) = arch.dispatch(Glide { columns, body, hops, at: from, loops, home_shift, marked: tile });
         *pointer = self.cell(to);
-        done
-    }
-}
-
-/// A [`Touch`] as arithmetic without branches.
-#[derive(Clone, Copy)]
-struct Hop {
-    offset: isize,
-    delta: u64,
-    /// `delta` in every cell.
-    deltas: u64,
-    /// The cells' values, or nothing where there is no jump.
-    kept: u64,
-    /// All ones for a jump back, since `-v` is `!v + 1`.
-    flip: u64,
-}
-
-impl Hop {
-    fn new(touch: &Touch) -> Self {
-        let delta = u64::from(touch.delta);
-        let (kept, flip) = (if touch.jump == 0 { 0 } else { VALUES }, if touch.jump < 0 { u64::MAX } else { 0 });
-        Self { offset: touch.offset, delta, deltas: delta * ONES, kept, flip }
-    }
-}
-
-/// Loops that stay clear of the code and of the ends of the rows.
-#[derive(Clone, Copy)]
-struct Course {
-    from: Place,
-    home: Place,
-    drift: isize,
-    loops: u64,
-}
-
-impl Course {
-    /// Gives short bodies, which most bred mutos have, a loop of their own with the hops in registers.
-    #[inline(always)]
-    fn unrolled<const WRITES: bool>(self, columns: &mut [u64], hops: &[Hop]) -> (Place, u64) {
-        match *hops {
-            [a] => self.run::<WRITES>(columns, &[a]),
-            [a, b] => self.run::<WRITES>(columns, &[a, b]),
-            [a, b, c] => self.run::<WRITES>(columns, &[a, b, c]),
-            _ => self.run::<WRITES>(columns, hops),
-        }
-    }
-
-    #[inline(always)]
-    fn run<const WRITES: bool>(self, columns: &mut [u64], hops: &[Hop]) -> (Place, u64) {
-        let Place { mut column, mut shift } = self.from;
-        let mut left = self.loops;
-        while left > 0 {
-            for hop in hops {
-                let word = &mut columns[column.wrapping_add_signed(hop.offset)];
-                // The jump is worked out for all 16 rows before the row is known. That leaves a shift and an addition
-                // as the only work that must wait for the previous jump.
-                let jumps = ((*word + hop.deltas) & hop.kept) ^ hop.flip;
-                if WRITES {
-                    *word = (*word + hop.delta.wrapping_shl(shift)) & VALUES;
-                }
-                let rows = jumps.wrapping_shr(shift) as u32;
-                shift = shift.wrapping_add(hop.flip as u32 & 4).wrapping_add(rows << 2);
-            }
-            column = column.wrapping_add_signed(self.drift);
-            left -= 1;
-            if column == self.home.column {
-                std::hint::cold_path();
-                if shift % 64 == self.home.shift {
-                    break;
-                }
-            }
-        }
-        (Place { column, shift }, self.loops - left)
+        done as u64
     }
 }

@@ -4,6 +4,8 @@
 
 use std::ops::Range;
 
+use pulp::{Simd, WithSimd};
+
 use super::body::Body;
 
 pub trait Mill {
@@ -32,10 +34,22 @@ pub trait Mill {
         None
     }
 
+    /// The periods from any point of a loop for which a drifting `body` cannot reach the code, and then about how many
+    /// it takes to pass it. `None` if the layout cannot tell.
+    fn approach(&self, _body: &Body, _pointer: usize, _code_length: usize) -> Option<Approach> {
+        None
+    }
+
     /// Runs as many loops of `trip` as this layout has a quick way for, none of which writes on code, and counts them.
     fn glide(&mut self, _body: &Body, _pointer: &mut usize, _trip: Trip) -> u64 {
         0
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Approach {
+    pub clear: u64,
+    pub crossing: u64,
 }
 
 /// The bounds of a run of whole loops.
@@ -87,21 +101,31 @@ impl<M: Mill> Snapshot<M> {
 
 /// Repeats `tile` until it is long enough for vector loops over `length` words.
 pub fn widen<Word: Copy>(tile: &mut Vec<Word>, length: usize) {
-    while size_of_val(&tile[..]) < 512 && tile.len() < length {
+    while size_of_val(&tile[..]) < 1024 && tile.len() < length {
         tile.extend_from_within(..);
     }
 }
 
 /// Combines `words` with the endless repetition of `tile`, entered at `phase`.
-#[inline(always)]
-pub fn blend<Word: Copy>(words: &mut [Word], tile: &[Word], phase: usize, combine: impl Fn(Word, Word) -> Word) {
-    let (head, rest) = words.split_at_mut(words.len().min(tile.len() - phase));
-    for (word, &added) in head.iter_mut().zip(&tile[phase..]) {
-        *word = combine(*word, added);
-    }
-    for chunk in rest.chunks_mut(tile.len()) {
-        for (word, &added) in chunk.iter_mut().zip(tile) {
-            *word = combine(*word, added);
+pub struct Blend<'a, Word, Combine> {
+    pub words: &'a mut [Word],
+    pub tile: &'a [Word],
+    pub phase: usize,
+    pub combine: Combine,
+}
+
+impl<Word: Copy, Combine: Fn(Word, Word) -> Word> WithSimd for Blend<'_, Word, Combine> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let (mut words, mut tile) = (self.words, &self.tile[self.phase..]);
+        while !words.is_empty() {
+            let (chunk, rest) = words.split_at_mut(words.len().min(tile.len()));
+            for (word, &added) in chunk.iter_mut().zip(tile) {
+                *word = (self.combine)(*word, added);
+            }
+            (words, tile) = (rest, self.tile);
         }
     }
 }

@@ -11,6 +11,7 @@
 mod body;
 mod cells;
 mod columns;
+mod glide;
 mod mill;
 mod modular;
 mod runner;
@@ -22,7 +23,7 @@ use super::{Fighter, Outcome, Rules};
 use cells::Cells;
 use columns::Columns;
 use mill::{Mill, Snapshot};
-use runner::{Forecast, Move, Runner};
+use runner::{Move, Runner};
 
 /// What planning costs in ticks of melee, beside reading the two codes.
 const PLANNING_TICKS: u64 = 16;
@@ -90,14 +91,7 @@ impl<M: Mill> Fight<M> {
             if own.contact || own.tick >= self.rules.ticks {
                 return own.tick;
             }
-            let runner = &mut self.runners[behind];
-            // Running past the other's forecast is a bet, whose stake grows with the time that the peace has lasted.
-            let bet = if other.contact { 0 } else { own.tick + runner.least_bet().max((own.tick - now) / 2) };
-            if bet > other.tick {
-                runner.keep_way_back();
-            }
-            forecasts[behind] = runner.scout(bet.max(other.tick).min(self.rules.ticks));
-            debug_assert!(forecasts[behind] > own || forecasts[behind] == Forecast::contact(own.tick));
+            forecasts[behind] = self.runners[behind].scout(own, other, own.tick - now);
         }
     }
 

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::body::Body;
-use super::mill::{Mill, Snapshot, Trip};
+use super::mill::{Approach, Mill, Snapshot, Trip};
 use super::modular::{first_landing, moved};
 use super::stroke::stroke;
-use crate::world::mutato::{Fighter, Op, Rules};
+use crate::world::mutato::{Fighter, MOST_TICKS, Op, Rules};
 
 /// What one tick did to the fight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,14 +24,14 @@ pub enum Move {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Forecast {
     pub tick: u64,
-    /// Whether a melee is due then. If not, the runner stands at `tick` and has looked no further.
+    /// Whether a melee is due then. If not, nothing is known yet of what comes after `tick`.
     pub contact: bool,
 }
 
 impl Forecast {
     const NEVER: Self = Self::contact(u64::MAX);
 
-    pub const fn contact(tick: u64) -> Self {
+    const fn contact(tick: u64) -> Self {
         Self { tick, contact: true }
     }
 }
@@ -180,7 +180,8 @@ impl<M: Mill> Runner<M> {
         } else if self.mill.pen(&self.body, self.at.pointer, self.enemy_length).is_some() {
             Forecast::NEVER
         } else {
-            Forecast { tick: self.at.clock, contact: false }
+            let clear = self.approach().map_or(0, |approach| approach.clear);
+            Forecast { tick: self.at.clock + clear * self.period, contact: false }
         }
     }
 
@@ -210,20 +211,26 @@ impl<M: Mill> Runner<M> {
         Forecast::contact(first)
     }
 
-    /// The fewest ticks that are worth the copy which [`Self::keep_way_back`] makes.
-    pub fn least_bet(&self) -> u64 {
-        (32 + self.rules.mill_size as u64 / 32) * self.period
+    fn approach(&self) -> Option<Approach> {
+        self.mill.approach(&self.body, self.at.pointer, self.enemy_length)
     }
 
-    /// Lets [`Self::go_to`] return to any tick from now, after scouting too far.
-    pub fn keep_way_back(&mut self) {
-        self.way_back.0 = self.at;
-        self.way_back.1.take(&self.mill, self.writable_words());
-    }
-
-    /// Runs up to `tick` or to the first hit, to improve on a forecast that has no contact.
-    pub fn scout(&mut self, tick: u64) -> Forecast {
-        match self.run_to(tick) {
+    /// Improves on a forecast without contact by running past it. `peace` is the time since the last melee.
+    pub fn scout(&mut self, own: Forecast, enemy: Forecast, peace: u64) -> Forecast {
+        self.go_to(own.tick);
+        let ahead = match self.approach() {
+            Some(approach) => approach.crossing * self.period,
+            None if enemy.contact => MOST_TICKS,
+            // Far enough to be worth a copy of the mill, and the further the longer that nothing has happened.
+            None => ((32 + self.rules.mill_size as u64 / 32) * self.period).max(peace / 2).max(enemy.tick - own.tick),
+        };
+        let goal = (own.tick + ahead).min(if enemy.contact { enemy.tick } else { u64::MAX }).min(self.rules.ticks);
+        if goal > enemy.tick {
+            // The enemy may hit first, which would make the rest of this run wrong.
+            self.way_back.0 = self.at;
+            self.way_back.1.take(&self.mill, self.writable_words());
+        }
+        match self.run_to(goal) {
             Err(Blocked) => Forecast::contact(self.at.clock),
             Ok(()) => self.forecast(),
         }

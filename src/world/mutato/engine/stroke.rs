@@ -38,7 +38,7 @@ pub fn stroke(
     // A muto that drifts down is painted from its last loop upward.
     let lowest = if body.drift > 0 { pointer } else { after(loops - 1) };
     let (length, touches) = (loops * step as u64, body.touches.len() as u64);
-    let fringe = (body.high.abs_diff(body.low) / step) as u64;
+    let fringe = (body.span() / step) as u64;
     if loops * touches <= mill.paint_cost(length, step as u64) + 2 * fringe * touches {
         for touch in &body.touches {
             dot(mill, size, moved(lowest, touch.offset, size), step, loops, touch.delta);
