@@ -1,1 +1,32 @@
-//! The gene machine.
+//! Gene: a language in which new processes arise only by sexual reproduction. `docs/gene.md` is its reference.
+//!
+//! A [`World`] runs [`Genome`]s under [`Rules`] and tells an observer of each [`Event`]. No step of a tick looks at a
+//! process that has nothing to do: shouts go to one shared log, and offers, alarms and waiters are indexed.
+
+mod census;
+mod event;
+mod execute;
+mod family;
+mod genome;
+mod instruction;
+mod integer;
+mod machine;
+mod mail;
+mod offers;
+mod population;
+mod process;
+mod rules;
+mod stack;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use census::Census;
+pub use event::{Cause, End, Event};
+pub use family::{Biography, save_survivors, write_family_tree};
+pub use genome::{Genome, Sex};
+pub use integer::Integer;
+pub use machine::World;
+pub use process::{Pid, Process};
+pub use rules::{Rules, TICKS_PER_SECOND, WhenFull};
+pub use text::MAX_FILE_BYTES;

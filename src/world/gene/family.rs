@@ -1,0 +1,76 @@
+//! What is left of a run's processes: their stories, their family tree and the survivors' code.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::event::Cause;
+use super::genome::Sex;
+use super::machine::World;
+use super::process::{Identity, Process};
+use super::stack::Stack;
+use crate::error::Result;
+use crate::report::file;
+
+/// What is remembered of a dead process.
+pub(super) struct Grave {
+    identity: Identity,
+    stack: Stack,
+    cause: Cause,
+}
+
+impl Grave {
+    pub fn new(process: Process, cause: Cause) -> Self {
+        Self { identity: process.identity, stack: process.stack, cause }
+    }
+
+    pub fn bytes(&self) -> u64 {
+        160 + self.stack.bytes()
+    }
+}
+
+/// A process, alive or dead.
+pub struct Biography<'a> {
+    pub identity: &'a Identity,
+    /// As it last was.
+    pub stack: &'a Stack,
+    pub death: Option<Cause>,
+}
+
+impl<'a> From<&'a Grave> for Biography<'a> {
+    fn from(grave: &'a Grave) -> Self {
+        Self { identity: &grave.identity, stack: &grave.stack, death: Some(grave.cause) }
+    }
+}
+
+impl<'a> From<&'a Process> for Biography<'a> {
+    fn from(process: &'a Process) -> Self {
+        Self { identity: &process.identity, stack: &process.stack, death: None }
+    }
+}
+
+/// Writes Graphviz DOT with an edge from each parent to its child. Sex is shape and colour, and the living are filled.
+pub fn write_family_tree(out: &mut dyn Write, biographies: &[Biography<'_>]) -> io::Result<()> {
+    writeln!(out, "digraph family {{\n  node [fontname=\"sans-serif\", penwidth=2];\n  edge [color=\"#8c8c8c\"];")?;
+    for Biography { identity, death, .. } in biographies {
+        let Identity { pid, sex, parents, generation, started } = identity;
+        let (shape, colour) = if *sex == Sex::Left { ("box", "#0072b2") } else { ("ellipse", "#d55e00") };
+        let fill = if death.is_none() { ", style=filled, fontcolor=white" } else { "" };
+        let fate = death.map_or("alive", Cause::name);
+        let story = format!("{sex}, generation {generation}, from tick {started}, {fate}");
+        writeln!(out, "  {pid} [shape={shape}, color=\"{colour}\"{fill}, tooltip=\"{story}\"];")?;
+        for parent in parents.iter().flatten() {
+            writeln!(out, "  {parent} -> {pid};")?;
+        }
+    }
+    writeln!(out, "}}")
+}
+
+/// Writes each living process's code to `PID.gene` in `folder`.
+pub fn save_survivors(world: &World, folder: &Path) -> Result<()> {
+    world.living().try_for_each(|process| {
+        let Identity { pid, sex, parents, generation, .. } = process.identity;
+        let origin = parents.map_or("a founder".to_owned(), |[lower, higher]| format!("child of {lower} and {higher}"));
+        let heading = format!("# PID {pid} of seed {}: {sex}, generation {generation}, {origin}", world.rules().seed);
+        file::write(&folder.join(format!("{pid}.gene")), format!("{heading}\n{}", process.genome))
+    })
+}
