@@ -36,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 100)]
     generations: u32,
 
-    /// Repeat the starting programs until there are this many
+    /// Repeat the starting programs until there are at least this many
     #[arg(long, alias = "min-programs", value_name = "N", default_value_t = 50, value_parser = clap::value_parser!(u16).range(..=MOST_PROGRAMS as i64))]
     minprograms: u16,
 
@@ -120,7 +120,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
 fn start(args: &Args, console: &Console, cancel: &Cancel) -> Result<Option<Run>> {
     let contest = args.contest(None);
     let programs = folder::read_programs(&args.dir, contest.rules.mill_size)?;
-    let count = programs.len().max(args.minprograms.into());
+    let count = Generation::first_size(programs.len(), args.minprograms.into());
     if count < 2 {
         return Err(Error::input(format!("{} holds one program, and a hill needs two", args.dir.display()))
             .with_help("raise -minprograms"));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::hill::{Contest, Record, Watch};
+use super::hill::{Contest, MOST_PROGRAMS, Record, Watch};
 use super::{Muto, Op};
 use crate::random::{self, Generator};
 
@@ -41,9 +41,15 @@ pub struct Generation {
 }
 
 impl Generation {
-    /// Generation 0: the founders, repeated up to `least` members. `None` if cancelled.
+    /// The size of generation 0. The founders are repeated as a whole, so that each starts with the same share.
+    pub fn first_size(founders: usize, least: usize) -> usize {
+        least.max(1).next_multiple_of(founders).min(MOST_PROGRAMS)
+    }
+
+    /// Generation 0: the founders, repeated until there are at least `least` members. `None` if cancelled.
     pub fn first(founders: &[Member], least: usize, contest: &Contest, watch: Watch<'_>) -> Option<Self> {
-        let members: Vec<Member> = founders.iter().cycle().take(least.max(founders.len())).cloned().collect();
+        let size = Self::first_size(founders.len(), least);
+        let members: Vec<Member> = founders.iter().cycle().take(size).cloned().collect();
         Self::ranked(0, &members, contest, watch)
     }
 
@@ -83,15 +89,19 @@ fn mutate(parent: &Muto, hill: &[Member], mill_size: usize, random: &mut Generat
     let mut ops = parent.ops().to_vec();
     let length = ops.len();
     let mut below = |bound: usize| random.random_range(0..bound as u32) as usize;
-    let any_but = |unwanted: Op, choice: usize| Op::ALL[(unwanted as usize + 1 + choice) % 8];
+    let fresh_ops = |old: Op| Op::ALL.into_iter().filter(|&op| op != Op::Lose && op != old).collect::<Vec<_>>();
     loop {
         match below(4) {
             0 if length > 0 => {
                 let at = below(length);
-                ops[at] = any_but(ops[at], below(7));
+                let choices = fresh_ops(ops[at]);
+                ops[at] = choices[below(choices.len())];
             }
             1 if length > 0 => _ = ops.remove(below(length)),
-            2 if length < mill_size => ops.insert(below(length + 1), any_but(Op::Lose, below(7))),
+            2 if length < mill_size => {
+                let choices = fresh_ops(Op::Lose);
+                ops.insert(below(length + 1), choices[below(choices.len())]);
+            }
             3 => match hill[below(hill.len())].muto.ops() {
                 appended if length + appended.len() <= mill_size => ops.extend(appended),
                 _ => continue,
@@ -137,7 +147,7 @@ mod tests {
     }
 
     #[test]
-    fn the_four_mutations_have_equal_odds_and_none_inserts_x() {
+    fn the_four_mutations_have_equal_odds_and_none_makes_an_x() {
         let children = children("+>-", "<<", 100);
         for length in 2..=5 {
             assert!((900..1100).contains(&children.iter().filter(|child| child.len() == length).count()));
@@ -145,9 +155,15 @@ mod tests {
         for child in &children {
             match child.len() {
                 5 => assert_eq!(child, "+>-<<"),
-                length => assert!(strsim::levenshtein(child, "+>-") == 1 && (length == 3 || !child.contains('x'))),
+                _ => assert!(strsim::levenshtein(child, "+>-") == 1 && !child.contains('x'), "{child}"),
             }
         }
+    }
+
+    #[test]
+    fn the_founders_are_repeated_as_a_whole() {
+        let sizes = [(3, 50), (3, 6), (3, 0), (60, 50), (3, MOST_PROGRAMS)];
+        assert_eq!(sizes.map(|(founders, least)| Generation::first_size(founders, least)), [51, 6, 3, 60, 5000]);
     }
 
     #[test]
