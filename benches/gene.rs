@@ -1,4 +1,4 @@
-//! How the time of a Gene run grows with its population, and how often the example population lasts.
+//! How the time of a Gene run grows with its population, and how often the example populations last.
 
 use totc::internals::input::Source;
 use totc::internals::world::gene::{End, Genome, Rules, WhenFull, World};
@@ -41,9 +41,15 @@ pub fn run() {
         println!("| {name} | {small:.2} ms | {medium:.1} ms | {large:.0} ms | {first:.1} | {second:.1} |");
     }
 
-    let tribe =
-        [Genome::parse(&Source::new("tribe", include_str!("../examples/gene/tribe.gene"))).expect("it is valid")];
-    let rules = Rules { max_population: 300, when_full: WhenFull::Cull, max_generations: Some(200), ..Rules::DEFAULT };
-    let lasted = (1..=100).filter(|&seed| run_to_end(&tribe, 100, Rules { seed, ..rules.clone() }) == End::Generations);
-    println!("\ntribe.gene reaches generation 200 on {} of the seeds 1 to 100", lasted.count());
+    println!();
+    let culled = Rules { max_population: 300, when_full: WhenFull::Cull, ..Rules::DEFAULT };
+    count_lasting("tribe.gene", include_str!("../examples/gene/tribe.gene"), 100, 200, &culled);
+    count_lasting("village.gene", include_str!("../examples/gene/village.gene"), 400, 100, &Rules::DEFAULT);
+}
+
+fn count_lasting(name: &str, text: &str, copies: u64, generations: u64, rules: &Rules) {
+    let program = [Genome::parse(&Source::new(name, text)).expect("the examples are valid")];
+    let rules = |seed| Rules { seed, max_generations: Some(generations), ..rules.clone() };
+    let lasted = (1..=100).filter(|&seed| run_to_end(&program, copies, rules(seed)) == End::Generations).count();
+    println!("{name} reaches generation {generations} on {lasted} of the seeds 1 to 100");
 }

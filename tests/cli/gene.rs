@@ -49,6 +49,12 @@ fn the_tribe_lasts_under_mutation() {
 }
 
 #[test]
+fn the_village_lasts_without_culling() {
+    let result = gene(&Scratch::new(), "run @village --copies 400 --max-generations 100 --json --seed 1").json();
+    assert_eq!((&result["end"], &result["causes"]["culled"]), (&json!("generations"), &json!(0)));
+}
+
+#[test]
 fn a_run_leaves_statistics_and_survivors_that_run_again() {
     let scratch = Scratch::new();
     let command = format!("{TRIBE} --max-generations 8 --seed 1 --json");
