@@ -11,12 +11,15 @@ const PLAIN_STEPS: u64 = 40;
 
 pub fn run() {
     let busy_start = |cells: usize| [samples::arithmetic(cells, 1), vec![0; SIZE - cells]].concat();
-    let mut worlds: Vec<_> = samples::BUSY.iter().map(|(name, make)| (format!("busy, {name}"), make(SIZE, 1), 200)).collect();
+    let mut worlds: Vec<_> =
+        samples::BUSY.iter().map(|(name, make)| (format!("busy, {name}"), make(SIZE, 1), 200)).collect();
     worlds.push(("a tenth busy".into(), busy_start(SIZE / 10), 1000));
     worlds.push(("5% soup".into(), soup(SIZE, 0.05, 1), 5000));
     worlds.push(("1,000 busy cells".into(), busy_start(1000), 20_000));
 
-    println!("| 1,000,000 cells | timesteps | plain loop, µs a timestep | 1 thread | 2 threads | 2 threads, no vectors |");
+    println!(
+        "| 1,000,000 cells | timesteps | plain loop, µs a timestep | 1 thread | 2 threads | 2 threads, no vectors |"
+    );
     println!("|---|---|---|---|---|---|");
     for (name, cells, steps) in worlds {
         let mut wanted = cells.clone();
@@ -24,7 +27,8 @@ pub fn run() {
         let plain = plain / PLAIN_STEPS as f64;
         let ratios = [(1, true), (2, true), (2, false)].map(|(threads, vectors)| {
             let run = || {
-                let mut world = if vectors { World::new(&cells).expect("the size fits") } else { World::without_vectors(&cells) };
+                let mut world =
+                    if vectors { World::new(&cells).expect("the size fits") } else { World::without_vectors(&cells) };
                 world.step(PLAIN_STEPS, &Cancel::default());
                 assert!(world.cells() == wanted, "{name} differs from the plain loop");
                 world.step(steps - PLAIN_STEPS, &Cancel::default());

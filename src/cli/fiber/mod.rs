@@ -1,11 +1,72 @@
-//! `totc fiber`.
+//! `totc fiber`, and how its commands are given a world.
 
+mod run;
+
+use std::path::{Path, PathBuf};
+
+use clap::Subcommand;
+
+use super::options::{self, SeedOption, ThreadsOption};
 use super::{Console, Status};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::input::Source;
+use crate::world::fiber::{DEFAULT_SIZE, World, text};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:
+  totc fiber run examples/fiber/replicator.fib --steps 10
+  totc fiber run --random 0.2 --size 100000 --steps 1000 --seed 1 --png soup.png
+  totc fiber replicators --seed 1
+  totc fiber play")]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
 
-pub fn run(_args: Args, _console: &Console) -> Result<Status> {
-    Err(Error::usage("`totc fiber` is not built yet"))
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Run a world, and draw, count or save it
+    Run(run::Args),
+}
+
+pub fn run(args: Args, console: &Console) -> Result<Status> {
+    match args.command {
+        Command::Run(args) => args.world.threads.install(|| run::run(&args, console)),
+    }
+}
+
+#[derive(Debug, clap::Args)]
+struct WorldOptions {
+    /// The world, as .fib text; - is standard input
+    file: Option<PathBuf>,
+
+    /// Start from a soup in which this share of the cells is random and the rest zero
+    #[arg(long, value_name = "SHARE", value_parser = options::probability, conflicts_with = "file")]
+    random: Option<f64>,
+
+    /// Cells in the ring [default: the file's own size, or 1000]
+    #[arg(long, value_name = "N", value_parser = positive)]
+    size: Option<u64>,
+
+    #[command(flatten)]
+    seed: SeedOption,
+
+    #[command(flatten)]
+    threads: ThreadsOption,
+}
+
+impl WorldOptions {
+    fn read(&self, path: &Path) -> Result<World> {
+        World::from_source(&Source::read(path, text::MOST_BYTES)?, self.size)
+    }
+
+    /// The soup that `--random` asks for, and its seed.
+    fn soup(&self, density: f64) -> Result<(World, u64)> {
+        let seed = self.seed.or_fresh();
+        Ok((World::random(self.size.unwrap_or(DEFAULT_SIZE), density, seed)?, seed))
+    }
+}
+
+fn positive(text: &str) -> std::result::Result<u64, String> {
+    options::count(text).and_then(|count| if count > 0 { Ok(count) } else { Err("expected at least 1".to_owned()) })
 }

@@ -1,11 +1,20 @@
 //! The fiber machine: a ring of 16-bit cells, scanned in order once a timestep. `docs/fiber.md` is its manual.
 
 pub mod cell;
+mod census;
 mod engine;
+mod picture;
+mod record;
+mod ring;
 #[cfg(any(test, feature = "internals"))]
 pub mod samples;
-mod ring;
+mod shade;
+pub mod text;
 
+pub use census::Tally;
 #[cfg(feature = "internals")]
 pub use engine::plain;
-pub use ring::{Fate, MOST_CELLS, World, check_size, soup};
+pub use record::Recording;
+#[cfg(any(test, feature = "internals"))]
+pub use ring::soup;
+pub use ring::{DEFAULT_SIZE, Fate, World};

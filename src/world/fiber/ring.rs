@@ -1,16 +1,22 @@
 //! A ring of cells that runs, and knows when it has begun to repeat.
 
+use std::fmt;
+
 use rand::RngExt;
 use serde::Serialize;
 
 use super::engine::Engine;
+use super::text;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
+use crate::input::Source;
 use crate::random::stream;
-use crate::report::grouped;
+use crate::report::{counted, grouped};
 
 /// The most cells in a world.
 pub const MOST_CELLS: usize = 1 << 27;
+/// The size of a world that is given none.
+pub const DEFAULT_SIZE: u64 = 1000;
 
 /// What a world has been seen to do for ever after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -22,6 +28,18 @@ pub enum Fate {
     Still { since: u64 },
     /// It comes back every `period` timesteps, and has done so at least from timestep `since`.
     Repeating { period: u64, since: u64 },
+}
+
+impl fmt::Display for Fate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Changing => write!(f, "not seen to stop or repeat"),
+            Self::Still { since } => write!(f, "unchanged since timestep {}", grouped(since)),
+            Self::Repeating { period, since } => {
+                write!(f, "repeats every {}, from timestep {} or before", counted(period, "timestep"), grouped(since))
+            }
+        }
+    }
 }
 
 /// A fiber world. It works on the threads of the current rayon pool, whose number never affects a result.
@@ -37,6 +55,28 @@ impl World {
     pub fn new(cells: &[u16]) -> Result<Self> {
         check_size(cells.len() as u64)?;
         Ok(Self::around(Engine::new(cells, true)))
+    }
+
+    /// A ring of `size` cells, each random with probability `density` and otherwise zero.
+    pub fn random(size: u64, density: f64, seed: u64) -> Result<Self> {
+        if !(0.0..=1.0).contains(&density) {
+            return Err(Error::input(format!("the share of random cells is from 0 to 1, not {density}")));
+        }
+        Self::new(&soup(check_size(size)?, density, seed))
+    }
+
+    /// The world of a `.fib` text. `size` takes the place of the text's own size, or of the default.
+    pub fn from_source(source: &Source, size: Option<u64>) -> Result<Self> {
+        let text::Listing { mut cells, ring, timestep } = text::assemble(source)?;
+        let given = cells.len() as u64;
+        let wanted = size.or(ring).unwrap_or(given.max(DEFAULT_SIZE));
+        if wanted < given {
+            let (name, given, wanted) = (&source.name, counted(given, "cell"), grouped(wanted));
+            let help = if size.is_some() { "give a larger size, or none" } else { "change its `# ring:` line" };
+            return Err(Error::input(format!("{name} has {given}, too many for a ring of {wanted}")).with_help(help));
+        }
+        cells.resize(check_size(wanted)?, 0);
+        Ok(Self { time: timestep, ..Self::new(&cells)? })
     }
 
     /// A world that runs as it would on a processor without the vector instructions.
@@ -62,6 +102,11 @@ impl World {
         self.fate
     }
 
+    /// The same cells at the same timestep, to be run apart from this world.
+    pub fn fork(&self) -> Self {
+        Self { time: self.time, ..Self::around(Engine::new(self.cells(), true)) }
+    }
+
     /// Writes one cell from outside, which opens the world's fate again.
     pub fn set(&mut self, at: usize, value: u16) -> Result<()> {
         let size = self.cells().len();
@@ -75,6 +120,11 @@ impl World {
 
     /// Runs `steps` timesteps, or fewer if cancelled, and returns how many. Whole cycles take no time.
     pub fn step(&mut self, steps: u64, cancel: &Cancel) -> u64 {
+        self.step_watched(steps, cancel, |_| {})
+    }
+
+    /// Like [`Self::step`], and tells `watch` the time as it passes.
+    pub fn step_watched(&mut self, steps: u64, cancel: &Cancel, watch: impl Fn(u64)) -> u64 {
         let (start, end) = (self.time, self.time.saturating_add(steps));
         loop {
             match self.fate {
@@ -82,6 +132,7 @@ impl World {
                 Fate::Still { .. } => self.time = end,
                 Fate::Repeating { period, .. } => self.time = end - (end - self.time) % period,
             }
+            watch(self.time);
             if self.time == end || cancel.is_raised() {
                 return self.time - start;
             }
@@ -136,7 +187,7 @@ impl Landmark {
 }
 
 /// `size` as a number of cells that a world can have.
-pub fn check_size(size: u64) -> Result<usize> {
+fn check_size(size: u64) -> Result<usize> {
     if (1..=MOST_CELLS as u64).contains(&size) {
         return Ok(size as usize);
     }

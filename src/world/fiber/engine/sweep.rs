@@ -53,7 +53,8 @@ impl Sweep {
 
     /// Starts a timestep and runs the cells before the interior.
     pub fn begin(&mut self) {
-        self.dispatch = if std::mem::take(&mut self.work) <= PREDICTABLE_WORK { Dispatch::Jump } else { Dispatch::Select };
+        self.dispatch =
+            if std::mem::take(&mut self.work) <= PREDICTABLE_WORK { Dispatch::Jump } else { Dispatch::Select };
         let last = self.interior().end;
         self.journal.clear();
         self.journal.extend((last..self.blocks.len()).map(|at| (at, self.blocks[at])));
