@@ -5,6 +5,7 @@
 
 mod flow;
 mod function;
+mod loops;
 pub mod passes;
 mod print;
 mod run;
@@ -13,6 +14,7 @@ mod verify;
 
 pub use flow::Flow;
 pub use function::{Block, Edge, Exit, Function, Inst, Module, Test, Value};
+pub use loops::{Loops, Offsets};
 pub use passes::Level;
 pub use run::{Ending, Limits, Outcome, UNLIMITED};
 pub use types::{Operator, Relation, Type, quotient, remainder};

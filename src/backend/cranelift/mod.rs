@@ -1,5 +1,6 @@
 //! Native code through Cranelift: in memory, as an object file, or as a listing.
 
+mod files;
 mod jit;
 mod translate;
 
@@ -15,6 +16,7 @@ use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::FuncId;
 use rayon::prelude::*;
 
+pub use files::{assembly, clif, object};
 pub use jit::Jit;
 
 use crate::error::{Error, Result};

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod common;
+mod counters;
 mod dead;
 mod fold;
 mod params;
@@ -32,6 +33,7 @@ const DEAD: Pass = ("dead code", dead::remove);
 const FOLD: Pass = ("constant folding", fold::fold);
 const COMMON: Pass = ("common subexpressions", common::share);
 const SELECT: Pass = ("branches to selects", select::convert);
+const COUNTERS: Pass = ("aligning counters", counters::align);
 
 /// One pass opens chances for another, but late rounds find little, and a bound keeps the time linear.
 const MOST_ROUNDS: usize = 8;
@@ -49,25 +51,39 @@ impl Level {
 /// Afterwards every block can be reached, and the blocks are numbered in reverse postorder.
 pub fn optimize(module: &mut Module, level: Level) {
     for index in 0..module.functions.len() {
-        for _ in 0..MOST_ROUNDS {
-            let mut changed = false;
-            for (name, pass) in level.passes() {
-                changed |= pass(&mut module.functions[index]);
-                if cfg!(test) && module.functions.len() == 1 {
-                    assert_eq!(verify(module), Ok(()), "after {name}:\n{module}");
-                }
-            }
-            if !changed {
-                break;
-            }
+        repeat(module, index, level.passes());
+        if level == Level::Readable {
+            apply(module, index, &[COUNTERS]);
+            repeat(module, index, level.passes());
         }
     }
     debug_assert_eq!(verify(module), Ok(()));
 }
 
-/// Drops needless parameters, dead values and unreachable blocks, for back ends that reshape their copy of a function.
-pub fn tidy(function: &mut Function) {
-    Level::Plain.passes().iter().for_each(|(_, pass)| _ = pass(function));
+fn repeat(module: &mut Module, index: usize, passes: &[Pass]) {
+    for _ in 0..MOST_ROUNDS {
+        if !apply(module, index, passes) {
+            return;
+        }
+    }
+    // The last round may have left values unused.
+    apply(module, index, &[DEAD]);
+}
+
+fn apply(module: &mut Module, index: usize, passes: &[Pass]) -> bool {
+    let mut changed = false;
+    for (name, pass) in passes {
+        changed |= pass(&mut module.functions[index]);
+        if cfg!(test) && module.functions.len() == 1 {
+            assert_eq!(verify(module), Ok(()), "after {name}:\n{module}");
+        }
+    }
+    changed
+}
+
+/// Drops the values that nothing uses, for back ends that reshape their copy of a function.
+pub fn remove_dead(function: &mut Function) {
+    dead::remove(function);
 }
 
 /// Values that give way to others.

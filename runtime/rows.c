@@ -1,0 +1,97 @@
+/* Reads rows of up to 16 integers, by the rules of totc's own reader. It follows output.c. */
+
+#include <string.h>
+
+enum { COLUMNS = 16, LONGEST_LINE = 4096 };
+
+static int32_t row[COLUMNS];
+static FILE *rows;
+static const char *rows_name = "<stdin>";
+static uint64_t line_number;
+
+void open_rows(int argc, char **argv) {
+    rows = stdin;
+    if (argc == 1) return;
+    if (argc != 3 || strcmp(argv[1], "--rows") != 0) {
+        fprintf(stderr, "usage: %s [--rows FILE]\nPrints R0 for each row of integers.\n", argv[0]);
+        finish(WRONG_USAGE);
+    }
+    if (strcmp(argv[2], "-") == 0) return;
+    rows_name = argv[2];
+    rows = fopen(rows_name, "rb");
+    if (!rows) {
+        perror(rows_name);
+        finish(FAILED);
+    }
+}
+
+static _Noreturn void refuse(const char *why) {
+    fprintf(stderr, "%s:%" PRIu64 ": error: %s\n", rows_name, line_number, why);
+    finish(FAILED);
+}
+
+/* The next line without its comment. Dropping zero bytes and the byte-order mark turns UTF-16 into ASCII. */
+static int read_line(char line[LONGEST_LINE]) {
+    static int previous;
+    size_t length = 0;
+    int c, in_comment = 0;
+    line_number++;
+    while ((c = getc(rows)) != EOF) {
+        int is_mark = line_number == 1 && length == 0 && (c >= 0xEF || c == 0xBB || c == 0xBF);
+        if (c == 0 || c == 0x1A || is_mark) continue;
+        int ends_crlf = previous == '\r' && c == '\n';
+        previous = c;
+        if (ends_crlf) continue;
+        if (c == '\n' || c == '\r') break;
+        in_comment |= c == '#';
+        if (in_comment) continue;
+        if (length + 1 == LONGEST_LINE) refuse("the line is too long for a row");
+        line[length++] = (char)c;
+    }
+    if (ferror(rows)) refuse(strerror(errno));
+    line[length] = 0;
+    return c != EOF || length > 0;
+}
+
+/* Reads the field of `length` characters, signed or unsigned, in decimal or after 0x, perhaps in quotes. */
+static int32_t read_field(char *field, size_t length) {
+    char *end = field + length, *stop;
+    if (length > 2 && field[0] == '"' && end[-1] == '"') field++, end--;
+    const char *digits = field + (*field == '-' || *field == '+');
+    int is_hexadecimal = digits[0] == '0' && (digits[1] == 'x' || digits[1] == 'X');
+    long long value = strtoll(field, &stop, is_hexadecimal ? 16 : 10);
+    if (stop != end || value < INT32_MIN || value > UINT32_MAX) refuse("a field is not a 32-bit integer");
+    return (int32_t)(uint32_t)value;
+}
+
+/* A header is a first line in which every field starts with a letter. */
+static int is_header(const char *line) {
+    for (; *(line += strspn(line, " \t,;\"")); line += strcspn(line, ",;\t")) {
+        if ((unsigned char)*line < 'A') return 0;
+    }
+    return 1;
+}
+
+/* Fills `row`, or answers 0 at the end of the input. */
+int read_row(void) {
+    static int begun;
+    char line[LONGEST_LINE];
+    while (read_line(line)) {
+        if (line[strspn(line, " \t,;")] == 0 || (!begun++ && is_header(line))) continue;
+        begun = 1;
+        if (strchr(line, ',') && strchr(line, ';')) refuse("the row has both commas and semicolons");
+        memset(row, 0, sizeof row);
+        char *at = line;
+        for (int column = 0; at[strspn(at, " \t,;")] != 0; column++) {
+            at += strspn(at, " \t");
+            size_t length = strcspn(at, " \t,;");
+            if (length == 0) refuse("a field is empty");
+            if (column == COLUMNS) refuse("a row holds at most 16 integers");
+            row[column] = read_field(at, length);
+            at += length + strspn(at + length, " \t");
+            at += *at == ',' || *at == ';';
+        }
+        return 1;
+    }
+    return 0;
+}

@@ -1,0 +1,280 @@
+//! The IR's interpreter: three-address code over one array of slots, which hold variables and constants alike.
+
+use cranelift_entity::SecondaryMap;
+
+use super::variables::Variables;
+use crate::ir::{
+    Block, Edge, Ending, Exit, Flow, Function, Inst, Module, Operator, Outcome, Relation, Type, UNLIMITED, Value,
+};
+
+type Slot = u32;
+
+#[derive(Clone, Copy)]
+enum Op {
+    Move {
+        to: Slot,
+        from: Slot,
+    },
+    /// The commonest operators have their own codes, which saves a second dispatch.
+    Add {
+        to: Slot,
+        a: Slot,
+        b: Slot,
+    },
+    Sub {
+        to: Slot,
+        a: Slot,
+        b: Slot,
+    },
+    Mul {
+        to: Slot,
+        a: Slot,
+        b: Slot,
+    },
+    Binary {
+        operator: Operator,
+        to: Slot,
+        a: Slot,
+        b: Slot,
+    },
+    Select {
+        relation: Relation,
+        to: Slot,
+        a: Slot,
+        b: Slot,
+        ways: [Slot; 2],
+    },
+    Input {
+        to: Slot,
+        column: u8,
+    },
+    Load {
+        to: Slot,
+        cell: Slot,
+    },
+    Store {
+        cell: Slot,
+        from: Slot,
+    },
+    Print(Slot),
+    Spend {
+        amount: Slot,
+        checked: bool,
+    },
+    /// Jumps pay a fixed charge on their way.
+    Jump {
+        target: u32,
+        amount: i64,
+        checked: bool,
+    },
+    JumpIf {
+        relation: Relation,
+        a: Slot,
+        b: Slot,
+        target: u32,
+    },
+    Transfer(u32),
+    Halt,
+}
+
+/// A module, decoded once. Running it allocates nothing.
+pub struct Interpreter {
+    word: Type,
+    ops: Vec<Op>,
+    /// Where each function starts.
+    entries: Vec<u32>,
+    slots: Vec<i64>,
+    cells: Vec<i64>,
+}
+
+impl Interpreter {
+    pub fn new(module: &Module) -> Self {
+        let (word, cells) = (module.word, vec![0; module.cells]);
+        let mut interpreter = Self { word, ops: vec![], entries: vec![], slots: vec![], cells };
+        for function in &module.functions {
+            let mut function = function.clone();
+            function.split_edges();
+            let flow = Flow::of(&function);
+            let (variables, slots) = (Variables::assign(&function, &flow), SecondaryMap::new());
+            Decoder { out: &mut interpreter, function: &function, variables, slots }.decode(&flow.order);
+        }
+        interpreter
+    }
+
+    /// Runs until the program halts, `print` answers false or `fuel` is spent.
+    pub fn run(&mut self, row: &[i32; Module::ROW], fuel: u64, print: impl FnMut(i64) -> bool) -> Outcome {
+        let fuel = fuel.min(UNLIMITED);
+        let (ending, left) = match self.word {
+            Type::I32 => self.execute::<true>(row, fuel as i64, print),
+            Type::I64 => self.execute::<false>(row, fuel as i64, print),
+        };
+        Outcome::settle(ending, fuel, left)
+    }
+
+    fn execute<const NARROW: bool>(
+        &mut self,
+        row: &[i32; Module::ROW],
+        mut fuel: i64,
+        mut print: impl FnMut(i64) -> bool,
+    ) -> (Ending, i64) {
+        let word = if NARROW { Type::I32 } else { Type::I64 };
+        let (ops, slots, cells) = (&self.ops[..], &mut self.slots[..], &mut self.cells[..]);
+        cells.fill(0);
+        let mut next = 0;
+        macro_rules! at {
+            ($slot:expr) => {
+                slots[$slot as usize]
+            };
+        }
+        macro_rules! spend {
+            ($amount:expr, $checked:expr) => {{
+                fuel -= $amount;
+                if fuel < 0 && $checked {
+                    return (Ending::Fuel, fuel);
+                }
+            }};
+        }
+        loop {
+            next += 1;
+            match ops[next - 1] {
+                Op::Move { to, from } => at!(to) = at!(from),
+                Op::Add { to, a, b } => at!(to) = Operator::Add.apply(word, at!(a), at!(b)),
+                Op::Sub { to, a, b } => at!(to) = Operator::Sub.apply(word, at!(a), at!(b)),
+                Op::Mul { to, a, b } => at!(to) = Operator::Mul.apply(word, at!(a), at!(b)),
+                Op::Binary { operator, to, a, b } => at!(to) = operator.apply(word, at!(a), at!(b)),
+                Op::Select { relation, to, a, b, ways } => {
+                    at!(to) = at!(ways[usize::from(!relation.holds(at!(a), at!(b)))]);
+                }
+                Op::Input { to, column } => at!(to) = row[usize::from(column)].into(),
+                Op::Load { to, cell } => at!(to) = cells[at!(cell) as usize],
+                Op::Store { cell, from } => cells[at!(cell) as usize] = at!(from),
+                Op::Print(slot) if print(at!(slot)) => {}
+                Op::Print(_) => return (Ending::Output, fuel),
+                Op::Spend { amount, checked } => spend!(at!(amount), checked),
+                Op::Jump { target, amount, checked } => {
+                    spend!(amount, checked);
+                    next = target as usize;
+                }
+                Op::JumpIf { relation, a, b, target } => {
+                    if relation.holds(at!(a), at!(b)) {
+                        // Without this hint the jump becomes a conditional move, for which the next fetch must wait.
+                        std::hint::cold_path();
+                        next = target as usize;
+                    }
+                }
+                Op::Transfer(function) => next = self.entries[function as usize] as usize,
+                Op::Halt => return (Ending::Halt, fuel),
+            }
+        }
+    }
+}
+
+struct Decoder<'a> {
+    out: &'a mut Interpreter,
+    function: &'a Function,
+    variables: Variables,
+    slots: SecondaryMap<Value, Option<Slot>>,
+}
+
+impl Decoder<'_> {
+    fn decode(mut self, order: &[Block]) {
+        let first = self.out.ops.len();
+        self.out.entries.push(first as u32);
+        let mut starts = SecondaryMap::new();
+        for (index, &block) in order.iter().enumerate() {
+            starts[block] = self.out.ops.len() as u32;
+            self.block(block, order.get(index + 1).copied());
+        }
+        for op in &mut self.out.ops[first..] {
+            if let Op::Jump { target, .. } | Op::JumpIf { target, .. } = op {
+                *target = starts[Block::from_u32(*target)];
+            }
+        }
+    }
+
+    fn block(&mut self, block: Block, next: Option<Block>) {
+        let function = self.function;
+        let (mut body, exit) = (&function.blocks[block].body[..], &function.blocks[block].exit);
+        let mut charge = None;
+        if let (Some((&last, rest)), Exit::Jump(_)) = (body.split_last(), exit)
+            && let Inst::Spend { amount, checked } = function.inst(last)
+            && let Some(amount) = function.as_constant(amount)
+        {
+            (body, charge) = (rest, Some((amount, checked)));
+        }
+        body.iter().for_each(|&value| self.inst(value));
+        let onward = match exit {
+            Exit::Halt => return self.out.ops.push(Op::Halt),
+            Exit::Transfer(function) => return self.out.ops.push(Op::Transfer(*function as u32)),
+            Exit::Jump(edge) => {
+                self.pass_arguments(edge);
+                edge.target
+            }
+            Exit::Branch(test, [yes, no]) => {
+                let (relation, taken, other) = if Some(yes.target) == next {
+                    (test.relation.negated(), no, yes)
+                } else {
+                    (test.relation, yes, no)
+                };
+                let (a, b) = (self.slot(test.left), self.slot(test.right));
+                self.out.ops.push(Op::JumpIf { relation, a, b, target: taken.target.as_u32() });
+                other.target
+            }
+        };
+        if Some(onward) != next || charge.is_some() {
+            let (amount, checked) = charge.unwrap_or_default();
+            self.out.ops.push(Op::Jump { target: onward.as_u32(), amount, checked });
+        }
+    }
+
+    fn inst(&mut self, value: Value) {
+        let op = match self.function.inst(value) {
+            Inst::Const(_) | Inst::Param => return,
+            Inst::Binary(operator, a, b) => match (operator, self.slot(value), self.slot(a), self.slot(b)) {
+                (Operator::Add, to, a, b) => Op::Add { to, a, b },
+                (Operator::Sub, to, a, b) => Op::Sub { to, a, b },
+                (Operator::Mul, to, a, b) => Op::Mul { to, a, b },
+                (operator, to, a, b) => Op::Binary { operator, to, a, b },
+            },
+            Inst::Select(test, yes, no) => {
+                let [to, a, b, yes, no] = [value, test.left, test.right, yes, no].map(|value| self.slot(value));
+                Op::Select { relation: test.relation, to, a, b, ways: [yes, no] }
+            }
+            Inst::Input(column) => Op::Input { to: self.slot(value), column },
+            Inst::Load { cell } => Op::Load { to: self.slot(value), cell: self.slot(cell) },
+            Inst::Store { cell, value } => Op::Store { cell: self.slot(cell), from: self.slot(value) },
+            Inst::Print(value) => Op::Print(self.slot(value)),
+            Inst::Spend { amount, checked } => Op::Spend { amount: self.slot(amount), checked },
+        };
+        self.out.ops.push(op);
+    }
+
+    /// All parameters are set at once, so a source that an earlier move overwrites is first put aside.
+    fn pass_arguments(&mut self, edge: &Edge) {
+        let pairs = self.function.blocks[edge.target].params.iter().zip(&edge.args);
+        let moves: Vec<(Slot, Slot)> = pairs.map(|(&param, &arg)| (self.slot(param), self.slot(arg))).collect();
+        let mut overwritten = rustc_hash::FxHashSet::default();
+        let mut ops = Vec::new();
+        for (to, mut from) in moves.into_iter().filter(|(to, from)| to != from) {
+            if overwritten.contains(&from) {
+                let aside = self.new_slot(0);
+                self.out.ops.push(Op::Move { to: aside, from });
+                from = aside;
+            }
+            overwritten.insert(to);
+            ops.push(Op::Move { to, from });
+        }
+        self.out.ops.extend(ops);
+    }
+
+    fn slot(&mut self, value: Value) -> Slot {
+        let var = self.variables.of(value);
+        let slot = self.slots[var].unwrap_or_else(|| self.new_slot(self.function.as_constant(value).unwrap_or(0)));
+        *self.slots[var].insert(slot)
+    }
+
+    fn new_slot(&mut self, contents: i64) -> Slot {
+        self.out.slots.push(contents);
+        self.out.slots.len() as Slot - 1
+    }
+}
