@@ -21,8 +21,11 @@ fn genome(text: &str) -> Genome {
     Genome::parse(&Source::new("bench", text.replace(';', "\n"))).expect("the workloads are valid")
 }
 
-fn run_to_end(programs: &[Genome], copies: u64, rules: Rules) -> End {
-    let mut world = World::new(programs, Some(copies), rules).expect("the founders fit");
+fn world(programs: &[Genome], copies: u64, rules: Rules) -> World {
+    World::new(programs, Some(copies), rules).expect("the founders fit")
+}
+
+fn run_to_end(world: &mut World) -> End {
     loop {
         if let Some(end) = world.advance(&mut |_, _, _| {}) {
             return end;
@@ -35,8 +38,12 @@ pub fn run() {
     for (name, code) in WORKLOADS {
         let both_sexes = [genome(code), genome(&format!("{code};NOP 1"))];
         let rules = || Rules { mutation: 0.0, ..Rules::DEFAULT };
-        let [small, medium, large] =
-            POPULATIONS.map(|size| 1e3 * least_seconds(5, || run_to_end(&both_sexes, size / 2, rules())));
+        // Making the founders is linear whatever the ticks cost, so it is left out.
+        let once = |size: u64| {
+            let mut world = world(&both_sexes, size / 2, rules());
+            1e3 * least_seconds(1, || run_to_end(&mut world))
+        };
+        let [small, medium, large] = POPULATIONS.map(|size| (0..5).map(|_| once(size)).fold(f64::INFINITY, f64::min));
         let (first, second) = (medium / small, large / medium);
         println!("| {name} | {small:.2} ms | {medium:.1} ms | {large:.0} ms | {first:.1} | {second:.1} |");
     }
@@ -50,6 +57,7 @@ pub fn run() {
 fn count_lasting(name: &str, text: &str, copies: u64, generations: u64, rules: &Rules) {
     let program = [Genome::parse(&Source::new(name, text)).expect("the examples are valid")];
     let rules = |seed| Rules { seed, max_generations: Some(generations), ..rules.clone() };
-    let lasted = (1..=100).filter(|&seed| run_to_end(&program, copies, rules(seed)) == End::Generations).count();
+    let lasted =
+        (1..=100).filter(|&seed| run_to_end(&mut world(&program, copies, rules(seed))) == End::Generations).count();
     println!("{name} reaches generation {generations} on {lasted} of the seeds 1 to 100");
 }

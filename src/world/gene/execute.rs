@@ -99,7 +99,7 @@ impl World {
     /// `suitor` is executing `MATE`, and `partner` has a standing offer.
     fn mate(&mut self, suitor: Handle, partner: Handle, observer: &mut Observer<'_>) {
         let (lower, higher) = (&self.population[suitor.min(partner)], &self.population[suitor.max(partner)]);
-        let genome = lower.genome.crossed(&higher.genome, &mut self.random).mutated(self.mutation, &mut self.random);
+        let genome = lower.genome.crossed(&higher.genome, &mut self.random).mutated(&self.mutation, &mut self.random);
         let generation = lower.identity.generation.max(higher.identity.generation) + 1;
         let child = self.admit(Arc::new(genome), Some([lower.identity.pid, higher.identity.pid]), generation);
         observer(self.now, &self.population[child], Event::Born);

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use rand::RngExt;
-use rand::distr::Bernoulli;
 
 use super::instruction::{Instruction, Opcode};
 use crate::random::Generator;
@@ -56,14 +55,15 @@ impl Genome {
     }
 
     /// Draws each opcode and each argument anew with the given chance.
-    pub(super) fn mutated(mut self, chance: Bernoulli, random: &mut Generator) -> Self {
-        for instruction in &mut self.0 {
-            if random.sample(chance) {
+    pub(super) fn mutated(mut self, mutation: &Mutation, random: &mut Generator) -> Self {
+        let mut byte = mutation.bytes_spared(random);
+        while let Some(instruction) = self.0.get_mut(byte / 2) {
+            if byte.is_multiple_of(2) {
                 instruction.opcode = Opcode::ALL[usize::from(random.random_range(0..Opcode::ALL.len() as u8))];
-            }
-            if random.sample(chance) {
+            } else {
                 instruction.argument = random.random();
             }
+            byte += 1 + mutation.bytes_spared(random);
         }
         self
     }
@@ -76,5 +76,25 @@ impl Genome {
     /// How many `NOP`s stand in a row from `place` on.
     pub(super) fn nops_from(&self, place: usize) -> usize {
         self.0[place..].iter().take_while(|one| one.opcode == Opcode::Nop).count()
+    }
+}
+
+/// A chance of mutation for each byte, drawn once for each mutation instead of once for each byte.
+pub(super) struct Mutation {
+    /// The chance that the next 1, 2, … bytes are all spared. Unlike a logarithm, products are the same on every platform.
+    spared: Vec<f64>,
+}
+
+impl Mutation {
+    /// `None` unless `chance` is from 0 to 1.
+    pub fn new(chance: f64) -> Option<Self> {
+        let powers = std::iter::successors(Some(1.0 - chance), |power| Some(power * (1.0 - chance)));
+        (0.0..=1.0).contains(&chance).then(|| Self { spared: powers.take(2 * LENGTH).collect() })
+    }
+
+    /// How many bytes come before the next mutation, up to a whole genome.
+    fn bytes_spared(&self, random: &mut Generator) -> usize {
+        let draw: f64 = random.random();
+        self.spared.partition_point(|&chance| draw < chance)
     }
 }

@@ -4,11 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rand::distr::Bernoulli;
-
 use super::event::{Cause, End, Event, Observer};
 use super::family::{Biography, Grave};
-use super::genome::Genome;
+use super::genome::{Genome, Mutation};
 use super::mail::{Inbox, ShoutLog};
 use super::offers::{Offer, Offers};
 use super::population::{Handle, Population};
@@ -44,7 +42,7 @@ pub struct World {
     /// Those blocked in `WAIT n`, by n.
     pub(super) waiters: Vec<BTreeSet<Handle>>,
     pub(super) random: Generator,
-    pub(super) mutation: Bernoulli,
+    pub(super) mutation: Mutation,
     /// The tick that is running, or between ticks the next one.
     pub(super) now: u64,
     /// What the processes and the graves count for.
@@ -75,7 +73,7 @@ impl World {
             offers: Offers::default(),
             waiters: vec![BTreeSet::new(); 256],
             random: random::stream(rules.seed, &[]),
-            mutation: Bernoulli::new(rules.mutation).map_err(|_| Error::usage("the mutation rate is from 0 to 1"))?,
+            mutation: Mutation::new(rules.mutation).ok_or_else(|| Error::usage("the mutation rate is from 0 to 1"))?,
             now: 0,
             bytes: 0,
             end: None,
@@ -88,7 +86,7 @@ impl World {
         for program in programs {
             let original = Arc::new(program.clone());
             for _ in 0..copies.unwrap_or(1) {
-                let mutant = copies.map(|_| program.clone().mutated(world.mutation, &mut world.random));
+                let mutant = copies.map(|_| program.clone().mutated(&world.mutation, &mut world.random));
                 let genome = mutant.filter(|mutant| mutant != program).map_or_else(|| original.clone(), Arc::new);
                 world.admit(genome, None, 0);
                 if world.is_out_of_memory() {

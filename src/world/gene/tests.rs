@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 use rand::RngExt;
 
+use super::genome::Mutation;
 use super::instruction::{Instruction, Opcode};
 use super::*;
 use crate::input::Source;
@@ -195,6 +196,11 @@ fn a_child_mixes_its_parents_and_mutates_at_the_set_rate() {
     // 25,600 places × 0.1, less the draws that give the old value again.
     assert!((2250..2620).contains(&all().filter(|one| one.opcode != Opcode::Nop).count()));
     assert!((2360..2740).contains(&all().filter(|one| one.argument != 0).count()));
+
+    let mut mutant = |chance| genome("").mutated(&Mutation::new(chance).unwrap(), &mut random);
+    assert_eq!(mutant(0.0), genome(""));
+    let mutants: Vec<_> = (0..8).map(|_| mutant(1.0)).collect();
+    assert!((0..256).all(|place| mutants.iter().filter(|one| one.0[place].argument != 0).count() > 5));
 }
 
 #[test]
