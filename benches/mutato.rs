@@ -65,7 +65,7 @@ fn compare(name: &str, mutos: &[Muto], mill_size: usize, repeats: usize) {
     let fast = least_seconds(3, || found = fights.iter().map(|&pair| arena.fight(pair)).collect());
     assert_eq!(found, wanted, "{name}");
     let (count, ratio) = (fights.len(), slow / fast);
-    println!("| {name} | {mill_size} | {count} | {:.0} ms | {:.1} ms | {ratio:.0} |", 1e3 * slow, 1e3 * fast);
+    println!("| {name} | {mill_size} | {count} | {:.0} ms | {:.1} ms | {ratio:.1} |", 1e3 * slow, 1e3 * fast);
 }
 
 /// A row on the better half of the last generation: its mean length, and each symbol's share of its code in percent.
