@@ -9,21 +9,34 @@ mod minimize;
 mod mutato;
 mod options;
 mod predict;
+mod program;
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::input::suggest;
 use crate::search::StopReason;
 use console::Console;
 
+const EXAMPLES: &str = "Examples:
+  totc evolve fib                        find a program for the Fibonacci numbers
+  totc evolve \"1, 3, 6, 10, 15, 21\"      and one for terms of your own
+  totc examples/count.tot -o count       build an executable
+  totc --emit c < examples/count.tot     see it as C
+  totc --jit --fuel 100000 < examples/count.tot";
+
 /// Grows programs from sequences and tables, and compiles them.
 #[derive(Debug, Parser)]
-#[command(name = "totc", version, max_term_width = 110)]
+#[command(name = "totc", version, max_term_width = 110, arg_required_else_help = true)]
+#[command(override_usage = "totc [OPTIONS] [FILE]\n       totc <COMMAND> [OPTIONS]", after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
+
+    #[command(flatten)]
+    compile: program::compile::Args,
 
     /// Print no progress and no notes
     #[arg(long, short, global = true, display_order = 1000)]
@@ -34,6 +47,14 @@ struct Cli {
 enum Command {
     /// Find a program that continues a sequence
     Evolve(evolve::Args),
+    /// Run a program, on whichever engine is faster
+    Run(program::run::Args),
+    /// Show a program as pseudo-code, with loops and expressions
+    Explain(program::explain::Args),
+    /// Show each step of a run, with the variables
+    Trace(program::trace::Args),
+    /// Make a random program
+    Random(program::random::Args),
     /// Shorten a toten program without changing what it prints
     Minimize(minimize::Args),
     /// Find a small branch-free program for a table
@@ -73,6 +94,10 @@ impl Status {
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments = mutato::accept_single_dashes(arguments.into_iter().collect());
     let error_status = mutato::error_status(&arguments);
+    if let Some(error) = arguments.get(1).and_then(|first| unknown_command(first.to_str()?)) {
+        Console::new(false).error(&error);
+        return 2;
+    }
     let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(error) => {
@@ -95,9 +120,26 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
+/// A bare word that names neither a command nor a file is more likely a misspelt command.
+fn unknown_command(word: &str) -> Option<Error> {
+    if !word.chars().all(|c| c.is_ascii_alphabetic()) || word == "help" || Command::has_subcommand(word) {
+        return None;
+    }
+    let help = suggest(word, Cli::command().get_subcommands().map(clap::Command::get_name));
+    let is_file = std::path::Path::new(word).exists();
+    (!is_file).then(|| Error::usage(format!("`{word}` is neither a command nor a file")).with_help(help))
+}
+
 fn dispatch(cli: Cli, console: &Console) -> Result<Status> {
-    let Some(command) = cli.command else { return Err(Error::usage("no command given")) };
+    let Some(command) = cli.command else { return program::compile::run(cli.compile, console) };
+    if cli.compile != program::compile::Args::default() {
+        return Err(Error::usage("a command comes first, before its file and its options"));
+    }
     match command {
+        Command::Run(args) => program::run::run(args, console),
+        Command::Explain(args) => program::explain::run(args, console),
+        Command::Trace(args) => program::trace::run(args, console),
+        Command::Random(args) => program::random::run(args, console),
         Command::Evolve(args) => evolve::run(args, console),
         Command::Minimize(args) => minimize::run(args, console),
         Command::Fit(args) => fit::run(args, console),

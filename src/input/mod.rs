@@ -1,6 +1,7 @@
 //! Text as people save it, and errors that point into it.
 
 mod diagnostic;
+pub mod rows;
 mod source;
 pub mod table;
 pub mod terms;

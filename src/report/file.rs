@@ -55,6 +55,18 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
     attempt().map_err(|cause| Error::file("write", path, &cause))
 }
 
+/// Lets whoever may read the file run it.
+pub fn make_executable(path: &Path) -> Result<()> {
+    #[cfg(unix)]
+    if !is_stream(path) {
+        use std::os::unix::fs::PermissionsExt;
+        let widen = |mode: u32| fs::set_permissions(path, fs::Permissions::from_mode(mode | (mode & 0o444) >> 2));
+        let changed = fs::metadata(path).and_then(|found| widen(found.permissions().mode()));
+        changed.map_err(|cause| Error::file("set the permissions of", path, &cause))?;
+    }
+    Ok(())
+}
+
 fn fill_buffered(out: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     fill(&mut out)?;

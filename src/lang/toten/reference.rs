@@ -92,8 +92,9 @@ impl<'a> State<'a> {
         self.next
     }
 
-    pub fn fuel_used(&self) -> u64 {
-        self.fuel_used
+    /// The number and value of the variable that the instruction `at` names, if it names one.
+    pub fn named_by(&self, at: usize) -> Option<(i64, i64)> {
+        self.instructions[at].opcode.names_variable().then(|| self.variables[self.slots[at]])
     }
 
     /// The number and value of the variable that the accumulator points at.

@@ -1,0 +1,167 @@
+//! The commands that take or make one program, and the options that they share.
+
+pub mod compile;
+pub mod explain;
+mod output;
+pub mod random;
+pub mod run;
+pub mod trace;
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::Status;
+use super::console::Console;
+use super::options::{count, file_or_stdin};
+use crate::error::{Error, Result};
+use crate::input::rows::{self, Rows};
+use crate::input::{Source, display_name, read_bytes};
+use crate::ir::{Ending, Limits, Module, Outcome, Type};
+use crate::lang::toten::Table;
+use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp, toten};
+use crate::report::{counted, file};
+
+enum Program {
+    Toten(toten::Program),
+    Clgp(Vec<clgp::Word>),
+}
+
+impl Program {
+    fn lower(&self, lowering: Lowering) -> Module {
+        match self {
+            Self::Toten(program) => toten::lower(&program.instructions, lowering),
+            Self::Clgp(words) => clgp::lower(words, lowering),
+        }
+    }
+
+    fn source(&self) -> String {
+        match self {
+            Self::Toten(program) => program.to_string(),
+            Self::Clgp(words) => clgp::to_text(words),
+        }
+    }
+
+    fn bytes(&self, table: Table) -> Result<Vec<u8>> {
+        match self {
+            Self::Toten(program) => toten::encode(program, table),
+            Self::Clgp(words) => Ok(clgp::encode(words)),
+        }
+    }
+}
+
+/// Which program to read, and how.
+#[derive(Debug, Default, PartialEq, clap::Args)]
+struct Input {
+    /// The program; `-` or none reads standard input
+    file: Option<PathBuf>,
+
+    /// The program's format [default: by its extension, else toten]
+    #[arg(long, value_name = "FORMAT")]
+    from: Option<Format>,
+
+    /// The opcodes that bytes stand for
+    #[arg(long, value_enum, default_value_t)]
+    table: Table,
+}
+
+impl Input {
+    fn path(&self) -> Result<&Path> {
+        file_or_stdin(self.file.as_deref(), "toten or CLGP")
+    }
+
+    fn format(&self) -> Result<Format> {
+        Ok(self.from.unwrap_or(Format::of(self.path()?)))
+    }
+
+    fn read(&self) -> Result<Program> {
+        let path = self.path()?;
+        Ok(match self.format()? {
+            Format::Clgp => Program::Clgp(clgp::parse(&Source::read(path, MAX_FILE_BYTES)?)?),
+            Format::ClgpBin => Program::Clgp(clgp::decode(&display_name(path), &read_bytes(path, MAX_FILE_BYTES)?)?),
+            format => Program::Toten(toten::read(path, format, self.table)?),
+        })
+    }
+}
+
+/// The machine that a program runs on.
+#[derive(Debug, Default, PartialEq, clap::Args)]
+struct Machine {
+    /// Stop, with status 3, after this many instructions
+    #[arg(long, value_name = "N", value_parser = count)]
+    fuel: Option<u64>,
+
+    /// Stop after printing this many values
+    #[arg(long, value_name = "N", value_parser = positive)]
+    max_output: Option<u64>,
+
+    /// The width of toten's variables [default: 64]
+    #[arg(long, value_name = "BITS", value_parser = PossibleValuesParser::new(["32", "64"]).map(word))]
+    word: Option<Type>,
+
+    /// The rows of integers that a CLGP program runs on [default: standard input]
+    #[arg(long, value_name = "FILE")]
+    rows: Option<PathBuf>,
+}
+
+impl Machine {
+    fn limits(&self) -> Limits {
+        Limits { fuel: self.fuel, max_output: self.max_output }
+    }
+
+    /// The program's word. This is also where options for the other language are refused.
+    fn word_for(&self, program: &Program) -> Result<Type> {
+        match (program, self.word, &self.rows) {
+            (Program::Toten(_), word, None) => Ok(word.unwrap_or_default()),
+            (Program::Toten(_), ..) => Err(Error::usage("--rows is for CLGP, and toten reads no input")),
+            (Program::Clgp(_), Some(Type::I64), _) => Err(Error::usage("CLGP's registers are always 32 bits wide")),
+            (Program::Clgp(_), ..) => Ok(Type::I32),
+        }
+    }
+
+    fn read_rows(&self, input: &Input, console: &Console) -> Result<Rows> {
+        let (stdin, path) = (Path::new("-"), self.rows.as_deref().unwrap_or(Path::new("-")));
+        if path == stdin && input.path()? == stdin {
+            return Err(Error::usage("the program and its rows cannot both come from standard input")
+                .with_help("name the program's file, or use --rows FILE"));
+        }
+        if path == stdin && std::io::stdin().is_terminal() {
+            console.note("Type a row of integers on each line, and then Ctrl-D.");
+        }
+        let rows = Rows::parse(&Source::read(path, rows::MAX_FILE_BYTES)?)?;
+        if rows.had_header {
+            console.note(format_args!("note: the first line of {} was taken for a header", display_name(path)));
+        }
+        Ok(rows)
+    }
+}
+
+fn word(bits: String) -> Type {
+    if bits == "32" { Type::I32 } else { Type::I64 }
+}
+
+fn positive(text: &str) -> std::result::Result<u64, String> {
+    Some(count(text)?).filter(|&number| number > 0).ok_or_else(|| "expected at least 1".to_owned())
+}
+
+fn status_of(outcome: Outcome, console: &Console) -> Status {
+    if outcome.ending != Ending::Fuel {
+        return Status::Done;
+    }
+    console.note(format_args!("out of fuel after {}", counted(outcome.fuel_used, "instruction")));
+    Status::BudgetSpent
+}
+
+/// Bytes in decimal, one a line.
+fn nums(bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().flat_map(|byte| format!("{byte}\n").into_bytes()).collect()
+}
+
+/// Writes what is not text, though never to a terminal.
+fn write_binary(path: &Path, bytes: &[u8]) -> Result<()> {
+    if path == Path::new("-") && std::io::stdout().is_terminal() {
+        return Err(Error::usage("this output is binary").with_help("send it to a file, with -o FILE or > FILE"));
+    }
+    file::write(path, bytes)
+}

@@ -1,0 +1,86 @@
+//! Rows of integers, on which a CLGP program runs. `runtime/rows.c` reads them by the same rules.
+
+use super::{Diagnostic, Diagnostics, Source};
+use crate::error::Result;
+
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
+const COLUMNS: usize = 16;
+const BLANKS: [char; 2] = [' ', '\t'];
+const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
+
+#[derive(Debug, Default)]
+pub struct Rows {
+    values: Vec<i32>,
+    lengths: Vec<u8>,
+    /// Whether the first line held names, and was passed over.
+    pub had_header: bool,
+}
+
+impl Rows {
+    pub fn parse(source: &Source) -> Result<Self> {
+        let (mut rows, mut faults) = (Self::default(), Diagnostics::default());
+        let code = source.text.lines().map(|line| line.split('#').next().unwrap_or(line).trim_end_matches(SEPARATORS));
+        for (index, line) in code.filter(|line| !line.is_empty()).enumerate() {
+            if index == 0 && is_header(line) {
+                rows.had_header = true;
+            } else if let Err(fault) = rows.push(source, line) {
+                faults.push(fault);
+            }
+        }
+        faults.finish(source).map(|()| rows)
+    }
+
+    fn push(&mut self, source: &Source, line: &str) -> std::result::Result<(), Diagnostic> {
+        let fault = |part: &str, message: String| Diagnostic::new(source.span_of(part), message);
+        if line.contains(',') && line.contains(';') {
+            let mixed = fault(line, "the row has both commas and semicolons".to_owned());
+            return Err(mixed.with_help("write whole numbers, with no decimal comma and no grouping"));
+        }
+        let start = self.values.len();
+        for cell in line.split([',', ';']) {
+            if cell.trim_matches(BLANKS).is_empty() {
+                return Err(fault(cell, "a field is empty".to_owned()).with_help("write 0 for no input"));
+            }
+            for field in cell.split(BLANKS).filter(|field| !field.is_empty()) {
+                if self.values.len() - start == COLUMNS {
+                    return Err(fault(field, format!("a row holds at most {COLUMNS} integers, one for each register")));
+                }
+                self.values.push(integer(field).ok_or_else(|| {
+                    fault(field, format!("`{field}` is not a 32-bit integer")).with_help(format!(
+                        "use whole numbers from {} to {}",
+                        i32::MIN,
+                        u32::MAX
+                    ))
+                })?);
+            }
+        }
+        self.lengths.push((self.values.len() - start) as u8);
+        Ok(())
+    }
+
+    /// Each row, filled up with zeros.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = [i32; COLUMNS]> {
+        let mut values = self.values.iter();
+        self.lengths.iter().map(move |&length| {
+            let mut row = [0; COLUMNS];
+            row[..length.into()].iter_mut().zip(&mut values).for_each(|(place, value)| *place = *value);
+            row
+        })
+    }
+}
+
+/// Every field starts with a letter.
+fn is_header(line: &str) -> bool {
+    line.split([',', ';', '\t'])
+        .all(|field| field.trim_start_matches([' ', '"']).chars().next().is_none_or(|c| c >= 'A'))
+}
+
+/// Signed or unsigned, in decimal or after `0x`, perhaps in quotes.
+fn integer(field: &str) -> Option<i32> {
+    let field = field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(field);
+    let unsigned = field.strip_prefix(['-', '+']).unwrap_or(field);
+    let (digits, radix) =
+        unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X")).map_or((unsigned, 10), |hex| (hex, 16));
+    let size = u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
+    if field.starts_with('-') { i32::try_from(-i64::from(size)).ok() } else { Some(size as i32) }
+}
