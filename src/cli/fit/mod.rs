@@ -1,11 +1,149 @@
 //! `totc fit`.
 
+mod files;
+mod reading;
+mod show;
+
+use std::path::{Path, PathBuf};
+
+pub use reading::TableOptions;
+
+use super::options::{SearchOptions, file_or_stdin};
 use super::{Console, Status};
 use crate::error::{Error, Result};
+use crate::input::Source;
+use crate::lang::Format;
+use crate::lang::clgp::Word;
+use crate::report::{counted, file, grouped};
+use crate::search::table::{DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Model, Settings, Start, Task, fit};
+
+const EXAMPLES: &str = "\
+Examples:
+  totc fit readings.csv --time 10 --save model.clgp     predict the last column from the others
+  totc fit pairs.csv --task exact                       a program that is right on every row
+  totc fit model.clgp --pick 8 --save small.clgp        another point of a saved model's front
+  totc model.clgp --emit c --function classify          the model as a C function";
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A table, such as a CSV file; or a saved model (.clgp), to show it or --pick from it [default: standard input]
+    file: Option<PathBuf>,
 
-pub fn run(_args: Args, _console: &Console) -> Result<Status> {
-    Err(Error::usage("`totc fit` is not built yet"))
+    /// The column to predict [default: the last]
+    #[arg(long, value_name = "COLUMN")]
+    target: Option<String>,
+
+    /// What kind of program to look for [default: classify or regress, as the target suggests]
+    #[arg(long)]
+    task: Option<Task>,
+
+    /// Use only these columns as inputs
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
+    columns: Vec<String>,
+
+    /// Leave these columns out
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
+    ignore: Vec<String>,
+
+    /// These columns hold categories, even where they look like numbers
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
+    categorical: Vec<String>,
+
+    /// The share of the rows that is kept from the search, to score its programs on
+    #[arg(long, value_name = "SHARE", default_value_t = DEFAULT_HOLDOUT, value_parser = share)]
+    holdout: f64,
+
+    /// The longest program that classify and regress may build
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MOST_WORDS as u16, value_parser = clap::value_parser!(u16).range(1..=2000))]
+    max_words: u16,
+
+    /// Use the best program of the front that has at most this many words
+    #[arg(long, value_name = "WORDS")]
+    pick: Option<usize>,
+
+    #[command(flatten)]
+    search: SearchOptions,
+
+    #[command(flatten)]
+    table: TableOptions,
+}
+
+fn share(text: &str) -> std::result::Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..=0.9).contains(share))
+        .ok_or_else(|| "expected a number from 0 to 0.9".to_owned())
+}
+
+pub fn run(args: Args, console: &Console) -> Result<Status> {
+    let (path, search) = (file_or_stdin(args.file.as_deref(), "rows")?, &args.search);
+    search.check_outputs(&[path])?;
+    if Format::of(path) == Format::Clgp {
+        return show_saved(path, &args, console);
+    }
+    let settings = Settings {
+        target: args.target,
+        task: args.task,
+        columns: args.columns,
+        ignored: args.ignore,
+        categorical: args.categorical,
+        holdout: args.holdout,
+        most_words: args.max_words.into(),
+        budget: search.budget(None),
+        seed: search.seed.seed,
+        islands: search.islands.into(),
+        starts: search.start.iter().map(|path| Start::load(path)).collect::<Result<_>>()?,
+        checkpoint: search.checkpoint.clone(),
+    };
+    let table = args.table.read(path, console)?;
+    let (cancel, spinner) = (console.catch_interrupt(), console.progress(None));
+    let watch = |event: Event<'_>| match event {
+        Event::Note(note) => spinner.suspend(|| console.note(format_args!("note: {note}"))),
+        Event::Round(task, best) => spinner.set_message(format!(
+            "{} {:.4} in {}; {} programs tried",
+            task.metric(),
+            best.held_out.unwrap_or(best.training),
+            counted(best.words as u64, "word"),
+            grouped(best.progress.evaluations)
+        )),
+    };
+    let mut fitted = search.threads.install(|| fit(&table, &settings, &cancel, watch))?;
+    spinner.finish_and_clear();
+
+    // Whatever fails from here on, as much of the work as can be kept is kept first.
+    let picked = args.pick.map_or(Ok(()), |words| fitted.model.pick(words));
+    let saved = search.save.as_ref().map_or(Ok(()), |path| file::write(path, fitted.model.to_string()));
+    let drawn = files::write(&fitted, search);
+    let shown =
+        if search.json { console.print_json(&show::json(&fitted)) } else { console.print(show::report(&fitted)) };
+    console.note(show::ending(&fitted, search.save.as_deref().filter(|_| saved.is_ok())));
+    let reason = saved.and(drawn).and(picked).and(shown).and(fitted.end.clone())?;
+    Ok(Status::of_search(fitted.is_solved(), reason))
+}
+
+fn show_saved(path: &Path, args: &Args, console: &Console) -> Result<Status> {
+    let search = &args.search;
+    if search.plot.is_some() || search.stats.is_some() || search.checkpoint.is_some() || !search.start.is_empty() {
+        return Err(Error::usage(format!(
+            "{} is a model, and --plot, --stats, --checkpoint and --start need a table",
+            path.display()
+        ))
+        .with_help("to search on from a model: totc fit TABLE --start MODEL"));
+    }
+    let mut model = Model::load(path)?;
+    args.pick.map_or(Ok(()), |words| model.pick(words))?;
+    search.save.as_ref().map_or(Ok(()), |path| file::write(path, model.to_string()))?;
+    if search.json { console.print_json(&show::model_json(&model)) } else { console.print(show::model(&model, None)) }?;
+    Ok(Status::Done)
+}
+
+/// The C function of the model in `source`.
+pub fn export_c(source: &Source, function: &str) -> Result<String> {
+    Model::parse(source)?.to_c(function)
+}
+
+/// The program of the model in `source`. It takes and gives codes, not the table's own values.
+pub fn words_of(source: &Source) -> Result<Vec<Word>> {
+    Ok(Model::parse(source)?.words().to_vec())
 }

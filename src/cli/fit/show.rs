@@ -1,0 +1,191 @@
+//! A fit as text for a person, and as JSON.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::lang::clgp::{self, Word};
+use crate::report::{counted, grouped};
+use crate::search::StopReason;
+use crate::search::table::{Fitted, Model, Point, Task};
+
+/// A longer program is left to the saved file.
+const MOST_WORDS_SHOWN: usize = 40;
+const MOST_CLASSES_SHOWN: usize = 12;
+const LONGEST_LEGEND: usize = 100;
+
+pub fn report(fitted: &Fitted) -> String {
+    let (model, rows) = (&fitted.model, counted(fitted.training_rows as u64, "row"));
+    let judged = if fitted.held_out_rows > 0 { "Held-out" } else { "Training" };
+    let heading = format!(
+        "{} `{}`: {rows} to train on, {} held out\n\n",
+        model.task().name(),
+        model.target_name(),
+        grouped(fitted.held_out_rows as u64)
+    );
+    let body = self::model(model, fitted.baseline.as_ref());
+    match model.task() {
+        Task::Exact if fitted.is_solved() => {
+            format!(
+                "{body}\n{}, right on all {rows}: checked on these rows, not proved.\n",
+                counted(model.words().len() as u64, "word")
+            )
+        }
+        Task::Exact => {
+            let right = fitted.outcomes().iter().filter(|(truth, result)| truth == result).count();
+            format!("{body}\nNo exact program was found. This one is right on {} of {rows}.\n", grouped(right as u64))
+        }
+        Task::Classify => format!("{heading}{body}\n{}", confusion(fitted, judged)),
+        Task::Regress => {
+            let [root_mean_square, mean, largest] = errors(fitted).map(significant);
+            format!(
+                "{heading}{body}\n{judged} errors: root mean square {root_mean_square}, mean {mean}, largest {largest}\n"
+            )
+        }
+    }
+}
+
+/// The front, the formula with its legend, and the words.
+pub fn model(model: &Model, baseline: Option<&Point>) -> String {
+    let mut parts = Vec::new();
+    if model.task() != Task::Exact {
+        parts.push(front(model, baseline));
+    }
+    let legend = model.legend().into_iter().enumerate().map(|(at, (name, legend))| {
+        let cut = if legend.chars().count() > LONGEST_LEGEND { "…" } else { "" };
+        let legend: String = legend.chars().take(LONGEST_LEGEND).collect();
+        format!("{} {}: {legend}{cut}", if at == 0 { "where" } else { "     " }, printable(name))
+    });
+    parts.push(model.formula().into_iter().chain(legend).map(|line| line + "\n").collect());
+    if model.words().len() <= MOST_WORDS_SHOWN || model.task() == Task::Exact {
+        let read = model.input_names().enumerate().zip(model.inputs_read()).filter(|(_, is_read)| *is_read);
+        let registers: Vec<String> =
+            read.map(|((register, name), _)| format!("R{register} = {}", printable(name))).collect();
+        let comment = if registers.is_empty() { String::new() } else { format!("# {}\n", registers.join(", ")) };
+        parts.push(comment + &clgp::to_text(model.words()));
+    }
+    parts.retain(|part| !part.is_empty());
+    parts.join("\n")
+}
+
+/// Control characters would break a line or drive the terminal.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+fn front(model: &Model, baseline: Option<&Point>) -> String {
+    let unlisted = baseline.filter(|baseline| !model.front().contains(baseline));
+    let line = |point: &Point| {
+        let mark = if point.words == model.words() { '>' } else { ' ' };
+        let held_out = point.held_out.map_or("-".to_owned(), |score| format!("{score:.4}"));
+        format!("{mark}{:>6}  {:>8.4}  {held_out:>8}  {}\n", point.words.len(), point.training, point.found_by)
+    };
+    let lines: String = unlisted.into_iter().chain(model.front()).map(line).collect();
+    format!("{:9}{}\n  words  training  held-out  found by\n{lines}", "", model.task().metric())
+}
+
+fn confusion(fitted: &Fitted, judged: &str) -> String {
+    let labels: Vec<String> =
+        fitted.model.classes().iter().map(|label| printable(label).chars().take(20).collect()).collect();
+    let counts = fitted.confusion();
+    if labels.len() > MOST_CLASSES_SHOWN {
+        let pairs = (0..labels.len()).flat_map(|truth| (0..labels.len()).map(move |guess| (truth, guess)));
+        let mut mistakes: Vec<(usize, usize)> =
+            pairs.filter(|&(truth, guess)| truth != guess && counts[truth][guess] > 0).collect();
+        mistakes.sort_by_key(|&(truth, guess)| std::cmp::Reverse(counts[truth][guess]));
+        let line = |&(truth, guess): &(usize, usize)| {
+            format!("{:>7}  {} taken for {}\n", counts[truth][guess], labels[truth], labels[guess])
+        };
+        return format!(
+            "{judged} rows, the commonest mistakes:\n{}",
+            mistakes.iter().take(MOST_CLASSES_SHOWN).map(line).collect::<String>()
+        );
+    }
+    let widths: Vec<usize> = labels.iter().map(|label| label.chars().count().max(5)).collect();
+    let side = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
+    let line = |name: &str, cells: Vec<String>| {
+        let cells: String = cells.iter().zip(&widths).map(|(cell, width)| format!("  {cell:>width$}")).collect();
+        format!("  {name:side$}{cells}\n")
+    };
+    let rows: String = labels
+        .iter()
+        .zip(&counts)
+        .map(|(label, row)| line(label, row.iter().map(usize::to_string).collect()))
+        .collect();
+    format!("{judged} rows, by true class (down) and predicted class (across):\n{}{rows}", line("", labels.clone()))
+}
+
+/// The root mean square, the mean and the largest of the errors' sizes.
+fn errors(fitted: &Fitted) -> [f64; 3] {
+    let sizes: Vec<f64> = fitted.outcomes().into_iter().map(|(truth, guess)| (truth - guess).abs()).collect();
+    let mean = |of: fn(f64) -> f64| sizes.iter().copied().map(of).sum::<f64>() / sizes.len() as f64;
+    [mean(|size| size * size).sqrt(), mean(|size| size), sizes.iter().copied().fold(0.0, f64::max)]
+}
+
+/// Rounded to three significant digits.
+fn significant(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
+
+pub fn ending(fitted: &Fitted, saved: Option<&Path>) -> String {
+    let reason = if fitted.end == Ok(StopReason::Interrupted) { "interrupted; " } else { "" };
+    let saved =
+        saved.map_or("--save FILE.clgp keeps the model".to_owned(), |path| format!("saved as {}", path.display()));
+    format!(
+        "{reason}{} tried in {:.1} s with --seed {}; {saved}",
+        counted(fitted.progress.evaluations, "program"),
+        fitted.seconds,
+        fitted.seed
+    )
+}
+
+fn hexadecimal(words: &[Word]) -> Vec<String> {
+    words.iter().map(|word| format!("0x{:08X}", word.0)).collect()
+}
+
+fn point_json(point: &Point) -> Value {
+    json!({
+        "instructions": point.words.len(),
+        "training": point.training,
+        "held_out": point.held_out,
+        "found_by": point.found_by,
+        "words": hexadecimal(&point.words),
+    })
+}
+
+pub fn model_json(model: &Model) -> Value {
+    let read = model.input_names().zip(model.inputs_read()).filter_map(|(name, is_read)| is_read.then_some(name));
+    json!({
+        "task": model.task(),
+        "target": model.target_name(),
+        "inputs": model.input_names().collect::<Vec<_>>(),
+        "inputs_read": read.collect::<Vec<_>>(),
+        "classes": model.classes(),
+        "words": hexadecimal(model.words()),
+        "instructions": model.words().len(),
+        "program": clgp::to_text(model.words()),
+        "formula": model.formula().join("\n"),
+        "metric": if model.task() == Task::Regress { "r2" } else { "accuracy" },
+        "training": model.point().map(|point| point.training),
+        "held_out": model.point().and_then(|point| point.held_out),
+        "found_by": model.point().map(|point| point.found_by),
+        "front": model.front().iter().map(point_json).collect::<Vec<_>>(),
+    })
+}
+
+pub fn json(fitted: &Fitted) -> Value {
+    let mut all = model_json(&fitted.model);
+    match fitted.model.task() {
+        Task::Exact => all["solved"] = fitted.is_solved().into(),
+        Task::Classify => all["confusion"] = json!(fitted.confusion()),
+        Task::Regress => all["rmse"] = errors(fitted)[0].into(),
+    }
+    all["baseline"] = fitted.baseline.as_ref().map(point_json).into();
+    all["training_rows"] = fitted.training_rows.into();
+    all["held_out_rows"] = fitted.held_out_rows.into();
+    all["end"] = json!(fitted.end.as_ref().ok());
+    all["evaluations"] = fitted.progress.evaluations.into();
+    all["seconds"] = fitted.seconds.into();
+    all["seed"] = fitted.seed.into();
+    all
+}

@@ -1,0 +1,191 @@
+//! Finding a table's separator, title and header from its first lines, and cutting it into records.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use super::{Cell, DecimalMark, ReadOptions, number};
+
+/// In the order in which they win a tie: a decimal comma can split the lines of any of the others evenly.
+const SEPARATORS: [u8; 5] = *b"\t;|, ";
+const SAMPLED_RECORDS: usize = 200;
+
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub separator: u8,
+    /// Records before the first row: those of the title, and the header.
+    pub skipped: usize,
+    /// A name for each column; empty where the header has none, or there is no header.
+    pub names: Vec<String>,
+    pub has_header: bool,
+}
+
+/// The records of a text that are not blank, with their cells trimmed.
+pub struct Records<R> {
+    reader: csv::Reader<R>,
+    record: csv::ByteRecord,
+    separator: u8,
+}
+
+impl<R: Read> Records<R> {
+    pub fn new(text: R, separator: u8) -> Self {
+        let reader = csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text);
+        Self { reader, record: csv::ByteRecord::new(), separator }
+    }
+
+    /// Moves to the next record, and says whether there is one.
+    pub fn advance(&mut self) -> csv::Result<bool> {
+        while self.reader.read_byte_record(&mut self.record)? {
+            if !self.cells().all(|cell| cell.is_empty() || is_ruling(&cell)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// One more than the number of line feeds read so far.
+    pub fn line(&self) -> u64 {
+        self.reader.position().line()
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        // Columns that are lined up with spaces have any number of them between.
+        let fields = self.record.iter().filter(|field| self.separator != b' ' || !field.is_empty());
+        fields.map(|field| match str::from_utf8(field) {
+            Ok(text) => trimmed(text).into(),
+            Err(_) => trimmed(&encoding_rs::WINDOWS_1252.decode(field).0).to_owned().into(),
+        })
+    }
+}
+
+/// After `, ` a quote is not where the CSV reader looks for it, so it is taken off here.
+fn trimmed(cell: &str) -> &str {
+    let bare = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a'));
+    let quoted = bare.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    quoted.filter(|_| cell.starts_with(' ')).unwrap_or(bare)
+}
+
+/// A line under a header, as in Markdown.
+fn is_ruling(cell: &str) -> bool {
+    cell.len() >= 3 && cell.bytes().all(|byte| matches!(byte, b'-' | b':' | b'=' | b'+'))
+}
+
+fn is_number(cell: &str) -> bool {
+    [DecimalMark::Point, DecimalMark::Comma].iter().any(|&mark| matches!(number::read(cell, mark), Cell::Number(_)))
+}
+
+fn is_comment(record: &[String]) -> bool {
+    record[0].starts_with('#') || record[0].starts_with("//") || record[0].starts_with("sep=")
+}
+
+impl Layout {
+    /// `None` for a text with no records.
+    pub fn of(head: &str, options: &ReadOptions) -> Option<Self> {
+        let declared = head.strip_prefix("sep=").and_then(|rest| rest.bytes().next());
+        let separator = options.separator.or(declared).unwrap_or_else(|| likeliest_separator(head));
+        let records = sample(head, separator);
+        let width = usual(records.iter().filter(|record| !is_comment(record)).map(Vec::len))
+            .or(usual(records.iter().map(Vec::len)))?;
+        let start = first_record(&records, width);
+        let has_header = options.header.unwrap_or_else(|| is_header(&records[start], &records[start + 1..]));
+        let mut names = if has_header { records[start].clone() } else { Vec::new() };
+        if separator == b' ' && names.len() == width + 1 && names[0] == "#" {
+            names.remove(0);
+        } else if let Some(name) = names.first().and_then(|name| name.strip_prefix("# ")) {
+            names[0] = name.to_owned();
+        }
+        // R leaves the name of its column of row names out.
+        if has_header
+            && names.len() + 1 == width
+            && records[start + 1..].iter().all(|row| row.get(width - 1).is_some_and(|last| !last.is_empty()))
+        {
+            let mut firsts: Vec<&String> = records[start + 1..].iter().map(|row| &row[0]).collect();
+            firsts.sort_unstable();
+            if firsts.windows(2).all(|pair| pair[0] != pair[1]) {
+                names.insert(0, String::new());
+            }
+        }
+        if !has_header {
+            names.resize(width, String::new());
+        }
+        Some(Self { separator, skipped: start + usize::from(has_header), names, has_header })
+    }
+}
+
+fn sample(head: &str, separator: u8) -> Vec<Vec<String>> {
+    let mut records = Records::new(head.as_bytes(), separator);
+    let next = || records.advance().ok()?.then(|| records.cells().map(Cow::into_owned).collect());
+    std::iter::from_fn(next).take(SAMPLED_RECORDS).collect()
+}
+
+/// The commonest value, and the greatest of those.
+fn usual(values: impl Iterator<Item = usize>) -> Option<usize> {
+    let mut values: Vec<usize> = values.collect();
+    values.sort_unstable();
+    values.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0])
+}
+
+/// The separator that cuts the most records into the same number of cells.
+fn likeliest_separator(head: &str) -> u8 {
+    let evenness = |separator: u8| {
+        let records = sample(head, separator);
+        let width = usual(records.iter().map(Vec::len)).filter(|&width| width > 1)?;
+        let even = || records.iter().filter(|record| record.len() == width);
+        // A lone column of numbers with decimal commas, or of phrases, has a header that does not split.
+        let lone = records[0].len() == 1
+            && matches!(separator, b',' | b' ')
+            && width == 2
+            && !is_header(even().next()?, &records[2.min(records.len())..])
+            && !is_comment(&records[0]);
+        (!lone).then(|| even().count() * if separator == b' ' { 1 } else { 2 })
+    };
+    let scored = SEPARATORS.iter().rev().filter_map(|&separator| Some((evenness(separator)?, separator)));
+    let lone_column = || if head.lines().next().is_some_and(|line| line.contains(',')) { b',' } else { b'\t' };
+    scored.max_by_key(|&(evenness, _)| evenness).map_or_else(lone_column, |(_, separator)| separator)
+}
+
+/// Skips the title: records at the top with fewer cells filled than the rows have, and comments.
+fn first_record(records: &[Vec<String>], width: usize) -> usize {
+    let filled = |record: &[String]| record.iter().filter(|cell| !cell.is_empty()).count();
+    let usually_filled = usual(records.iter().map(|record| filled(record))).unwrap_or(width);
+    let is_title = |at: usize| {
+        let (record, rest) = (&records[at], &records[at + 1..]);
+        let Some(next) = rest.first() else { return false };
+        let header_follows = || {
+            rest.iter().take(8).enumerate().any(|(i, later)| {
+                later.len() >= width
+                    && filled(later) > filled(record)
+                    && is_header(later, &rest[i + 1..])
+                    && has_numbers(&rest[i + 1..])
+                    && !has_numbers(&rest[i..=i])
+            })
+        };
+        if is_comment(record) {
+            return is_comment(next)
+                || !(width..=width + 1).contains(&record.len())
+                || (!has_numbers(&rest[..1]) && has_numbers(rest));
+        }
+        let sparse = filled(record) * 2 <= usually_filled && (filled(record) == 1 || record.len() < width);
+        let is_unnamed_index = record.len() == width && record[0].is_empty() && width == 2;
+        (sparse && !is_unnamed_index && !has_numbers(&records[at..=at]))
+            || (record.len() != width && next.len() == width && !has_numbers(&rest[..1]) && has_numbers(rest))
+            || (filled(record) + 1 < usually_filled && header_follows())
+    };
+    (0..records.len()).find(|&at| !is_title(at)).unwrap_or(0)
+}
+
+fn has_numbers(records: &[Vec<String>]) -> bool {
+    records.iter().flatten().any(|cell| is_number(cell))
+}
+
+/// A record is a row, not a header, when each of its cells is a number, is missing, or comes again in its column.
+fn is_header(record: &[String], rows: &[Vec<String>]) -> bool {
+    let counts_up = record.len() > 3 && record.iter().enumerate().all(|(at, cell)| *cell == at.to_string());
+    let is_name = |(at, cell): (usize, &String)| {
+        let below = || rows.iter().filter_map(move |row| row.get(at));
+        !is_number(cell)
+            && number::read(cell, DecimalMark::Point) != Cell::Missing
+            && (!below().any(|other| other == cell)
+                || below().filter(|other| is_number(other)).count() * 2 > rows.len())
+    };
+    counts_up || record.iter().enumerate().any(is_name)
+}

@@ -1,0 +1,181 @@
+//! What every method works with: a few telling rows, and a place to hand in programs.
+
+use rand::RngExt;
+
+use super::super::examples::{Examples, Origin, draw};
+use super::super::graph::{Graph, Id};
+use super::super::vector::lanes::Lanes;
+use super::super::vector::{Isa, Machine};
+use super::{ExactSearch, Guess, State};
+use crate::lang::clgp::Word;
+use crate::random::Generator;
+use crate::search::Clock;
+
+pub const PROBE_ROWS: usize = 32;
+
+/// A value on each of the rows by which expressions are told apart.
+pub type Probe = Lanes<PROBE_ROWS>;
+
+/// Ways to say how wrong an output is. Each gives a slope towards some kinds of function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Metric {
+    /// The bits that differ.
+    Bits,
+    /// The bits that the difference takes to write.
+    Magnitude,
+    Rows,
+}
+
+impl Metric {
+    pub const ALL: [Self; 3] = [Self::Bits, Self::Magnitude, Self::Rows];
+
+    #[inline(always)]
+    pub fn total(self, outputs: &[i32], targets: &[i32]) -> u32 {
+        let mut total = 0u32;
+        macro_rules! sum {
+            (|$a:ident, $b:ident| $error:expr) => {
+                for (&$a, &$b) in outputs.iter().zip(targets) {
+                    total = total.wrapping_add($error);
+                }
+            };
+        }
+        match self {
+            Self::Bits => sum!(|a, b| (a ^ b).count_ones()),
+            Self::Magnitude => sum!(|a, b| 32 - a.wrapping_sub(b).unsigned_abs().leading_zeros()),
+            Self::Rows => sum!(|a, b| u32::from(a != b)),
+        }
+        total
+    }
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub fit: Option<Guess>,
+    pub guesses: Vec<Guess>,
+    pub hard_rows: Vec<usize>,
+    pub evaluations: u64,
+}
+
+pub struct Attempt<'a> {
+    pub examples: &'a Examples,
+    pub sample: &'a Examples,
+    pub state: &'a State,
+    /// How many attempts came before this one.
+    pub number: u64,
+    pub clock: &'a Clock,
+    pub random: &'a mut Generator,
+    pub machine: Machine,
+    pub outcome: Outcome,
+}
+
+impl<'a> Attempt<'a> {
+    pub fn new(search: &'a ExactSearch<'_>, number: u64, clock: &'a Clock, random: &'a mut Generator) -> Self {
+        let (examples, sample, state) = (search.examples, &search.sample, &search.state);
+        Self {
+            examples,
+            sample,
+            state,
+            number,
+            clock,
+            random,
+            machine: Machine::default(),
+            outcome: Outcome::default(),
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        self.examples.width()
+    }
+
+    /// Up to `most` rows: some that have caught near misses out, some with different targets, and the rest at random.
+    pub fn telling_rows(&mut self, most: usize) -> Examples {
+        let hard = &self.state.hard_rows;
+        let mut chosen: Vec<usize> = draw(hard.len(), most / 4, self.random).into_iter().map(|at| hard[at]).collect();
+        let others = draw(self.examples.count(), 2 * most.max(128), self.random);
+        // Where one target is far the commonest, rows drawn at random would all say the same.
+        let mut seen = rustc_hash::FxHashMap::<i32, usize>::default();
+        let is_fresh = |row: &&usize| {
+            let times = seen.entry(self.examples.targets[**row]).or_default();
+            *times += 1;
+            *times <= most.div_ceil(4)
+        };
+        for &row in others.iter().filter(is_fresh).chain(&others) {
+            if chosen.len() < most && !chosen.contains(&row) {
+                chosen.push(row);
+            }
+        }
+        self.examples.subset(&chosen)
+    }
+
+    /// The inputs and the target on some telling rows, repeated if there are too few.
+    pub fn probes<const N: usize>(&mut self) -> (Vec<Lanes<N>>, Lanes<N>) {
+        let few = self.telling_rows(N);
+        let input = |column| Lanes::of(|lane| few.rows.get(lane % few.count(), column));
+        ((0..few.width()).map(input).collect(), Lanes::of(|lane| few.targets[lane % few.count()]))
+    }
+
+    /// The length that a fit must not pass to be of use.
+    pub fn longest_useful(&self) -> usize {
+        let fits = [&self.outcome.fit, &self.state.fit];
+        fits.into_iter().flatten().map(|fit| fit.words.len()).min().unwrap_or(usize::MAX)
+    }
+
+    pub fn offer_graph(&mut self, graph: &Graph, root: Id, origin: Origin) {
+        if let Some(words) = graph.lower(root) {
+            self.offer(words, origin);
+        }
+    }
+
+    /// Keeps live `words` as a fit or as a near miss. A row that a nearly right program gets wrong is a hard row.
+    pub fn offer(&mut self, words: Vec<Word>, origin: Origin) {
+        const MOST_GUESSES: usize = 200;
+        const LONGEST_GUESS: usize = 64;
+        if words.len() > self.longest_useful() {
+            return;
+        }
+        let mut outputs = Vec::new();
+        self.machine.run_all(&words, &self.sample.rows, &mut outputs);
+        let targets = &self.sample.targets;
+        let errors = Isa::best().run(
+            #[inline(always)]
+            || {
+                [
+                    Metric::Bits.total(&outputs, targets),
+                    Metric::Magnitude.total(&outputs, targets),
+                    Metric::Rows.total(&outputs, targets),
+                ]
+            },
+        );
+        let guess = Guess { words, origin, errors };
+        if errors[Metric::Rows as usize] as usize * 4 <= targets.len() {
+            match self.examples.first_wrong(&guess.words, &mut self.machine) {
+                None if self.outcome.fit.as_ref().is_none_or(|old| guess.cost() < old.cost()) => {
+                    return self.outcome.fit = Some(guess);
+                }
+                None => return,
+                Some(row) if self.outcome.hard_rows.len() < 4 && !self.outcome.hard_rows.contains(&row) => {
+                    self.outcome.hard_rows.push(row);
+                }
+                Some(_) => {}
+            }
+        }
+        if self.outcome.guesses.len() < MOST_GUESSES && (guess.words.len() <= LONGEST_GUESS || origin == Origin::Start)
+        {
+            self.outcome.guesses.push(guess);
+        }
+    }
+
+    /// A near miss to build on, and the metric under which it is good. Those whose words buy the most are preferred.
+    pub fn parent(&mut self) -> Option<(&'a Guess, Metric)> {
+        let metric = if self.random.random() { Metric::Bits } else { Metric::Magnitude };
+        let front = &self.state.fronts[metric as usize];
+        // A word must pay for itself by taking this share off the error.
+        let price = super::super::mutate::pick(&[0.01, 0.02, 0.04, 0.06, 0.09, 0.13], self.random);
+        let mut worth = |guess: &Guess| {
+            let growth = (0..guess.words.len()).fold(1.0, |product, _| product * (1.0 + price));
+            f64::from(guess.errors[metric as usize] + 8) * growth * self.random.random_range(1.0..1.15)
+        };
+        let best = front.iter().map(|guess| (worth(guess), guess)).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some((best.1, metric))
+    }
+}

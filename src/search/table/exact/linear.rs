@@ -1,0 +1,144 @@
+//! Targets that are linear in simple functions of the inputs, whatever their constants: as sums modulo 2^32, or bit by
+//! bit under exclusive or.
+
+use super::super::examples::{Examples, Origin};
+use super::super::graph::{Graph, Id};
+use super::super::vector::lanes::Lanes;
+use super::attempt::Attempt;
+use super::bank::{Bank, Dialect, input_atoms};
+use super::top::exact_quotient;
+use crate::lang::clgp::Operation::*;
+use crate::search::Abandoned;
+
+const ROWS: usize = 256;
+/// Well under the number of rows, or any target would be a sum of them.
+const MOST_FEATURES: usize = 140;
+
+pub fn solve(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
+    let (inputs, target) = attempt.probes::<ROWS>();
+    let mut graph = Graph::new(attempt.width());
+    let plain: Vec<Id> = (0..attempt.width()).map(|input| graph.input(input)).collect();
+    let mut families = vec![plain.clone()];
+    for _ in 0..3 {
+        let lower = families.last().expect("there is a first family").clone();
+        let mut products = lower.clone();
+        for (&a, &b) in lower.iter().flat_map(|a| plain.iter().map(move |b| (a, b))).take(4 * MOST_FEATURES) {
+            products.push(graph.apply(Mul, a, b));
+        }
+        families.push(products);
+    }
+    for (operation, constants) in
+        [(Rsh, (1..32).collect()), (Div, (1..10).map(|power| 10i32.pow(power)).collect::<Vec<_>>())]
+    {
+        let pairs = constants.iter().flat_map(|&constant| plain.iter().map(move |&input| (input, constant)));
+        families.push(
+            plain.iter().copied().chain(pairs.map(|(input, by)| graph.apply_constant(operation, input, by))).collect(),
+        );
+    }
+    for _ in 0..6 {
+        let (probes, dialect) = (attempt.probes().0, Dialect::random(attempt));
+        let atoms = input_atoms(&graph, &probes);
+        let bank = Bank::new(&mut graph, &atoms, &dialect, 5000);
+        families.push(
+            bank.terms[bank.constants..].iter().take(MOST_FEATURES).map(|&term| bank.build(&mut graph, term)).collect(),
+        );
+    }
+    let one = graph.constant(1);
+    let values = graph.evaluate(&inputs);
+    for family in families {
+        attempt.clock.check()?;
+        attempt.outcome.evaluations += 1;
+        let mut features = vec![one];
+        for id in family {
+            if features.len() < MOST_FEATURES
+                && features.iter().all(|known| values[known.index()] != values[id.index()])
+            {
+                features.push(id);
+            }
+        }
+        if let Some(weights) = weights(features.iter().map(|id| values[id.index()]).collect(), target) {
+            let mut sum = graph.constant(0);
+            for (&feature, weight) in features.iter().zip(weights).rev() {
+                let (operation, weight) = if weight == -1 { (Sub, 1) } else { (Add, weight) };
+                let term = graph.apply_constant(Mul, feature, weight);
+                sum = graph.apply(operation, sum, term);
+            }
+            attempt.offer_graph(&graph, sum, Origin::LinearAlgebra);
+        }
+    }
+    let rows = attempt.telling_rows(1024);
+    if let Some(root) = exclusive_sum(&mut graph, &rows) {
+        attempt.offer_graph(&graph, root, Origin::LinearAlgebra);
+    }
+    Ok(())
+}
+
+/// Gaussian elimination modulo 2^32. The pivot is always the entry with the fewest factors of two, which divides all
+/// the others; among equals it is in the earliest feature, so that the simplest are used.
+fn weights(mut features: Vec<Lanes<ROWS>>, mut target: Lanes<ROWS>) -> Option<Vec<i32>> {
+    let count = features.len();
+    // Each feature becomes a combination of the original ones; `recipes` says which.
+    let mut recipes: Vec<Vec<i32>> =
+        (0..count).map(|at| (0..count).map(|other| i32::from(at == other)).collect()).collect();
+    let mut weights = vec![0i32; count];
+    let twos = |feature: &Lanes<ROWS>| feature.0.iter().fold(0, |any, value| any | value).trailing_zeros();
+    let take = |from: &mut [i32], times: i32, what: &[i32]| {
+        from.iter_mut().zip(what).for_each(|(value, part)| *value = value.wrapping_sub(part.wrapping_mul(times)));
+    };
+    while let Some(at) =
+        (0..features.len()).min_by_key(|&at| twos(&features[at])).filter(|&at| twos(&features[at]) < 32)
+    {
+        let (pivot, recipe) = (features.remove(at), recipes.remove(at));
+        let row = (0..ROWS).min_by_key(|&row| pivot.0[row].trailing_zeros())?;
+        for (feature, other) in features.iter_mut().zip(&mut recipes) {
+            let times = exact_quotient(feature.0[row], pivot.0[row])?;
+            take(&mut feature.0, times, &pivot.0);
+            take(other, times, &recipe);
+        }
+        let times = exact_quotient(target.0[row], pivot.0[row])?;
+        take(&mut target.0, times, &pivot.0);
+        take(&mut weights, times.wrapping_neg(), &recipe);
+    }
+    (target == Lanes::ZERO).then_some(weights)
+}
+
+/// Each bit of the target as an exclusive or of input bits, gathered by how far they move.
+fn exclusive_sum(graph: &mut Graph, examples: &Examples) -> Option<Id> {
+    let width = examples.width();
+    // An equation is the inputs, a constant 1 and the target; all 32 target bits are solved at once.
+    let mut pivots: Vec<(usize, Vec<i32>)> = Vec::new();
+    let has = |equation: &[i32], bit: usize| equation[bit / 32] >> (bit % 32) & 1 == 1;
+    let add = |to: &mut [i32], what: &[i32]| to.iter_mut().zip(what).for_each(|(word, other)| *word ^= other);
+    for row in 0..examples.count() {
+        let mut equation = [&[1], &examples.rows.registers(row)[..width], &[examples.targets[row]]].concat();
+        for (bit, pivot) in &pivots {
+            if has(&equation, *bit) {
+                add(&mut equation, pivot);
+            }
+        }
+        match (0..32 * (width + 1)).find(|&bit| has(&equation, bit)) {
+            Some(bit) => {
+                pivots.iter_mut().filter(|(_, pivot)| has(pivot, bit)).for_each(|(_, pivot)| add(pivot, &equation));
+                pivots.push((bit, equation));
+            }
+            None if equation[width + 1] != 0 => return None,
+            None => {}
+        }
+    }
+    let feeds = |bit: usize| pivots.iter().find(|pivot| pivot.0 == bit).map_or(0, |pivot| pivot.1[width + 1]);
+    let mut sum = graph.constant(0);
+    for input in 0..width {
+        let used = (0..examples.count()).fold(0, |any, row| any | examples.rows.get(row, input));
+        for distance in -31..32i32 {
+            let (shift, places) = (if distance < 0 { Rsh } else { Lsh }, distance.abs());
+            let mask =
+                (0..32).fold(0, |mask, bit| mask | (shift.apply(1 << bit, places) & feeds(32 * (input + 1) + bit)));
+            if mask != 0 {
+                let moved = graph.apply_constant(shift, graph.input(input), places);
+                let term = graph.apply_constant(And, moved, if mask == shift.apply(used, places) { -1 } else { mask });
+                sum = graph.apply(Eor, sum, term);
+            }
+        }
+    }
+    Some(graph.apply_constant(Eor, sum, feeds(0)))
+}

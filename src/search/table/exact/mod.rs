@@ -1,0 +1,208 @@
+//! The search for a program that is right on every row.
+//!
+//! A round runs a handful of independent attempts, each by one method. They share only what is small enough for a
+//! checkpoint: the best fit, the best near misses, and the rows on which near misses failed.
+
+mod anneal;
+mod attempt;
+mod bank;
+mod cases;
+mod grow;
+mod ladder;
+mod linear;
+mod top;
+
+use attempt::{Attempt, Metric};
+use serde::{Deserialize, Serialize};
+
+use super::examples::{Examples, Origin};
+use crate::lang::clgp::{Operand, Word, live_words};
+use crate::random::{self, Generator};
+use crate::search::{Abandoned, Clock, Progress, Search, on_islands};
+
+/// Near misses are ranked on this many rows; only a would-be fit is run on all.
+const SAMPLE_ROWS: usize = 512;
+const HARD_ROWS: usize = 96;
+/// Near misses are built on greedily, so they are dropped when they have not improved for this many attempts.
+const PATIENCE: u64 = 96;
+
+/// A program, with its error under each [`Metric`] on the sample.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Guess {
+    pub words: Vec<Word>,
+    pub origin: Origin,
+    errors: [u32; Metric::ALL.len()],
+}
+
+impl Guess {
+    /// Length first. Among equals, plain constants are the less likely to fit by chance.
+    fn cost(&self) -> (usize, u32) {
+        let oddness = |word: &Word| match word.operand() {
+            Operand::Immediate(value) => (value ^ value >> 1).count_ones(),
+            Operand::Register(_) => 0,
+        };
+        (self.words.len(), self.words.iter().map(oddness).sum())
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct State {
+    progress: Progress,
+    attempts: u64,
+    fit: Option<Guess>,
+    /// The attempt after which the fit last got shorter.
+    fitted_at: u64,
+    /// The guess that is right on the most rows, which is the answer when there is no fit.
+    nearest: Option<Guess>,
+    /// For each metric, the guesses that no shorter one matches, shortest first.
+    fronts: [Vec<Guess>; 2],
+    improved_at: u64,
+    hard_rows: Vec<usize>,
+}
+
+impl State {
+    fn best(&self) -> Option<&Guess> {
+        self.fit.as_ref().or(self.nearest.as_ref())
+    }
+
+    fn absorb(&mut self, outcome: attempt::Outcome) {
+        self.progress.evaluations += outcome.evaluations;
+        if let Some(fit) = outcome.fit.filter(|fit| self.fit.as_ref().is_none_or(|old| fit.cost() < old.cost())) {
+            if self.fit.as_ref().is_none_or(|old| fit.words.len() < old.words.len()) {
+                self.fitted_at = self.attempts;
+            }
+            self.fit = Some(fit);
+        }
+        for guess in outcome.guesses {
+            let rank = |guess: &Guess| (guess.errors[Metric::Rows as usize], guess.words.len());
+            if self.nearest.as_ref().is_none_or(|old| rank(&guess) < rank(old)) {
+                self.nearest = Some(guess.clone());
+            }
+            for (metric, front) in self.fronts.iter_mut().enumerate() {
+                let point = |guess: &Guess| (guess.words.len(), guess.errors[metric]);
+                let (length, error) = point(&guess);
+                if front.iter().map(point).all(|(other_length, other)| other_length > length || other > error) {
+                    if front.last().is_none_or(|best| error < best.errors[metric] - best.errors[metric] / 8) {
+                        self.improved_at = self.attempts;
+                    }
+                    front.retain(|other| point(other).0 < length || point(other).1 < error);
+                    front.insert(front.partition_point(|other| other.words.len() < length), guess.clone());
+                }
+            }
+        }
+        for row in outcome.hard_rows {
+            if !self.hard_rows.contains(&row) {
+                self.hard_rows.push(row);
+            }
+        }
+        self.hard_rows.drain(..self.hard_rows.len().saturating_sub(HARD_ROWS));
+    }
+}
+
+pub struct ExactSearch<'a> {
+    examples: &'a Examples,
+    sample: Examples,
+    seed: u64,
+    islands: usize,
+    state: State,
+}
+
+type Method = fn(&mut Attempt<'_>) -> Result<(), Abandoned>;
+
+/// The methods take turns in this order. Those that settle a problem at once or never come first, and seldom.
+const SEEKING: [Method; 16] = {
+    use {anneal::seek, cases::split, grow::enumerate, grow::extend, ladder::climb, linear::solve};
+    [
+        enumerate, solve, split, climb, enumerate, extend, extend, seek, extend, extend, extend, extend, extend,
+        extend, extend, seek,
+    ]
+};
+const SHORTENING: [Method; 8] = {
+    use {anneal::shorten, cases::split, grow::enumerate, grow::extend, grow::simplify, ladder::climb};
+    [shorten, enumerate, simplify, split, shorten, extend, climb, extend]
+};
+
+impl<'a> ExactSearch<'a> {
+    pub fn new(examples: &'a Examples, seed: u64, islands: usize, starts: &[Vec<Word>]) -> Self {
+        let sample = examples.sample(SAMPLE_ROWS, &mut random::stream(seed, &[]));
+        let mut search = Self { examples, sample, seed, islands, state: State::default() };
+        let (clock, mut random) = (Clock::start(None, &Default::default()), random::stream(seed, &[]));
+        let mut attempt = Attempt::new(&search, 0, &clock, &mut random);
+        attempt.offer(Vec::new(), Origin::Baseline);
+        starts.iter().for_each(|words| attempt.offer(live_words(words), Origin::Start));
+        let outcome = attempt.outcome;
+        search.state.absorb(outcome);
+        search
+    }
+
+    /// Goes on from `state`, unless it cannot be one of this search.
+    pub fn resume(&mut self, state: State) -> bool {
+        let suits = state.best().is_some() && state.hard_rows.iter().all(|&row| row < self.examples.count());
+        if suits {
+            self.state = state;
+        }
+        suits
+    }
+
+    /// The shortest fit, or else the program that is right on the most rows.
+    pub fn best(&self) -> &Guess {
+        self.state.best().expect("the empty program is the first guess")
+    }
+
+    /// The share of the sampled rows that the best program gets right.
+    pub fn share_right(&self) -> f64 {
+        let wrong = self.state.best().map_or(0, |best| best.errors[Metric::Rows as usize]);
+        1.0 - f64::from(wrong) / self.sample.count() as f64
+    }
+}
+
+/// The fit that attempt `number` of a search would find on its own, if any, and how many programs it tried.
+pub fn attempt_once(
+    examples: &Examples,
+    number: u64,
+    clock: &Clock,
+    random: &mut Generator,
+) -> Result<(Option<Guess>, u64), Abandoned> {
+    let search = ExactSearch::new(examples, number, 1, &[]);
+    let mut attempt = Attempt::new(&search, number, clock, random);
+    SEEKING[number as usize % SEEKING.len()](&mut attempt)?;
+    Ok((attempt.outcome.fit, attempt.outcome.evaluations))
+}
+
+impl Search for ExactSearch<'_> {
+    fn round(&mut self, clock: &Clock) -> Result<(), Abandoned> {
+        let methods: &[Method] = if self.state.fit.is_some() { &SHORTENING } else { &SEEKING };
+        let outcomes =
+            on_islands(&vec![(); self.islands], (self.seed, self.state.progress.rounds), |island, (), random| {
+                let number = self.state.attempts + island as u64;
+                let mut attempt = Attempt::new(self, number, clock, random);
+                clock.check()?;
+                methods[number as usize % methods.len()](&mut attempt)?;
+                Ok(attempt.outcome)
+            })?;
+        let state = &mut self.state;
+        state.progress.rounds += 1;
+        state.attempts += self.islands as u64;
+        if state.attempts > state.improved_at + PATIENCE {
+            state.fronts = Default::default();
+        }
+        outcomes.into_iter().for_each(|outcome| state.absorb(outcome));
+        Ok(())
+    }
+
+    fn progress(&self) -> Progress {
+        self.state.progress
+    }
+
+    /// The longer a fit, the likelier it is that a shorter one exists, and the longer the search looks on.
+    fn finished(&self) -> bool {
+        self.state.fit.as_ref().is_some_and(|fit| {
+            let length = fit.words.len() as u64;
+            self.state.attempts >= self.state.fitted_at + (length.saturating_sub(1) * 6).min(320)
+        })
+    }
+
+    fn state(&self) -> impl Serialize {
+        &self.state
+    }
+}

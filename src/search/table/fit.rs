@@ -1,0 +1,251 @@
+//! The one way in: a table and settings give a model.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+use serde_json::json;
+
+use super::exact::ExactSearch;
+use super::examples::{Examples, Origin};
+use super::learn::{Candidate, Goal, LearnSearch};
+use super::model::{self, Model, Point, Task};
+use super::prepare::Prepared;
+use super::vector::Isa;
+use crate::cancel::Cancel;
+use crate::error::{Error, Result};
+use crate::input::Source;
+use crate::input::table::Table;
+use crate::lang::clgp::{self, Word};
+use crate::lang::{Format, MAX_FILE_BYTES};
+use crate::random::fresh_seed;
+use crate::search::{Budget, Checkpoint, Clock, DEFAULT_ISLANDS, Progress, Search, StopReason, drive};
+
+pub const DEFAULT_HOLDOUT: f64 = 0.2;
+pub const DEFAULT_MOST_WORDS: usize = 256;
+
+/// What to fit, and how hard to try. The search runs on the current rayon pool.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// By default the last column.
+    pub target: Option<String>,
+    /// By default `Classify` or `Regress`, as the target suggests.
+    pub task: Option<Task>,
+    /// The inputs; by default all other columns.
+    pub columns: Vec<String>,
+    pub ignored: Vec<String>,
+    /// Columns whose numbers are codes with no order.
+    pub categorical: Vec<String>,
+    /// The share of the rows that is kept from the search, from 0 to 0.9. An exact task keeps none.
+    pub holdout: f64,
+    /// The longest program for `Classify` and `Regress`.
+    pub most_words: usize,
+    pub budget: Budget,
+    /// By default the checkpoint's, or a fresh one.
+    pub seed: Option<u64>,
+    pub islands: usize,
+    pub starts: Vec<Start>,
+    pub checkpoint: Option<PathBuf>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            target: None,
+            task: None,
+            columns: Vec::new(),
+            ignored: Vec::new(),
+            categorical: Vec::new(),
+            holdout: DEFAULT_HOLDOUT,
+            most_words: DEFAULT_MOST_WORDS,
+            budget: Budget { time: Some(Duration::from_secs(60)), ..Budget::default() },
+            seed: None,
+            islands: DEFAULT_ISLANDS,
+            starts: Vec::new(),
+            checkpoint: None,
+        }
+    }
+}
+
+/// A guess or an earlier result to go on from.
+#[derive(Clone, Debug)]
+pub enum Start {
+    /// It finds the codes of the input columns in R0 upward.
+    Program(Vec<Word>),
+    /// Its task, columns and encodings are taken over.
+    Model(Box<Model>),
+}
+
+impl Start {
+    pub fn load(path: &Path) -> Result<Self> {
+        if Format::of(path) == Format::ClgpBin {
+            return clgp::load(path).map(Self::Program);
+        }
+        let source = Source::read(path, MAX_FILE_BYTES)?;
+        if Model::is_in(&source) {
+            Ok(Self::Model(Box::new(Model::parse(&source)?)))
+        } else {
+            clgp::parse(&source).map(Self::Program)
+        }
+    }
+
+    fn programs(&self) -> Vec<Vec<Word>> {
+        match self {
+            Self::Program(words) => vec![words.clone()],
+            Self::Model(model) => model.front.iter().map(|point| &point.words).chain([&model.words]).cloned().collect(),
+        }
+    }
+}
+
+/// The best program after a round, with its scores under the task's [`metric`](Task::metric).
+#[derive(Clone, Copy, Debug)]
+pub struct Snapshot {
+    pub progress: Progress,
+    pub seconds: f64,
+    pub words: usize,
+    pub training: f64,
+    pub held_out: Option<f64>,
+}
+
+/// What a fit tells its caller on the way.
+#[derive(Clone, Copy, Debug)]
+pub enum Event<'a> {
+    /// A decision about the table that a person may want to overrule.
+    Note(&'a str),
+    Round(Task, Snapshot),
+}
+
+pub struct Fitted {
+    pub model: Model,
+    /// The best constant. An exact task has none.
+    pub baseline: Option<Point>,
+    /// An error here is a checkpoint that could not be written. That ends the search, but the model is still good.
+    pub end: Result<StopReason>,
+    pub seed: u64,
+    pub progress: Progress,
+    pub seconds: f64,
+    /// The rounds of this run.
+    pub history: Vec<Snapshot>,
+    pub training_rows: usize,
+    pub held_out_rows: usize,
+    /// The held-out rows, or without them the training rows.
+    judged: Examples,
+}
+
+impl Fitted {
+    /// The true and the predicted number, or class number, of each held-out row; or, without those, of each training row.
+    pub fn outcomes(&self) -> Vec<(f64, f64)> {
+        let (results, number) = (self.judged.rows.evaluate(&self.model.words, Isa::best()), self.model.decoder());
+        self.judged.targets.iter().zip(results).map(|(&target, result)| (number(target), number(result))).collect()
+    }
+
+    /// How many [`outcomes`](Self::outcomes) have each true class (the outer index) and each predicted one.
+    pub fn confusion(&self) -> Vec<Vec<usize>> {
+        let classes = self.model.classes().len();
+        let mut counts = vec![vec![0; classes]; classes];
+        if classes > 0 {
+            self.outcomes().into_iter().for_each(|(truth, guess)| counts[truth as usize][guess as usize] += 1);
+        }
+        counts
+    }
+
+    /// False only for an exact task whose program is wrong on some row.
+    pub fn is_solved(&self) -> bool {
+        self.model.task() != Task::Exact || self.model.point().is_some_and(|point| point.training == 1.0)
+    }
+}
+
+/// Searches for a program that computes one column of `table` from the others, until the budget ends or `cancel` is raised.
+pub fn fit(table: &Table, settings: &Settings, cancel: &Cancel, mut watch: impl FnMut(Event<'_>)) -> Result<Fitted> {
+    if !(0.0..=0.9).contains(&settings.holdout) || settings.islands == 0 {
+        return Err(Error::usage("the held-out share must be from 0 to 0.9, and there must be an island"));
+    }
+    let clock = Clock::start(settings.budget.time, cancel);
+    let prepared = Prepared::new(table, settings)?;
+    prepared.notes.iter().for_each(|note| watch(Event::Note(note)));
+    let (task, starts) =
+        (prepared.target.encoding.task(), settings.starts.iter().flat_map(Start::programs).collect::<Vec<_>>());
+    let open = |path: &PathBuf| {
+        let problem = json!({
+            "the task": task,
+            "the rows": prepared.fingerprint(),
+            "--islands": settings.islands,
+            "--max-words": settings.most_words,
+            "--start": starts,
+        });
+        Checkpoint::open(path, "fit", problem, settings.seed)
+    };
+    let checkpoint = settings.checkpoint.as_ref().map(open).transpose()?;
+    let seed = checkpoint.as_ref().map(Checkpoint::seed).or(settings.seed).unwrap_or_else(fresh_seed);
+    let mut history = Vec::new();
+    let mut record = |progress: Progress, words: usize, (training, held_out): (f64, Option<f64>)| {
+        let snapshot = Snapshot { progress, seconds: clock.elapsed().as_secs_f64(), words, training, held_out };
+        history.push(snapshot);
+        watch(Event::Round(task, snapshot));
+    };
+
+    let (end, progress, front, baseline) = if task == Task::Exact {
+        let mut search = ExactSearch::new(&prepared.training, seed, settings.islands, &starts);
+        resume(checkpoint.as_ref(), |state| search.resume(state))?;
+        let show = |search: &ExactSearch<'_>| {
+            record(search.progress(), search.best().words.len(), (search.share_right(), None))
+        };
+        let end = drive(&mut search, &settings.budget, &clock, checkpoint.as_ref(), show);
+        (end, search.progress(), vec![point(&prepared, &search.best().words, search.best().origin)], None)
+    } else {
+        let rows = (&prepared.training, &prepared.held_out);
+        let mut search =
+            LearnSearch::new(rows, prepared.goal(), settings.most_words, (seed, settings.islands), &starts);
+        resume(checkpoint.as_ref(), |state| search.resume(state))?;
+        let show = |search: &LearnSearch<'_>| {
+            let best = *search.front().last().expect("the baseline begins the front");
+            record(search.progress(), best.words.len(), scores(&prepared, &best.words));
+        };
+        let end = drive(&mut search, &settings.budget, &clock, checkpoint.as_ref(), show);
+        let point = |candidate: &Candidate| point(&prepared, &candidate.words, candidate.origin);
+        (end, search.progress(), search.front().into_iter().map(point).collect(), Some(point(&search.baseline)))
+    };
+
+    let Prepared { inputs, target, training, held_out, .. } = prepared;
+    let words = front.last().expect("every search has a first guess").words.clone();
+    Ok(Fitted {
+        model: Model { inputs, target, front, words },
+        baseline,
+        end,
+        seed,
+        progress,
+        seconds: clock.elapsed().as_secs_f64(),
+        history,
+        training_rows: training.count(),
+        held_out_rows: held_out.count(),
+        judged: if held_out.count() > 0 { held_out } else { training },
+    })
+}
+
+fn resume<State: DeserializeOwned>(checkpoint: Option<&Checkpoint>, accept: impl FnOnce(State) -> bool) -> Result<()> {
+    let Some(checkpoint) = checkpoint else { return Ok(()) };
+    match checkpoint.load()?.map(accept) {
+        Some(false) => Err(checkpoint.refusal("is damaged: its state does not suit this table")),
+        _ => Ok(()),
+    }
+}
+
+fn classes(prepared: &Prepared) -> usize {
+    if let Goal::Classes(count) = prepared.goal() { count } else { 0 }
+}
+
+fn scores(prepared: &Prepared, words: &[Word]) -> (f64, Option<f64>) {
+    let task = prepared.target.encoding.task();
+    let score = |rows: &Examples| task.score(classes(prepared), &rows.rows.evaluate(words, Isa::best()), &rows.targets);
+    (score(&prepared.training), (prepared.held_out.count() > 0).then(|| score(&prepared.held_out)))
+}
+
+fn point(prepared: &Prepared, words: &[Word], found_by: Origin) -> Point {
+    let (training, held_out) = scores(prepared, words);
+    let pairs = |rows: &Examples| rows.rows.evaluate(words, Isa::best()).into_iter().zip(rows.targets.clone());
+    let bands = match classes(prepared) {
+        0 => Vec::new(),
+        classes => model::bands(pairs(&prepared.training).chain(pairs(&prepared.held_out)).collect(), classes),
+    };
+    Point { found_by, training, held_out, words: words.to_vec(), bands }
+}

@@ -1,0 +1,94 @@
+//! Choosing among programs by the loss to be expected of them on new rows.
+
+use serde::{Deserialize, Serialize};
+
+use super::super::examples::Origin;
+use super::data::Goal;
+use crate::lang::clgp::Word;
+
+/// A held-out row counts for this many training rows, whose loss is known only through a correction.
+const HELD_OUT_WEIGHT: f64 = 2.0;
+const MOST_POINTS: usize = 12;
+
+/// A program with its mean loss on each part of the table.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Candidate {
+    pub words: Vec<Word>,
+    pub origin: Origin,
+    pub training: f64,
+    pub held_out: f64,
+}
+
+/// Adds `new` to programs of which no shorter one fits the training rows as well.
+pub fn admit(front: &mut Vec<Candidate>, new: Candidate) {
+    let beats = |a: &Candidate, b: &Candidate| a.words.len() <= b.words.len() && a.training <= b.training;
+    if front.iter().any(|old| beats(old, &new)) {
+        return;
+    }
+    front.retain(|old| !beats(&new, old));
+    front.insert(front.partition_point(|old| old.words.len() < new.words.len()), new);
+}
+
+/// What one recipe gave.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Path {
+    pub candidates: Vec<Candidate>,
+    /// For each fold of the training rows: the length of each program built without it, and its mean loss on it.
+    pub folds: Vec<Vec<(usize, f64)>>,
+}
+
+impl Path {
+    /// The cross-validated loss of this recipe at about `length` words, once all `folds` are in.
+    pub fn cross_validated(&self, length: usize, folds: usize) -> Option<f64> {
+        let nearest =
+            |fold: &Vec<(usize, f64)>| fold.iter().min_by_key(|point| point.0.abs_diff(length)).map(|point| point.1);
+        let total: Option<f64> = self.folds.iter().map(nearest).sum();
+        total.filter(|_| self.folds.len() == folds).map(|total| total / folds as f64)
+    }
+}
+
+pub struct Estimator {
+    pub goal: Goal,
+    pub training_rows: usize,
+    pub held_out_rows: usize,
+    /// The training loss of the best constant.
+    pub baseline: f64,
+}
+
+impl Estimator {
+    /// Where a program's way of being found was not cross-validated, its training loss is raised for each word: a search
+    /// can spend a word on putting about one more row right by chance.
+    pub fn expected_loss(&self, candidate: &Candidate, cross_validated: Option<f64>) -> f64 {
+        let (rows, weight) = (self.training_rows as f64, self.held_out_rows as f64 * HELD_OUT_WEIGHT);
+        let freedom = if candidate.origin == Origin::Baseline { 0.0 } else { candidate.words.len() as f64 / rows };
+        let corrected = |price: f64| match self.goal {
+            Goal::Classes(_) => candidate.training + price * 1.2 * freedom,
+            Goal::Number => candidate.training * libm::exp((price * 5.0 * freedom).min(20.0)),
+        };
+        // Cross-validation speaks of the recipe, and the training loss of this very program.
+        let inside = cross_validated.map_or(corrected(1.0), |loss| 0.75 * loss + 0.25 * corrected(0.25));
+        (inside * rows + candidate.held_out * weight) / (rows + weight)
+    }
+
+    /// The programs that are expected to beat every shorter one by enough to matter, shortest first.
+    pub fn front<'a>(&self, mut rated: Vec<(&'a Candidate, f64)>) -> Vec<&'a Candidate> {
+        rated.sort_by(|a, b| a.0.words.len().cmp(&b.0.words.len()).then(a.1.total_cmp(&b.1)));
+        let floor = self.baseline * if self.goal == Goal::Number { 1e-6 } else { 1e-3 };
+        let mut front: Vec<(&Candidate, f64)> = Vec::new();
+        for (candidate, loss) in rated {
+            let must_gain =
+                |last: &Candidate| 0.005 + 0.01 * (1.0 - last.words.len() as f64 / candidate.words.len().max(1) as f64);
+            if front.last().is_none_or(|&(last, least)| loss < least * (1.0 - must_gain(last)) - floor) {
+                front.push((candidate, loss));
+            }
+        }
+        while front.len() > MOST_POINTS {
+            // A point is worth the area that it takes off the curve of loss against the logarithm of length.
+            let length = |at: usize| front[at].0.words.len() as f64;
+            let area = |at: usize| (front[at - 1].1.sqrt() - front[at].1.sqrt()) * (1.0 - length(at) / length(at + 1));
+            let least = (1..front.len() - 1).min_by(|&a, &b| area(a).total_cmp(&area(b)));
+            front.remove(least.expect("a long front has inner points"));
+        }
+        front.into_iter().map(|point| point.0).collect()
+    }
+}

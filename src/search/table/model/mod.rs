@@ -1,0 +1,180 @@
+//! A fitted program with all that is needed to apply it to another table.
+
+mod c;
+mod field;
+mod formula;
+mod predict;
+mod text;
+
+pub use field::{Encoding, Fault, Field, Scale, power_of_ten};
+pub use predict::{Predictions, Unseen};
+use serde::{Deserialize, Serialize};
+
+use super::examples::Origin;
+use super::graph::Graph;
+use crate::error::{Error, Result};
+use crate::lang::clgp::Word;
+use crate::report::counted;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Task {
+    /// Predict a label
+    Classify,
+    /// Predict a number
+    Regress,
+    /// Compute a 32-bit integer, right on every row
+    Exact,
+}
+
+impl Task {
+    pub fn name(self) -> &'static str {
+        ["classify", "regress", "exact"][self as usize]
+    }
+
+    /// What its scores measure. For all of them 1 is perfect.
+    pub fn metric(self) -> &'static str {
+        if self == Self::Regress { "R²" } else { "accuracy" }
+    }
+}
+
+/// One program of the front of size against score.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    pub found_by: Origin,
+    /// Scores under the task's [`metric`](Task::metric).
+    pub training: f64,
+    pub held_out: Option<f64>,
+    #[serde(with = "text::hexadecimal")]
+    pub words: Vec<Word>,
+    /// For classes, in rising order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) bands: Vec<Band>,
+}
+
+/// The true classes of the rows whose result was `from` or more, up to the next band.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Band {
+    from: i32,
+    /// Each class that occurs, with its number of rows.
+    rows: Vec<(usize, u32)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// In the order of their registers.
+    pub(super) inputs: Vec<Field>,
+    pub(super) target: Field,
+    /// Shortest first.
+    pub(super) front: Vec<Point>,
+    pub(super) words: Vec<Word>,
+}
+
+impl Model {
+    pub fn task(&self) -> Task {
+        self.target.encoding.task()
+    }
+
+    pub fn words(&self) -> &[Word] {
+        &self.words
+    }
+
+    pub fn front(&self) -> &[Point] {
+        &self.front
+    }
+
+    /// The point of the front that is in use, unless the program has been edited.
+    pub fn point(&self) -> Option<&Point> {
+        self.front.iter().find(|point| point.words == self.words)
+    }
+
+    /// Puts the best program of the front that has at most `most_words` into use.
+    pub fn pick(&mut self, most_words: usize) -> Result<()> {
+        let point = self.front.iter().rfind(|point| point.words.len() <= most_words).ok_or_else(|| {
+            let lengths: Vec<String> = self.front.iter().map(|point| point.words.len().to_string()).collect();
+            Error::input(format!("the model has no program of at most {}", counted(most_words as u64, "word")))
+                .with_help(format!("the lengths on its front are {}", lengths.join(", ")))
+        })?;
+        self.words = point.words.clone();
+        Ok(())
+    }
+
+    pub fn target_name(&self) -> &str {
+        &self.target.name
+    }
+
+    /// The labels, by class number. Only `classify` has any.
+    pub fn classes(&self) -> &[String] {
+        if let Encoding::Category { levels, .. } = &self.target.encoding { levels } else { &[] }
+    }
+
+    /// The name of the column in each register, from R0 upward.
+    pub fn input_names(&self) -> impl Iterator<Item = &str> {
+        self.inputs.iter().map(|input| input.name.as_str())
+    }
+
+    /// Which inputs the result depends on.
+    pub fn inputs_read(&self) -> Vec<bool> {
+        let (graph, root) = Graph::lift(&self.words, self.inputs.len());
+        let uses = graph.uses(root);
+        (0..self.inputs.len()).map(|input| uses.get(input).is_some_and(|&uses| uses > 0)).collect()
+    }
+
+    /// Each input that is read, and then the target, with how its values become codes where they are not their own.
+    pub fn legend(&self) -> Vec<(&str, String)> {
+        let read = self.inputs.iter().zip(self.inputs_read()).filter(|(_, is_read)| *is_read).map(|(input, _)| input);
+        let coded = read.chain([&self.target]).filter(|field| !field.encoding.is_plain());
+        coded.map(|field| (field.name.as_str(), field.legend())).collect()
+    }
+}
+
+impl Encoding {
+    /// The task whose target is encoded like this.
+    pub fn task(&self) -> Task {
+        match self {
+            Self::Word { .. } => Task::Exact,
+            Self::Number(_) => Task::Regress,
+            Self::Category { .. } => Task::Classify,
+        }
+    }
+
+    fn is_plain(&self) -> bool {
+        matches!(self, Self::Word { .. } | Self::Number(Scale { decimals: 0, offset: 0, .. }))
+    }
+}
+
+/// Parts `(result, true class)` pairs by the class that they predict and, where results vary within it, by size.
+pub(super) fn bands(mut pairs: Vec<(i32, i32)>, classes: usize) -> Vec<Band> {
+    const MOST_BANDS: usize = 16;
+    const LEAST_ROWS: usize = 12;
+    pairs.sort_unstable();
+    let (enough, class_of) =
+        ((pairs.len() / MOST_BANDS).max(LEAST_ROWS), |result: i32| result.clamp(0, classes as i32 - 1));
+    let mut bands: Vec<Band> = Vec::new();
+    let mut filled = 0;
+    for run in pairs.chunk_by(|a, b| a == b) {
+        let (result, class) = (run[0].0, run[0].1 as usize);
+        let previous = bands.last().map(|band| band.from);
+        let begins_class = previous.is_none_or(|from| class_of(from) != class_of(result));
+        let is_new_result = filled == 0 || pairs[filled - 1].0 != result;
+        let is_full =
+            bands.last().is_some_and(|band| band.rows.iter().map(|entry| entry.1 as usize).sum::<usize>() >= enough);
+        if begins_class || (is_full && is_new_result) {
+            let from = if !begins_class {
+                result
+            } else if result <= 0 {
+                i32::MIN
+            } else {
+                class_of(result)
+            };
+            bands.push(Band { from, rows: Vec::new() });
+        }
+        let rows = &mut bands.last_mut().expect("the first run begins a band").rows;
+        match rows.iter_mut().find(|entry| entry.0 == class) {
+            Some(entry) => entry.1 += run.len() as u32,
+            None => rows.push((class, run.len() as u32)),
+        }
+        filled += run.len();
+    }
+    bands
+}
