@@ -1,5 +1,7 @@
 //! `totc fiber`, and how its commands are given a world.
 
+mod play;
+mod replicators;
 mod run;
 
 use std::path::{Path, PathBuf};
@@ -27,11 +29,17 @@ pub struct Args {
 enum Command {
     /// Run a world, and draw, count or save it
     Run(run::Args),
+    /// Find patterns that copy themselves, in soups or by trying short ones
+    Replicators(replicators::Args),
+    /// Open the playground for a browser on this computer
+    Play(play::Args),
 }
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
     match args.command {
         Command::Run(args) => args.world.threads.install(|| run::run(&args, console)),
+        Command::Replicators(args) => args.world.threads.install(|| replicators::run(&args, console)),
+        Command::Play(args) => args.world.threads.install(|| play::run(&args, console)),
     }
 }
 

@@ -47,12 +47,14 @@ pub const fn offset(address: u16) -> isize {
     if low < 32 { low + 1 } else { 31 - low }
 }
 
-/// The instruction with offsets `a` and `b`, each from -32 to 32 and not 0.
+/// The 6 bits that point `offset` cells away, which is from -32 to 32 and not 0.
+pub fn address(offset: isize) -> u16 {
+    assert!((1..=REACH).contains(&offset.unsigned_abs()), "an offset is checked before it is encoded");
+    (offset.unsigned_abs() as u16 - 1) | if offset < 0 { 32 } else { 0 }
+}
+
+/// The instruction with offsets `a` and `b`.
 pub fn instruction(op: Op, a: isize, b: isize) -> u16 {
-    let address = |offset: isize| {
-        assert!((1..=REACH).contains(&offset.unsigned_abs()), "an offset is checked before it is encoded");
-        (offset.unsigned_abs() as u16 - 1) | if offset < 0 { 32 } else { 0 }
-    };
     EXECUTABLE | (op as u16) << 12 | address(a) << 6 | address(b)
 }
 

@@ -4,7 +4,9 @@ pub mod cell;
 mod census;
 mod engine;
 mod picture;
+pub mod play;
 mod record;
+pub mod replicator;
 mod ring;
 #[cfg(any(test, feature = "internals"))]
 pub mod samples;

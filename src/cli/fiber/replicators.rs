@@ -1,0 +1,166 @@
+//! `totc fiber replicators`.
+
+use std::path::PathBuf;
+
+use clap::value_parser;
+use serde_json::{Value, json};
+
+use super::{Console, Status, WorldOptions, options, positive};
+use crate::cancel::Cancel;
+use crate::error::Result;
+use crate::report::{counted, file, grouped};
+use crate::world::fiber::World;
+use crate::world::fiber::cell::REACH;
+use crate::world::fiber::replicator::search::Space;
+use crate::world::fiber::replicator::soup::Survey;
+use crate::world::fiber::replicator::{LONGEST, Replicator};
+
+const SOUP_DENSITY: f64 = 0.3;
+const SOUP_SIZE: u64 = 100_000;
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Without FILE or --length it watches soups, as with --random 0.3 --size 100000.
+
+Examples:
+  totc fiber replicators --soups 50 --seed 1
+  totc fiber replicators world.fib --steps 5000
+  totc fiber replicators --length 2 --reach 4 --save best.fib")]
+pub struct Args {
+    #[command(flatten)]
+    pub(super) world: WorldOptions,
+
+    /// Timesteps to watch each world for
+    #[arg(long, value_name = "N", default_value_t = 300, value_parser = options::count)]
+    steps: u64,
+
+    /// Soups to watch, with seeds that count up from --seed
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = positive, conflicts_with = "file")]
+    soups: u64,
+
+    /// Watch no world, but try patterns of this many cells
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=LONGEST as i64))]
+    #[arg(conflicts_with_all = ["file", "random", "size", "steps", "soups"])]
+    length: Option<u8>,
+
+    /// With --length: the greatest offset in a pattern
+    #[arg(long, value_name = "N", default_value_t = 4, requires = "length")]
+    #[arg(value_parser = value_parser!(u8).range(1..=REACH as i64))]
+    reach: u8,
+
+    /// With --length: the most patterns to try; if there are more, a random sample
+    #[arg(long, value_name = "N", default_value_t = 1_000_000, value_parser = positive, requires = "length")]
+    evaluations: u64,
+
+    /// List only the first N [default: 20, and all with --json]
+    #[arg(long, value_name = "N")]
+    top: Option<usize>,
+
+    /// Save the first replicator of the list
+    #[arg(long, value_name = "FILE.fib")]
+    save: Option<PathBuf>,
+
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// What either way of looking found, and what it has to add in words and in JSON.
+struct Found {
+    replicators: Vec<(Replicator, Value)>,
+    effort: String,
+    fields: Value,
+}
+
+pub fn run(args: &Args, console: &Console) -> Result<Status> {
+    file::check_outputs(args.save.as_deref(), args.world.file.as_deref().as_slice())?;
+    let seed = args.world.seed.or_fresh();
+    let given = args.world.file.as_deref().map(|path| args.world.read(path)).transpose()?;
+    let cancel = console.catch_interrupt();
+    let Found { mut replicators, effort, fields } = match args.length {
+        Some(length) => search(args, length.into(), seed, console, &cancel),
+        None => survey(args, given, seed, console, &cancel)?,
+    };
+    match (&args.save, replicators.first()) {
+        (Some(path), Some((best, _))) => file::write(path, format!("{best}\n"))?,
+        (Some(path), None) => console.note(format_args!("{} was not written: nothing was found", path.display())),
+        (None, _) => {}
+    }
+
+    let (total, floods) = (replicators.len(), replicators.iter().filter(|(it, _)| it.flood).count());
+    replicators.truncate(args.top.unwrap_or(if args.json { total } else { 20 }));
+    if args.json {
+        let listed: Vec<Value> = replicators.into_iter().map(|(it, more)| joined(to_json(&it), more)).collect();
+        console.print_json(&joined(json!({"found": total, "floods": floods, "replicators": listed}), fields))?;
+    } else {
+        console.print_with(|out| {
+            writeln!(
+                out,
+                "{}, {} of them floods, {effort}",
+                counted(total as u64, "replicator"),
+                grouped(floods as u64)
+            )?;
+            if !replicators.is_empty() {
+                writeln!(out, "length  speed    kind     cells")?;
+            }
+            for (it, _) in &replicators {
+                let speed = it.speed.map_or("instant".to_owned(), |speed| format!("{speed:+.2}"));
+                let kind = if it.flood { "flood" } else { "pattern" };
+                writeln!(out, "{:>6}  {speed:<7}  {kind:<7}  {it}", it.cells.len())?;
+            }
+            let more = (total - replicators.len()) as u64;
+            if more > 0 { writeln!(out, "and {} more; see --top", grouped(more)) } else { Ok(()) }
+        })?;
+    }
+    Ok(if cancel.is_raised() { Status::Interrupted } else { Status::Done })
+}
+
+fn search(args: &Args, length: usize, seed: u64, console: &Console, cancel: &Cancel) -> Found {
+    let space = Space::new(length, args.reach.into());
+    let progress = console.progress(Some(space.planned(args.evaluations)));
+    let findings = space.search(args.evaluations, seed, cancel, |tried| progress.set_position(tried));
+    let patterns = counted(findings.tried, "pattern");
+    Found {
+        replicators: findings.replicators.into_iter().map(|it| (it, json!({}))).collect(),
+        effort: if findings.exhaustive {
+            format!("among all {patterns}")
+        } else {
+            format!("among {patterns} (seed {seed})")
+        },
+        fields: json!({"evaluations": findings.tried, "exhaustive": findings.exhaustive, "seed": seed}),
+    }
+}
+
+fn survey(args: &Args, mut given: Option<World>, seed: u64, console: &Console, cancel: &Cancel) -> Result<Found> {
+    let (size, density) = (args.world.size.unwrap_or(SOUP_SIZE), args.world.random.unwrap_or(SOUP_DENSITY));
+    let (worlds, reported_seed) = if given.is_some() { (1, None) } else { (args.soups, Some(seed)) };
+    let (mut survey, progress, mut watched) = (Survey::default(), console.progress(Some(worlds)), 0);
+    while watched < worlds && !cancel.is_raised() {
+        let mut world = given.take().map_or_else(|| World::random(size, density, seed.wrapping_add(watched)), Ok)?;
+        survey.watch(&mut world, args.steps, cancel);
+        watched += 1;
+        progress.set_position(watched);
+    }
+    let place =
+        reported_seed.map_or("this world".to_owned(), |seed| format!("{} (seed {seed})", counted(watched, "soup")));
+    let unconfirmed = survey.unconfirmed();
+    let sightings = survey.into_sightings().into_iter();
+    Ok(Found {
+        replicators: sightings
+            .map(|it| (it.replicator, json!({"timestep": it.timestep, "copies": it.copies})))
+            .collect(),
+        effort: format!("in {place}; {} multiplied but not alone", counted(unconfirmed as u64, "other instruction")),
+        fields: json!({"worlds": watched, "unconfirmed": unconfirmed, "seed": reported_seed}),
+    })
+}
+
+fn to_json(it: &Replicator) -> Value {
+    let cells: Vec<String> = it.cells.iter().map(|cell| format!("{cell:04x}")).collect();
+    json!({"source": it.to_string(), "cells": cells, "length": it.cells.len(), "speed": it.speed, "flood": it.flood})
+}
+
+fn joined(mut object: Value, more: Value) -> Value {
+    if let (Value::Object(fields), Value::Object(more)) = (&mut object, more) {
+        fields.extend(more);
+    }
+    object
+}

@@ -1,0 +1,134 @@
+//! Trying one pattern alone among zeros.
+//!
+//! Millions of trials each touch a few cells, so this follows only the stretch that has been written, and stops
+//! before that comes round the ring. A whole engine would take longer to set up than the trial takes.
+
+use std::ops::Range;
+
+use super::{LONGEST, Replicator};
+use crate::world::fiber::cell::{REACH, is_executable, offset};
+use crate::world::fiber::engine::plain;
+
+/// A pattern has spread when it has written this far from itself.
+const DISTANCE: usize = 512;
+/// A replicator leaves at least this many separate copies on the way.
+const COPIES: usize = 4;
+/// A trial ends when its stretch has not grown for this many timesteps.
+const PATIENCE: u32 = 128;
+const ORIGIN: usize = DISTANCE + 2 * REACH;
+
+pub enum Outcome {
+    Stays,
+    /// It spreads, but what spreads is not the pattern itself.
+    Spreads,
+    Replicates(Replicator),
+}
+
+pub struct Dish {
+    cells: Vec<u16>,
+    /// All other cells are zero.
+    written: Range<usize>,
+}
+
+impl Default for Dish {
+    fn default() -> Self {
+        Self { cells: vec![0; 2 * ORIGIN + LONGEST], written: 0..0 }
+    }
+}
+
+impl Dish {
+    /// `pattern` has from 1 to [`LONGEST`] cells.
+    pub fn try_alone(&mut self, pattern: &[u16]) -> Outcome {
+        self.cells[self.written.clone()].fill(0);
+        self.written = ORIGIN..ORIGIN + pattern.len();
+        self.cells[self.written.clone()].copy_from_slice(pattern);
+
+        // The speed is taken over the second half of the way, when the start no longer matters.
+        let (mut time, mut grown_at, mut halfway) = (0, 0, None);
+        while self.reach(pattern.len()).unsigned_abs() < DISTANCE {
+            let (before, reach) = (self.written.len(), self.reach(pattern.len()));
+            if reach.unsigned_abs() <= DISTANCE / 2 {
+                halfway = Some((time, reach));
+            }
+            if time - grown_at == PATIENCE || !self.step(ORIGIN + pattern.len() + DISTANCE) {
+                return Outcome::Stays;
+            }
+            time += 1;
+            if self.written.len() > before {
+                grown_at = time;
+            }
+        }
+        if count_copies(&self.cells[self.written.clone()], pattern) <= COPIES {
+            return Outcome::Spreads;
+        }
+        let (then, reach_then) = halfway.expect("a pattern starts less than halfway");
+        let speed = (time - then > 1).then(|| (self.reach(pattern.len()) - reach_then) as f64 / f64::from(time - then));
+        let flood = pattern.iter().all(|&cell| cell == pattern[0] || cell == 0);
+        Outcome::Replicates(Replicator { cells: pattern.to_vec(), speed, flood })
+    }
+
+    /// After a trial that spread, the cells halfway along what it left.
+    pub fn offspring(&self) -> &[u16] {
+        let leftwards = self.written.start <= ORIGIN - DISTANCE;
+        &self.cells[if leftwards { ORIGIN - DISTANCE / 2 } else { ORIGIN + DISTANCE / 2 }..][..2 * LONGEST]
+    }
+
+    /// How far the farther front is from a pattern of `length` cells: negative on the left.
+    fn reach(&self, length: usize) -> isize {
+        let (left, right) = (ORIGIN - self.written.start, self.written.end - ORIGIN - length);
+        if left > right { -(left as isize) } else { right as isize }
+    }
+
+    /// Runs a timestep as far as cell `end`, and says whether any write changed a cell.
+    fn step(&mut self, end: usize) -> bool {
+        let (mut here, mut changed) = (self.written.start, false);
+        while here < self.written.end.min(end) {
+            let word = self.cells[here];
+            if is_executable(word) {
+                let (target, value) = plain::effect(&self.cells, word, |at| here.wrapping_add_signed(offset(at)));
+                if std::mem::replace(&mut self.cells[target], value) != value {
+                    self.written = self.written.start.min(target)..self.written.end.max(target + 1);
+                    changed = true;
+                }
+            }
+            here += 1;
+        }
+        changed
+    }
+}
+
+/// Copies that do not overlap.
+pub fn count_copies(cells: &[u16], pattern: &[u16]) -> usize {
+    let (mut at, mut copies) = (0, 0);
+    while at < cells.len() {
+        let found = cells[at] == pattern[0] && cells[at..].starts_with(pattern);
+        copies += usize::from(found);
+        at += if found { pattern.len() } else { 1 };
+    }
+    copies
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Source;
+    use crate::world::fiber::text::assemble;
+
+    fn verdict(text: &str) -> String {
+        match Dish::default().try_alone(&assemble(&Source::new("pattern", text)).unwrap().cells) {
+            Outcome::Stays => "stays".to_owned(),
+            Outcome::Spreads => "spreads".to_owned(),
+            Outcome::Replicates(it) => format!("speed {:?}, flood {}", it.speed, it.flood),
+        }
+    }
+
+    #[test]
+    fn known_patterns_get_their_verdicts() {
+        assert_eq!(verdict("mov +3 +1; mov +1 -1"), "speed None, flood false");
+        assert_eq!(verdict("mov +2 +1; mov +2 +1"), "speed None, flood true");
+        assert_eq!(verdict("mov -1 +1; mov -1 +1"), "speed Some(-1.0), flood true");
+        assert_eq!(verdict("7; mov +3 +1; mov +1 -1"), "spreads");
+        assert_eq!(verdict("add +1 +2; 0; 1"), "stays");
+        assert_eq!(verdict("mov +1 -1"), "stays");
+    }
+}
