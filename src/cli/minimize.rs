@@ -1,11 +1,96 @@
-//! `totc minimize`.
+//! `totc minimize`: a shorter program that prints the same.
 
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::options::{ThreadsOption, count, file_or_stdin, seconds};
 use super::{Console, Status};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::lang::toten;
+use crate::report::{counted, file};
+use crate::search::sequence::Settings;
+use crate::search::sequence::minimize::{Assurance, Horizon, Minimized, minimize};
+use crate::search::{Clock, StopReason};
+
+const FUEL: u64 = 50_000_000;
+const OUTPUT: u64 = 1_000_000;
+/// The output that is compared is held in memory.
+const MOST_OUTPUT: u64 = 100_000_000;
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(
+    after_help = "Examples:\n  totc minimize evolved.tot\n  totc minimize evolved.tot --max-output 100 -o short.tot"
+)]
+pub struct Args {
+    /// A toten program [default: standard input]
+    file: Option<PathBuf>,
 
-pub fn run(_args: Args, _console: &Console) -> Result<Status> {
-    Err(Error::usage("`totc minimize` is not built yet"))
+    /// Write the result here, not to standard output
+    #[arg(short, long, visible_alias = "save", value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Only what is printed within this much fuel matters [default: compare for 50,000,000]
+    #[arg(long, value_name = "N", value_parser = count)]
+    fuel: Option<u64>,
+
+    /// Only this many first values matter [default: compare 1,000,000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_OUTPUT))]
+    max_output: Option<u64>,
+
+    /// Stop looking after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "60")]
+    time: Duration,
+
+    /// Decides the random part of the search
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+
+    #[command(flatten)]
+    threads: ThreadsOption,
+
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args, console: &Console) -> Result<Status> {
+    let path = file_or_stdin(args.file.as_deref(), "toten")?;
+    file::check_outputs(args.output.as_deref(), &[path])?;
+    let original = toten::load(path)?;
+    let horizon = Horizon {
+        terms: args.max_output.unwrap_or(OUTPUT) as usize,
+        fuel: args.fuel.unwrap_or(FUEL),
+        without_overflow: false,
+    };
+    let (clock, spinner) = (Clock::start(Some(args.time), &console.catch_interrupt()), console.progress(None));
+    let matters = args.fuel.is_some() || args.max_output.is_some();
+    let Minimized { program, assurance, compared } =
+        args.threads.install(|| Ok(minimize(&original, horizon, matters, &Settings::new(args.seed), &clock)))?;
+    spinner.finish_and_clear();
+
+    let (before, after) = (original.instructions.len(), program.instructions.len());
+    args.output.iter().try_for_each(|path| file::write(path, program.to_string()))?;
+    if args.json {
+        console.print_json(&serde_json::json!({
+            "program": program.to_string(),
+            "instructions": after,
+            "original_instructions": before,
+            "assurance": assurance,
+            "compared": compared,
+            "seed": args.seed,
+        }))?;
+    } else {
+        args.output.is_none().then(|| console.print(&program)).transpose()?;
+        let values = counted(compared as u64, "value");
+        let checked = match assurance {
+            Assurance::Complete => format!("both print the same {values} and halt"),
+            Assurance::Tested => format!("the first {values} are the same"),
+            Assurance::Proved => format!(
+                "it may take a new turn after its first {values}, so only proved changes were made; \
+                 --max-output or --fuel says that less matters"
+            ),
+        };
+        console.note(format_args!("{} to {after}; {checked}", counted(before as u64, "instruction")));
+    }
+    Ok(Status::of_search(clock.expired().is_none(), clock.expired().unwrap_or(StopReason::Finished)))
 }

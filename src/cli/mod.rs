@@ -92,7 +92,7 @@ impl Status {
 
 /// Runs the `totc` command on `arguments`, of which the first is the program's name, and returns its exit status.
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let arguments = mutato::accept_single_dashes(arguments.into_iter().collect());
+    let arguments = evolve::accept_negative_terms(mutato::accept_single_dashes(arguments.into_iter().collect()));
     let error_status = mutato::error_status(&arguments);
     if let Some(error) = arguments.get(1).and_then(|first| unknown_command(first.to_str()?)) {
         Console::new(false).error(&error);

@@ -65,6 +65,10 @@ impl Checkpoint {
         self.seed
     }
 
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// The saved state, or `None` when there is no file yet.
     pub fn load<State: DeserializeOwned>(&self) -> Result<Option<State>> {
         let Some((_, body)) = self.read()? else { return Ok(None) };
@@ -101,7 +105,8 @@ impl Checkpoint {
             _ if head.windows(FORMAT.len()).any(|window| window == FORMAT.as_bytes()) => {}
             _ => return Err(self.refusal("is not a totc checkpoint")),
         }
-        let body = body.trim_ascii();
+        // A journal's entries follow the second line.
+        let body = body.trim_ascii().split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii();
         let header = serde_json::from_slice::<Header>(head).ok().filter(|h| h.checksum == checksum(h.seed, body));
         let header = header.ok_or_else(|| self.refusal("is damaged: its contents do not match its checksum"))?;
         if header.command != self.command {

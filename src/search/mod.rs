@@ -4,6 +4,7 @@ mod budget;
 mod checkpoint;
 mod driver;
 mod islands;
+mod journal;
 pub mod sequence;
 pub mod table;
 
@@ -11,3 +12,4 @@ pub use budget::{Budget, Clock, StopReason};
 pub use checkpoint::Checkpoint;
 pub use driver::{Abandoned, Progress, Search, drive};
 pub use islands::{DEFAULT_ISLANDS, on_islands};
+pub use journal::Journal;

@@ -1,11 +1,176 @@
-//! `totc evolve`.
+//! `totc evolve`: find a program that continues a sequence.
 
+mod batch;
+mod picture;
+mod show;
+mod target;
+
+use std::path::{Path, PathBuf};
+
+use super::options::{SearchOptions, count};
 use super::{Console, Status};
 use crate::error::{Error, Result};
+use crate::input::terms::MAX_TERMS;
+use crate::lang::toten;
+use crate::report::file;
+use crate::search::sequence::{DEFAULT_MEMORY, Engine, OpSet, Seeker, Settings, Snapshot, Solution, Strategy};
+pub use target::accept_negative_terms;
+
+const LEAST_MEMORY: u64 = 100_000_000;
+
+const EXAMPLES: &str = "\
+Examples:
+  totc evolve fib                                a preset
+  totc evolve \"2, 3, 5, 7, 11, 13, 17, 19, 23\"   your own terms
+  totc evolve b000010.txt --terms 30             a file, whose later terms judge the answer
+  totc evolve A000217 --oeis stripped.gz
+  totc evolve --batch stripped.gz --terms 20 --time 5 --json";
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Terms, a file of terms, an A-number, N for 1 to N, or count (default), squares, fib, primes, evens, odds or
+    /// powers; then, if wanted, the most generations or rounds
+    #[arg(value_name = "TARGET [GENERATIONS]", conflicts_with = "batch")]
+    words: Vec<String>,
 
-pub fn run(_args: Args, _console: &Console) -> Result<Status> {
-    Err(Error::usage("`totc evolve` is not built yet"))
+    /// The OEIS `stripped` file, plain or gzip, in which to look up an A-number
+    #[arg(long, value_name = "FILE", conflicts_with = "batch")]
+    oeis: Option<PathBuf>,
+
+    /// Solve every line of an OEIS `stripped` file, or of a list of sequences
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["save", "plot"])]
+    batch: Option<PathBuf>,
+
+    /// Show the search only the first N terms; the rest judge the answer
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_TERMS as i64))]
+    terms: Option<u32>,
+
+    /// How many next terms to give
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(0..=MAX_TERMS as i64))]
+    predict: u32,
+
+    /// Which parts search
+    #[arg(long, value_enum, default_value_t, value_name = "NAME")]
+    strategy: Strategy,
+
+    /// How candidate programs are run; the result does not depend on it
+    #[arg(long, value_enum, default_value_t, value_name = "NAME")]
+    engine: Engine,
+
+    /// Use only these instructions, such as mark,up,print,add,inc
+    #[arg(long, value_name = "LIST")]
+    ops: Option<OpSet>,
+
+    /// The fuel within which a program must print the terms [default: 10,000,000, or 1,000 a term if that is more]
+    #[arg(long, value_name = "N", value_parser = count)]
+    fuel: Option<u64>,
+
+    /// The most memory to use, such as 500M or 4G [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = memory)]
+    memory: Option<u64>,
+
+    #[command(flatten)]
+    search: SearchOptions,
+}
+
+impl Args {
+    fn shown(&self) -> Option<usize> {
+        self.terms.map(|terms| terms as usize)
+    }
+
+    /// All but the seed, which a checkpoint may decide.
+    fn settings(&self) -> Result<Settings> {
+        let ops = self.ops.unwrap_or_default();
+        let start = |path: &PathBuf| {
+            let program = toten::load(path)?;
+            match program.instructions.iter().find(|instruction| !ops.has(instruction.opcode)) {
+                Some(other) => Err(Error::usage(format!(
+                    "{} uses `{}`, which --ops leaves out",
+                    path.display(),
+                    other.opcode.name()
+                ))),
+                None => Ok(program),
+            }
+        };
+        Ok(Settings {
+            strategy: self.strategy,
+            engine: self.engine,
+            ops,
+            fuel: self.fuel,
+            islands: self.search.islands.into(),
+            starts: self.search.start.iter().map(start).collect::<Result<_>>()?,
+            predict: self.predict as usize,
+            memory: self.memory.unwrap_or(DEFAULT_MEMORY),
+            ..Settings::new(0)
+        })
+    }
+}
+
+pub fn run(args: Args, console: &Console) -> Result<Status> {
+    args.search.threads.install(|| match &args.batch {
+        Some(path) => batch::run(path, &args, console),
+        None => run_one(&args, console),
+    })
+}
+
+fn run_one(args: &Args, console: &Console) -> Result<Status> {
+    let (request, options) = (target::read(args, console)?, &args.search);
+    let target = &request.target;
+    options.check_outputs(&request.file.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
+    let mut settings = args.settings()?;
+    let checkpoint;
+    (settings.seed, checkpoint) = options.open_checkpoint("evolve", settings.problem(Some(target)))?;
+
+    let (cancel, spinner) = (console.catch_interrupt(), console.progress(None));
+    let mut shown = (0, usize::MAX);
+    let watch = |snapshot: &Snapshot| {
+        if console.is_watched() {
+            let now = (snapshot.sample.matched, snapshot.sample.instructions);
+            if let Some(best) = snapshot.best.filter(|_| std::mem::replace(&mut shown, now) != now) {
+                spinner.println(show::improvement(&snapshot.sample, best, target));
+            }
+            spinner.set_message(show::effort(snapshot.sample.evaluations));
+        }
+    };
+    let solution =
+        Seeker::new(settings).solve(target, options.budget(request.generations), &cancel, checkpoint.as_ref(), watch);
+    spinner.finish_and_clear();
+    let Solution { answer, history, failure } = solution?;
+
+    // Each output is tried whatever becomes of the others, so that one failure loses no more than it must.
+    let results = [
+        options.save.as_ref().map_or(Ok(()), |path| file::write(path, &answer.program)),
+        options.stats.as_ref().map_or(Ok(()), |path| picture::write_stats(path, &history)),
+        options.plot.as_ref().map_or(Ok(()), |path| picture::write_plot(path, target, &answer, &history)),
+        failure.map_or(Ok(()), Err),
+        if options.json { console.print_json(&answer) } else { console.print(show::answer(&answer)) },
+    ];
+    results.into_iter().collect::<Result<()>>()?;
+    if !options.json {
+        console.note(show::what_next(&answer, options.save.as_deref(), options.checkpoint.is_some()));
+    }
+    Ok(Status::of_search(answer.solved, answer.end))
+}
+
+fn memory(text: &str) -> std::result::Result<u64, String> {
+    let text = text.trim().to_ascii_uppercase();
+    let text = text.trim_end_matches(['B', 'I']);
+    let number = text.trim_end_matches(['K', 'M', 'G', 'T']);
+    let unit = match &text[number.len()..] {
+        "K" => 1e3,
+        "G" => 1e9,
+        "T" => 1e12,
+        "M" | "" => 1e6,
+        _ => f64::NAN,
+    };
+    let bytes = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .map(|number| number * unit)
+        .filter(|bytes| (LEAST_MEMORY as f64..1e16).contains(bytes));
+    bytes
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| "expected a size of at least 100M, such as 500M or 4G; a bare number is megabytes".to_owned())
 }

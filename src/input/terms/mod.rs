@@ -5,6 +5,7 @@
 mod batch;
 mod layout;
 mod lines;
+mod presets;
 mod scan;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use std::ops::Range;
 use std::path::Path;
 
 pub use batch::{Batch, a_number, find};
+pub use presets::Preset;
 
 use super::{Diagnostic, Source, display_name};
 use crate::error::{Error, Result};
@@ -34,6 +36,14 @@ pub struct Sequence {
     pub first_index: Option<i64>,
     /// What the user should hear about the reading, such as that later terms pass 64 bits.
     pub notes: Vec<String>,
+}
+
+impl Sequence {
+    /// Its first few terms, as a name.
+    pub fn opening(&self) -> String {
+        let first: Vec<String> = self.terms.iter().take(6).map(i64::to_string).collect();
+        first.join(", ") + if self.terms.len() > first.len() { ", …" } else { "" }
+    }
 }
 
 /// Reads one sequence from a typed argument or the text of a file.

@@ -109,7 +109,7 @@ impl<'a> State<'a> {
 }
 
 /// Numbers the variables densely: each instruction's slot, and each slot's variable. Slot 0 is variable 0.
-pub(super) fn variable_slots(instructions: &[Instruction]) -> (Vec<usize>, Vec<i64>) {
+pub fn variable_slots(instructions: &[Instruction]) -> (Vec<usize>, Vec<i64>) {
     let mut numbers = vec![0];
     let mut known = FxHashMap::from_iter([(0, 0)]);
     let slot = |instruction: &Instruction| match instruction.opcode.names_variable() {

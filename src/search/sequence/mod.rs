@@ -1,3 +1,36 @@
 //! Finding a program for a sequence.
+//!
+//! `algebra`, `enumerate`, `evolution` and `classic` each offer programs. The `jury` runs them, weighs those that fit
+//! and says when to stop; the winner is shortened by `minimize`, and `forecast` says how far it can be believed.
 
 pub mod algebra;
+mod answer;
+mod batch;
+mod classic;
+mod edit;
+mod enumerate;
+mod evolution;
+mod explorer;
+mod forecast;
+mod jury;
+mod listing;
+pub mod minimize;
+mod opset;
+mod quest;
+mod rule;
+mod runner;
+mod settings;
+mod target;
+#[cfg(test)]
+mod tests;
+
+pub use answer::{Answer, Rival};
+pub use batch::Lenders;
+pub use enumerate::Features;
+pub use explorer::{Share, Yield};
+pub use forecast::{Cause, Stop};
+pub use opset::OpSet;
+pub use quest::{Sample, Seeker, Snapshot, Solution};
+pub use runner::{Engine, Runner};
+pub use settings::{DEFAULT_MEMORY, Settings, Strategy};
+pub use target::Target;

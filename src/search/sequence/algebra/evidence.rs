@@ -2,9 +2,8 @@
 
 use super::Guess;
 use super::guessers::Fit;
+use crate::search::sequence::target::surprise;
 
-/// What a term is worth when it merely goes on in a straight line.
-const DULL_TERM_BITS: f64 = 0.4;
 /// Each parameter is one more way for a rule to fit by chance.
 const PARAMETER_BITS: f64 = 0.5;
 const LEAST_MARGIN: f64 = 0.0;
@@ -19,13 +18,7 @@ pub struct Evidence {
 
 impl Evidence {
     pub fn of(terms: &[i64]) -> Self {
-        let surprise = |n: usize| {
-            let back = |lag: usize| n.checked_sub(lag).map_or(0, |at| i128::from(terms[at]));
-            let (step, bend) = (back(0) - back(1), back(0) - 2 * back(1) + back(2));
-            let miss = back(0).abs().min(step.abs()).min(bend.abs()) as f64;
-            if step == 0 || bend == 0 { DULL_TERM_BITS } else { (1.0 + 2.0 * miss).log2().max(1.0) }
-        };
-        Self { surprises: (0..terms.len()).map(surprise).collect() }
+        Self { surprises: (0..terms.len()).map(|index| surprise(terms, index)).collect() }
     }
 
     /// The surprise of the terms beyond those that fix the rule, less the rule's freedom; `None` if it does not count.

@@ -22,7 +22,7 @@ use crate::lang::toten::{Program, reference};
 use crate::search::Clock;
 
 /// Rules are fitted to at most this many first terms, and then checked on all.
-const WINDOW: usize = 4096;
+pub const WINDOW: usize = 4096;
 /// A rule must go on in whole numbers for this many terms, and two that agree on them count as one.
 const HORIZON: usize = 40;
 const MOST_GUESSES: usize = 3;

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::code::{Code, Variable};
+use super::code::Code;
 use super::{Division, Extent, Strand};
 use crate::lang::toten::Opcode::*;
 

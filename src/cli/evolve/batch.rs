@@ -1,0 +1,176 @@
+//! `totc evolve --batch`: many sequences, one line of result each.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Args, show};
+use crate::cli::{Console, Status};
+use crate::error::{Error, Result};
+use crate::input::terms::Batch;
+use crate::report::stats::write_csv;
+use crate::report::{counted, grouped};
+use crate::search::Journal;
+use crate::search::sequence::{Answer, Lenders, Seeker, Target};
+
+const COLUMNS: [&str; 10] = [
+    "target",
+    "solved",
+    "terms",
+    "matched",
+    "unseen",
+    "unseen_matched",
+    "instructions",
+    "found_by",
+    "evaluations",
+    "seconds",
+];
+
+/// A line of a batch's checkpoint.
+#[derive(Serialize, Deserialize)]
+struct Done {
+    terms: (usize, u32),
+    answer: Answer,
+}
+
+#[derive(Serialize)]
+struct Numbered<'a> {
+    #[serde(flatten)]
+    answer: &'a Answer,
+    line: usize,
+}
+
+#[derive(Default)]
+struct Tally {
+    sequences: u64,
+    solved: u64,
+    judged: u64,
+    held: u64,
+    bad_lines: u64,
+    rows: Vec<[String; COLUMNS.len()]>,
+}
+
+pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
+    let (options, mut settings) = (&args.search, args.settings()?);
+    options.check_outputs(&[path])?;
+    let batch = Batch::open(path)?;
+    let mut problem = settings.problem(None);
+    (problem["--terms"], problem["--predict"]) = (args.terms.into(), args.predict.into());
+    let checkpoint;
+    (settings.seed, checkpoint) = options.open_checkpoint("evolve", problem)?;
+    let mut journal = checkpoint.map(Journal::open).transpose()?;
+
+    let (cancel, bar) =
+        (console.catch_interrupt(), console.progress(Batch::count_entries(path).filter(|_| console.is_watched())));
+    let (mut seeker, mut lenders, mut tally) = (Seeker::new(settings), Lenders::default(), Tally::default());
+    for (line, sequence) in batch {
+        let target = match sequence {
+            Ok(sequence) => Target::of_sequence(sequence, &format!("line {line}"), args.shown()),
+            Err(error) => {
+                tally.bad_lines += 1;
+                bar.inc(1);
+                bar.suspend(|| report_bad_line(line, &error, args, console))?;
+                continue;
+            }
+        };
+        bar.set_message(format!("{} solved; {}", grouped(tally.solved), target.name));
+        let answer = match journal.as_mut().map(|journal| recall(journal, &target, line)).transpose()?.flatten() {
+            Some(answer) => answer,
+            None => {
+                let answer = seeker.solve(&target, options.budget(None), &cancel, None, |_| {})?.answer;
+                let done =
+                    Done { terms: target.fingerprint(), answer: seeker.borrow(&target, answer, &lenders, &cancel) };
+                if cancel.is_raised() {
+                    break;
+                }
+                journal.as_mut().map(|journal| journal.append(&done)).transpose()?;
+                done.answer
+            }
+        };
+        bar.suspend(|| {
+            if options.json {
+                console.print_json(&Numbered { answer: &answer, line })
+            } else {
+                console.print(brief(&answer))
+            }
+        })?;
+        bar.inc(1);
+        lenders.add(&answer);
+        tally.add(&answer, options.stats.is_some());
+    }
+    bar.finish_and_clear();
+    if tally.sequences + tally.bad_lines == 0 && !cancel.is_raised() {
+        return Err(Error::input(format!("{} holds no sequences", crate::input::display_name(path))));
+    }
+    console.note(tally.summary(seeker.settings.seed));
+    options.stats.iter().try_for_each(|path| write_csv(path, &COLUMNS, tally.rows.drain(..)))?;
+    Ok(match tally {
+        _ if cancel.is_raised() => Status::Interrupted,
+        Tally { bad_lines: 1.., .. } => Status::Code(1),
+        Tally { sequences, solved, .. } if solved < sequences => Status::BudgetSpent,
+        _ => Status::Done,
+    })
+}
+
+/// The answer that an earlier run gave for this line, if it got so far.
+fn recall(journal: &mut Journal, target: &Target, line: usize) -> Result<Option<Answer>> {
+    match journal.next_entry::<Done>()? {
+        Some(done) if done.terms != target.fingerprint() => {
+            Err(journal
+                .refusal(&format!("belongs to another batch: it has {} where line {line} is", done.answer.target)))
+        }
+        done => Ok(done.map(|done| done.answer)),
+    }
+}
+
+fn report_bad_line(line: usize, error: &Error, args: &Args, console: &Console) -> Result<()> {
+    console.error(error);
+    let entry = serde_json::json!({ "target": format!("line {line}"), "solved": false, "error": error.to_string(), "line": line });
+    if args.search.json { console.print_json(&entry) } else { Ok(()) }
+}
+
+fn brief(answer: &Answer) -> String {
+    let next = if answer.next.is_empty() { String::new() } else { format!("; next: {}", show::list(&answer.next)) };
+    format!("{}: {}{next}\n", answer.target, show::verdict(answer))
+}
+
+impl Tally {
+    fn add(&mut self, answer: &Answer, keeps_rows: bool) {
+        let Answer {
+            target,
+            solved,
+            terms,
+            matched,
+            unseen,
+            unseen_matched,
+            instructions,
+            found_by,
+            evaluations,
+            seconds,
+            ..
+        } = answer;
+        self.sequences += 1;
+        self.solved += u64::from(*solved);
+        self.judged += u64::from(*solved && *unseen > 0);
+        self.held += u64::from(*solved && *unseen > 0 && unseen_matched >= unseen.min(&answer.next.len().max(1)));
+        let seconds = format!("{seconds:.4}");
+        let cells: [&dyn ToString; COLUMNS.len()] =
+            [target, solved, terms, matched, unseen, unseen_matched, instructions, found_by, evaluations, &seconds];
+        self.rows.extend(keeps_rows.then(|| cells.map(ToString::to_string)));
+    }
+
+    fn summary(&self, seed: u64) -> String {
+        let mut parts = vec![format!("solved {} of {}", grouped(self.solved), counted(self.sequences, "sequence"))];
+        if self.judged > 0 {
+            parts.push(format!(
+                "{} of the {} with terms held back predicted them",
+                grouped(self.held),
+                grouped(self.judged)
+            ));
+        }
+        if self.bad_lines > 0 {
+            parts.push(format!("{} could not be read", counted(self.bad_lines, "line")));
+        }
+        format!("{}; seed {seed}", parts.join("; "))
+    }
+}

@@ -1,0 +1,232 @@
+//! Filling the pools, at the end of each level, with the heaviest candidates.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::harvest::Nominee;
+use super::nursery::{Nursery, heaviest};
+use super::pools::{CONSTANTS, Callee, Condition, Function, Pool, Pools, Range, Shelf};
+use super::walks::{Guard, Selection, Track};
+use super::{Bank, Recipe, bodies, combine};
+use crate::search::sequence::enumerate::lanes::tabulate;
+use crate::search::sequence::enumerate::row::{LANES, Row};
+use crate::search::sequence::rule::{End, Expr, Node, Op, Test, Var};
+
+const RANGES: [(i64, End); 8] = [
+    (1, End::At),
+    (0, End::At),
+    (2, End::At),
+    (1, End::Below),
+    (1, End::Root),
+    (2, End::Below),
+    (0, End::Root),
+    (0, End::Below),
+];
+
+/// Functions found later than this are too light to make a condition.
+const WEIGHED_FOR_CONDITIONS: usize = 1 << 18;
+
+#[derive(Clone, Copy, Default)]
+struct Standing {
+    weight: f32,
+    /// A way to write it with no loop has been seen.
+    is_plain: bool,
+    promoted: bool,
+}
+
+/// The candidates for every pool.
+#[derive(Default)]
+pub struct Candidates {
+    standings: Vec<Standing>,
+    /// Functions that were first found as loops, such as the sum of 1 to n, and later without.
+    plain_recipes: FxHashMap<usize, Recipe>,
+    /// The shapes of the plain functions and parts, each up to scale, shift and its first few values.
+    shapes: FxHashMap<u64, u32>,
+    condition_patterns: FxHashSet<u64>,
+    shelves: [Nursery<Node>; Shelf::ALL.len()],
+    guards: Nursery<Node>,
+    ranges: Nursery<Selection>,
+    orbits: Nursery<(Test, Node, Node)>,
+}
+
+impl Candidates {
+    /// Puts the leaves in `pools`.
+    pub fn starting(pools: &mut Pools) -> Self {
+        let mut candidates = Self::default();
+        for shelf in Shelf::ALL {
+            let variables = shelf.variables().iter().map(|&var| (Expr::var(var), 4.0));
+            let constants =
+                (0..).zip(CONSTANTS).map(|(rank, value)| (Expr::number(value), combine::constant_weight(rank)));
+            for (leaf, weight) in variables.chain(constants) {
+                let (behaviour, _) = bodies::behaviour(&leaf, 0).expect("a leaf is known and not always zero");
+                candidates.shelves[shelf as usize].offer(behaviour, weight, leaf);
+            }
+            pools.shelves[shelf as usize] = candidates.shelves[shelf as usize].promote(shelf.variables().len() + 2);
+        }
+        for (rank, (from, end)) in RANGES.into_iter().enumerate() {
+            let selection = Selection::range(from, end);
+            candidates.ranges.offer(selection.behaviour(), 1.0 / (1 + rank * rank) as f32, selection);
+        }
+        pools.ranges.extend(candidates.ranges.promote(2).into_iter().map(range));
+        candidates
+    }
+
+    /// Counts one more way to write function `id`.
+    pub fn credit(&mut self, id: usize, weight: f32, plain: Option<Recipe>) {
+        if id == self.standings.len() {
+            self.standings.push(Standing { is_plain: plain.is_some(), ..Standing::default() });
+        }
+        let standing = &mut self.standings[id];
+        standing.weight += weight;
+        if let Some(recipe) = plain.filter(|_| !standing.is_plain) {
+            (standing.is_plain, standing.promoted) = (true, false);
+            self.plain_recipes.insert(id, recipe);
+        }
+    }
+
+    pub fn nominate(&mut self, behaviour: u64, weight: f32, nominee: Nominee) {
+        match nominee {
+            Nominee::Body(shelf, body, zeros) => {
+                zeros.into_iter().for_each(|zeros| self.guards.offer(zeros, weight, body.clone()));
+                self.shelves[shelf as usize].offer(behaviour, weight, body);
+            }
+            Nominee::Range(selection) => self.ranges.offer(behaviour, weight, selection),
+            Nominee::Orbit(holds, next, shared) => self.orbits.offer(behaviour, weight, (holds, next, shared)),
+        }
+    }
+
+    fn waiting(&self, plain: bool, count: usize) -> Vec<usize> {
+        let waiting = self.standings.iter().enumerate().filter(|(_, one)| one.is_plain == plain && !one.promoted);
+        heaviest(waiting.map(|(id, one)| (one.weight, id)).collect(), count)
+    }
+}
+
+impl Bank {
+    pub(super) fn promote(&mut self) {
+        let (level, sizes) = (self.level, self.sizes());
+        let room = |pool: Pool| pool.quota(level).saturating_sub(sizes.of(pool));
+        self.promote_plain(room(Pool::Plain).max(3usize.saturating_sub(sizes.of(Pool::Plain))));
+        self.promote_parts(if self.features.nesting { room(Pool::Parts) } else { 0 });
+        self.promote_conditions(room(Pool::Conditions) / 2);
+
+        let (pools, candidates) = (&mut self.pools, &mut self.candidates);
+        for shelf in Shelf::ALL {
+            pools.shelves[shelf as usize].extend(candidates.shelves[shelf as usize].promote(room(Pool::Shelf(shelf))));
+        }
+        let guards = candidates.guards.promote(room(Pool::Guards) / 2);
+        let both_ways = |value: Node| [Test::zero(value.clone()), Test::nonzero(value)].map(Guard::new);
+        pools.guards.par_extend(guards.into_par_iter().flat_map_iter(both_ways));
+        pools.ranges.par_extend(candidates.ranges.promote(room(Pool::Ranges)).into_par_iter().map(range));
+        let orbits = candidates.orbits.promote(room(Pool::Orbits));
+        pools
+            .orbits
+            .par_extend(orbits.into_par_iter().filter_map(|(holds, next, shared)| Track::orbit(holds, next, shared)));
+    }
+
+    /// The way to write function `id` that has no loop, if one is known.
+    fn simplest_node(&self, id: usize) -> Node {
+        self.recall(self.candidates.plain_recipes.get(&id).copied().unwrap_or_else(|| self.functions.recipe(id)))
+    }
+
+    fn promote_plain(&mut self, count: usize) {
+        for id in self.candidates.waiting(true, count) {
+            self.candidates.standings[id].promoted = true;
+            let node = self.simplest_node(id);
+            let row = crate::search::sequence::enumerate::lanes::Lanes::of(&Row::INDICES, 0).value(&node);
+            if row.zeros().count_ones() < LANES as u32 - 4 {
+                self.candidates.shapes.insert(shape(&row), u32::MAX);
+                self.pools.plain.push(Function { node, row });
+            }
+        }
+    }
+
+    /// A part that only rescales another, or differs from it at the first few `n`, would crowd out new ones.
+    fn promote_parts(&mut self, count: usize) {
+        let mut chosen = Vec::new();
+        for id in self.candidates.waiting(false, 4 * count) {
+            if chosen.len() == count {
+                break;
+            }
+            self.candidates.standings[id].promoted = true;
+            let rank = self.pools.parts.len() + chosen.len();
+            let taken = self.candidates.shapes.entry(shape(self.functions.row(id))).or_insert(0);
+            if *taken < 2 {
+                *taken += 1;
+                chosen.push((rank, id));
+            }
+        }
+        let parts: Vec<Callee> = chosen.into_par_iter().map(|(rank, id)| callee(self.node(id), rank)).collect();
+        self.pools.parts.extend(parts);
+    }
+
+    /// A condition weighs as much as all the functions that are zero in the same places.
+    fn promote_conditions(&mut self, pairs: usize) {
+        if pairs == 0 {
+            return;
+        }
+        let mut patterns = Nursery::default();
+        for (id, standing) in self.candidates.standings.iter().enumerate().take(WEIGHED_FOR_CONDITIONS) {
+            let row = self.functions.row(id);
+            let (zeros, unknowns) = (row.zeros() >> 2, row.unknowns() >> 2);
+            let pattern = if zeros >> 3 & 1 == 1 { !zeros << 2 >> 2 } else { zeros };
+            // One that has settled by n = 16 only picks out a few small numbers.
+            let settles = pattern >> 14 == 0 || !pattern << 2 >> 16 == 0;
+            let nested = !self.features.nesting && !standing.is_plain;
+            if unknowns == 0 && !settles && !nested && !self.candidates.condition_patterns.contains(&(pattern >> 1)) {
+                patterns.offer(pattern >> 1, standing.weight, (id, pattern >> 1));
+            }
+        }
+        let chosen = patterns.promote(pairs);
+        self.candidates.condition_patterns.extend(chosen.iter().map(|&(_, pattern)| pattern));
+        let first_rank = self.pools.conditions.len();
+        let both_ways = |(at, (id, _))| {
+            let value = callee(self.simplest_node(id), (first_rank + 2 * at) / 4);
+            // The rarer outcome says more, so it ranks first.
+            let zero_is_rare = value.at_n.row.zeros().count_ones() <= 32;
+            [zero_is_rare, !zero_is_rare].map(|is_zero| condition(&value, is_zero))
+        };
+        let conditions: Vec<Condition> = chosen.into_par_iter().enumerate().flat_map_iter(both_ways).collect();
+        self.pools.conditions.extend(conditions);
+    }
+}
+
+fn range(selection: Selection) -> Range {
+    Range { track: selection.track(), flattened: [0, 1].map(|first| selection.flattened(first)), selection }
+}
+
+/// Tabulating a loop takes time in step with the square of the table, so only the likeliest parts get a long one.
+fn callee(body: Node, rank: usize) -> Callee {
+    called(tabulate(
+        body,
+        if rank < 96 {
+            1024
+        } else if rank < 1024 {
+            448
+        } else {
+            192
+        },
+    ))
+}
+
+fn called(part: crate::search::sequence::rule::Part) -> Callee {
+    let (row, part) = (Row::INDICES.look_up(&part.table), Arc::new(part));
+    Callee { at_n: Function { node: Expr::call(&part, Expr::var(Var::N)), row }, part }
+}
+
+fn condition(value: &Callee, is_zero: bool) -> Condition {
+    let truth = |&value: &f32| if value.is_nan() { value } else { f32::from(u8::from((value == 0.0) == is_zero)) };
+    let body = Test::new(value.part.body.clone(), is_zero).indicator();
+    let table = value.part.table.iter().map(truth).collect();
+    let callee = called(crate::search::sequence::rule::Part { body, table, brief: value.part.brief });
+    Condition { guard: Guard::new(Test::nonzero(Expr::call(&callee.part, Expr::var(Var::K)))), callee }
+}
+
+/// A hash that is the same for `f` and `a * f + b`, whatever they are below 5.
+fn shape(row: &Row) -> u64 {
+    let steps = row.apply(Op::Sub, &Row([row.0[5]; LANES]));
+    let unit = steps.0[5..].iter().copied().find(|&step| step != 0.0).unwrap_or(1.0);
+    Row::from_fn(|lane| if (steps.0[lane] / unit).is_nan() { f32::NAN } else { steps.0[lane] / unit + 0.0 })
+        .hash_from(5)
+}
