@@ -1,23 +1,206 @@
-//! One suite on every back end, against the reference interpreters.
+//! One suite on every back end, against the reference interpreters. `TOTC_CASES=50` runs fifty times as many cases.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 
+use super::structure::{self, evaluate};
 use super::*;
-use crate::ir::{Level, Limits, Type};
+use crate::ir::{Ending, Level, Limits, Module, Outcome, Type};
 use crate::lang::Lowering;
-use crate::lang::toten::{self, reference, samples};
+use crate::lang::clgp::{self, Condition, Operand, Operation, Word};
+use crate::lang::toten::{self, Instruction, Opcode, Program, reference, samples};
+use crate::random::{Generator, stream};
+
+type Row = [i32; Module::ROW];
+type Result = (Vec<i64>, Outcome);
+
+/// A module, and what running it must give.
+struct Case {
+    label: String,
+    module: Module,
+    limits: Limits,
+    row: Row,
+    wanted: Result,
+}
+
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("TOTC_CASES").map_or(1, |factor| factor.parse().unwrap())
+}
+
+fn level(random: &mut Generator) -> Level {
+    *[Level::Plain, Level::Full, Level::Full].choose(random).unwrap()
+}
+
+/// One in sixteen is too long for registers.
+fn toten_program(seed: u64, random: &mut Generator) -> Program {
+    match seed % 16 {
+        5 => samples::long(random),
+        3 | 7 | 11 => samples::near_a_sequence(random),
+        _ => samples::program(random),
+    }
+}
+
+fn toten_case(seed: u64) -> Case {
+    let random = &mut stream(seed, &[]);
+    let program = toten_program(seed, random);
+    let limits =
+        Limits::new(random.random_range(0..300 + program.instructions.len() as u64), random.random_range(1..99));
+    let word = *[Type::I32, Type::I64].choose(random).unwrap();
+    let lowering = Lowering { word, metered: true, level: level(random) };
+    let wanted = limits.collect(|fuel, print| reference::run(&program.instructions, word, fuel, print));
+    let label = format!("seed {seed}, {limits:?}, {lowering:?}\n{program}");
+    Case { label, module: toten::lower(&program.instructions, lowering), limits, row: [0; Module::ROW], wanted }
+}
+
+/// Uniform words seldom reach R0, so most keep to a few registers.
+fn clgp_words(length: usize, random: &mut Generator) -> Vec<Word> {
+    let word = |_| {
+        let mut register = || random.random_range(0..4);
+        let (destination, source, other) = (register(), register(), Operand::Register(register()));
+        let immediate = Operand::Immediate(*[0, 1, -1, 2, 31, 32, -7, i16::MIN].choose(random).unwrap());
+        let operand = if random.random() { immediate } else { other };
+        let (operation, condition) = (*Operation::ALL.choose(random).unwrap(), *Condition::ALL.choose(random).unwrap());
+        let near = Word::new(operation, condition, destination, source, operand);
+        if random.random_ratio(1, 4) { Word(random.random()) } else { near }
+    };
+    (0..length).map(word).collect()
+}
+
+fn clgp_case(seed: u64) -> Case {
+    let random = &mut stream(seed, &[1]);
+    let words = clgp_words(if seed % 16 == 5 { 2000 } else { random.random_range(0..40) }, random);
+    let row: Row = std::array::from_fn(|_| *[0, 1, -1, 5, i32::MIN, i32::MAX, random.random()].choose(random).unwrap());
+    let lowering = Lowering { level: level(random), ..Lowering::default() };
+    let wanted =
+        (vec![clgp::run(&words, &row).into()], Outcome { ending: Ending::Halt, fuel_used: words.len() as u64 });
+    let label = format!("seed {seed}, {lowering:?}, {row:?}\n{}", clgp::to_text(&words));
+    Case { label, module: clgp::lower(&words, lowering), limits: Limits::new(2000, 2), row, wanted }
+}
+
+fn cases(count: u64) -> impl Iterator<Item = Case> {
+    seeds(count).flat_map(|seed| [toten_case(seed), clgp_case(seed)])
+}
 
 #[test]
-fn jit() {
-    let mut random = crate::random::stream(4, &[]);
-    for _ in 0..500 {
-        let program = samples::program(&mut random);
-        let limits = Limits::new(random.random_range(0..300), random.random_range(1..20));
-        for (word, level) in [(Type::I64, Level::Full), (Type::I32, Level::Plain)] {
-            let module = toten::lower(&program.instructions, Lowering { word, metered: true, level });
-            let jit = Jit::compile(&[module], Effort::Quick).unwrap();
-            let wanted = limits.collect(|fuel, print| reference::run(&program.instructions, word, fuel, print));
-            assert_eq!(limits.collect(|fuel, print| jit.run(0, fuel, print)), wanted, "{limits:?}\n{program}");
+fn the_interpreter_agrees_with_the_references() {
+    for Case { label, module, limits, row, wanted } in cases(500) {
+        let mut interpreter = Interpreter::new(&module);
+        for _ in 0..2 {
+            assert_eq!(limits.collect(|fuel, print| interpreter.run(&row, fuel, print)), wanted, "{label}");
+        }
+    }
+}
+
+#[test]
+fn the_jit_agrees_with_the_references() {
+    let cases: Vec<Case> = cases(96).collect();
+    for (batch, effort) in cases.chunks(24).zip([Effort::Quick, Effort::Optimized].into_iter().cycle()) {
+        let jit = Jit::compile(&Vec::from_iter(batch.iter().map(|case| case.module.clone())), effort).unwrap();
+        for (index, Case { label, limits, row, wanted, .. }) in batch.iter().enumerate() {
+            assert_eq!(&limits.collect(|fuel, print| jit.run_row(index, row, fuel, print)), wanted, "{label}");
+        }
+    }
+}
+
+#[test]
+fn structured_code_agrees_with_the_reference() {
+    for Case { label, module, limits, wanted, .. } in seeds(1000).map(toten_case) {
+        let parts: Vec<_> = module.functions.iter().map(structure::plain).collect();
+        assert_eq!(limits.collect(|fuel, print| evaluate(&module, &parts, (fuel, u64::MAX), print)), wanted, "{label}");
+    }
+}
+
+#[test]
+fn an_explanation_does_what_its_program_does() {
+    for seed in seeds(2000) {
+        let random = &mut stream(seed, &[2]);
+        let program = if seed % 2 == 0 { samples::near_a_sequence(random) } else { toten_program(seed / 2, random) };
+        let module = toten::lower(&program.instructions, Lowering::READABLE);
+        let parts: Vec<_> = module.functions.iter().map(explain::retell).collect();
+        let text = explain(&module);
+        // A round takes at least one unit of fuel, so the first run gets at least as far as the second.
+        let limits = Limits::new(3000, 40);
+        let (told, end) = limits.collect(|fuel, print| evaluate(&module, &parts, (fuel, 2 * fuel), print));
+        let (printed, outcome) =
+            limits.collect(|fuel, print| reference::run(&program.instructions, Type::I64, fuel, print));
+        let agree = match outcome.ending {
+            Ending::Fuel => told.starts_with(&printed),
+            ending => (&told, end.ending) == (&printed, ending),
+        };
+        assert!(agree, "seed {seed}: {told:?} against {printed:?}\n{program}\n{text}");
+    }
+}
+
+/// Runs `command` with `input`, and returns its standard output and status.
+fn pipe(command: &mut Command, input: &str) -> (String, Option<i32>) {
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    // A toten program reads no input, and may have ended already.
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    (String::from_utf8(output.stdout).unwrap(), output.status.code())
+}
+
+/// `build` is handed a case and the path at which to leave its executable.
+fn check_executables(count: u64, build: impl Fn(&Case, &std::path::Path)) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("program");
+    for case in cases(count) {
+        build(&case, &path);
+        let printed = case.wanted.0.iter().map(|value| format!("{value}\n")).collect();
+        let status = if case.wanted.1.ending == Ending::Fuel { 3 } else { 0 };
+        let row = case.row.map(|value| value.to_string()).join(",");
+        assert_eq!(pipe(&mut Command::new(&path), &row), (printed, Some(status)), "{}", case.label);
+    }
+}
+
+#[test]
+fn the_c_is_clean_and_agrees_with_the_references() {
+    const STRICT: &str =
+        "-std=c11 -pedantic -Wall -Wextra -Werror -fsanitize=undefined -fsanitize-undefined-trap-on-error";
+    check_executables(8, |case, path| {
+        let mut cc = Command::new("cc");
+        cc.args(STRICT.split(' ')).args(["-x", "c", "-", "-o"]).arg(path);
+        assert_eq!(pipe(&mut cc, &c_program(&case.module, case.limits)).1, Some(0), "{}", case.label);
+    });
+}
+
+#[test]
+fn linked_objects_agree_with_the_references() {
+    check_executables(6, |case, path| {
+        // Another process writes it: a file that this one held open for writing, as its threads fork, could not be run.
+        let copy = path.with_extension("bytes");
+        std::fs::write(&copy, executable_from_object(&case.module, case.limits).unwrap()).unwrap();
+        assert!(Command::new("install").args([&copy, path]).status().unwrap().success());
+    });
+}
+
+#[test]
+fn nesting_and_size_are_bounded_whatever_the_program() {
+    let repeated = |pattern: &[(Opcode, i64)], times| {
+        let one = pattern.iter().map(|&(opcode, operand)| Instruction::new(opcode, operand));
+        one.cycle().take(pattern.len() * times).collect::<Vec<_>>()
+    };
+    let turn =
+        |opcode, count| [(Opcode::Add, 0), (Opcode::Inc, 0), (Opcode::Print, 0), (Opcode::If, 0), (opcode, count)];
+    let loops = (1..=400).flat_map(|count| repeated(&turn(Opcode::Up, count), 1));
+    let marks = || repeated(&[(Opcode::Mark, 0), (Opcode::Print, 0), (Opcode::Mul, 0)], 400);
+    let exits = (1..=400).rev().flat_map(|count| repeated(&turn(Opcode::Down, count), 1));
+    let start = repeated(&[(Opcode::Mark, 0), (Opcode::Dec, 0), (Opcode::If, 0), (Opcode::Up, 1)], 1);
+    let nested_loops = marks().into_iter().chain(loops).collect();
+    let nested_ifs = [start, exits.collect(), marks(), vec![Instruction::new(Opcode::Up, 401)]].concat();
+    let long_sum = [
+        repeated(&[(Opcode::Mark, 0)], 1),
+        repeated(&turn(Opcode::Up, 1)[..2], 1500),
+        repeated(&turn(Opcode::Up, 1), 1),
+    ];
+    for instructions in [nested_loops, nested_ifs, long_sum.concat()] {
+        let module = toten::lower(&instructions, Lowering::READABLE);
+        assert_eq!(module.functions.len(), 1);
+        for text in [explain(&module), c_program(&module, Limits::default())] {
+            assert!(text.lines().all(|line| line.len() < 250) && text.lines().count() < 3 * instructions.len());
         }
     }
 }

@@ -2,8 +2,6 @@
 
 mod algebra;
 mod loops;
-#[cfg(test)]
-mod tests;
 mod text;
 
 use super::structure::{self, Stmt};
@@ -21,7 +19,7 @@ pub fn explain(module: &Module) -> String {
     std::iter::once(note.to_owned()).chain(titled).collect()
 }
 
-fn retell(function: &Function) -> Vec<Stmt> {
+pub(super) fn retell(function: &Function) -> Vec<Stmt> {
     let mut code = loops::refine(structure::counted(function));
     drop_last_stop(&mut code);
     code

@@ -91,20 +91,19 @@ impl Writer {
         let range = self.range(counter);
         let is_new = !self.names.contains_key(&counter.var);
         let name = self.name_counter(counter.var);
-        let limit = |writer: &mut Self, word: &str| {
-            repeat.before.as_ref().map_or(String::new(), |holds| format!(" {word} {}", writer.cond(holds)))
-        };
+        let limit = repeat.before.as_ref().map(|holds| format!("while {}", self.cond(holds)));
         if let Some((test, found)) = as_search(repeat, counter) {
-            let subject = format!("{name} in {range}{} {}", limit(self, "with"), self.predicate(counter, test));
+            let limit = limit.map_or(String::new(), |limit| format!(" ({limit})"));
+            let subject = format!("{name} in {range}{limit} {}", self.predicate(counter, test, ["divides", "has"]));
             match found {
                 [] => self.branch(format!("if no {subject}"), &repeat.otherwise, &[]),
                 _ => self.branch(format!("if some {subject}"), found, &repeat.otherwise),
             }
         } else if let (Some(holds), None, []) = (&repeat.before, &counter.last, &repeat.body[..]) {
-            let wanted = self.predicate(counter, &holds.clone().negated());
-            self.lines.line(format_args!("{name} = the first {name} in {range} that {wanted}"));
+            let wanted = self.predicate(counter, &holds.clone().negated(), ["that divides", "where"]);
+            self.lines.line(format_args!("{name} = the first {name} in {range} {wanted}"));
         } else {
-            let heading = format!("for {name} in {range}{}", limit(self, "while"));
+            let heading = format!("for {name} in {range}{}", limit.map_or(String::new(), |limit| format!(" {limit}")));
             self.body(&heading, name.clone(), repeat);
         }
         if counter.local && is_new {
@@ -144,22 +143,22 @@ impl Writer {
         let range = match (counter.last.as_ref().map(end), counter.step > 0) {
             (last, true) => format!("{first}..{}", last.unwrap_or_default()),
             (Some(last), false) => format!("{first} down to {last}"),
-            (None, false) => format!("{first} down"),
+            (None, false) => format!("{first} downward"),
         };
         if counter.step.abs() == 1 { range } else { format!("{range} by {}", counter.step.abs()) }
     }
 
-    /// What a search asks of its counter.
-    fn predicate(&mut self, counter: &Counter, test: &Cond) -> String {
+    /// What a search asks of its counter, in the words given for a divisor and for any other test.
+    fn predicate(&mut self, counter: &Counter, test: &Cond, [divides, has]: [&str; 2]) -> String {
         let lowest = if counter.step > 0 { &counter.first } else { &counter.last };
         match test {
             // In toten `n % 0` is 0, though 0 divides nothing.
             Cond::Compare(Relation::Eq, Expr::Binary(Operator::Rem, dividend, divisor), Expr::Number(0))
                 if **divisor == Expr::Var(counter.var) && matches!(lowest, Some(Expr::Number(1..))) =>
             {
-                format!("divides {}", self.expr(dividend))
+                format!("{divides} {}", self.expr(dividend))
             }
-            _ => format!("has {}", self.cond(test)),
+            _ => format!("{has} {}", self.cond(test)),
         }
     }
 

@@ -3,12 +3,16 @@
 //! Any function can be structured: what fits no `if` and no loop stays a `goto`. Nesting is bounded by constants, so
 //! that code which recurses over the result is safe for every program.
 
+#[cfg(test)]
+mod evaluate;
 mod nest;
 mod statements;
 mod tree;
 
 use cranelift_entity::SecondaryMap;
 
+#[cfg(test)]
+pub use evaluate::evaluate;
 pub use tree::{Cond, Counter, Expr, Loop, Stmt, walk};
 
 use super::variables::Variables;

@@ -3,7 +3,8 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::{Instruction, Opcode, Program, Table, decode};
+use super::{Instruction, Opcode, Program, Table, decode, parse};
+use crate::input::Source;
 use crate::random::Generator;
 
 const CONSTANTS: [i64; 12] = [0, 1, -1, 2, 3, 7, -5, 10, i64::MIN, i64::MAX, i32::MIN as i64, 1 << 32];
@@ -41,6 +42,49 @@ pub fn program(random: &mut Generator) -> Program {
     }
     if random.random() {
         instructions.push(Instruction::new(Opcode::Up, random.random_range(1..8)));
+    }
+    Program { instructions }
+}
+
+/// Too long for its variables to live in registers. Its jumps back are few and far, so that a run crosses its parts.
+pub fn long(random: &mut Generator) -> Program {
+    let mut instructions = Vec::new();
+    while instructions.len() < 4500 {
+        instructions.extend(program(random).instructions.into_iter().filter(|one| one.opcode != Opcode::Stop));
+    }
+    for instruction in &mut instructions {
+        let far = Instruction::new(Opcode::Up, random.random_range(1..200));
+        match instruction.opcode {
+            Opcode::Up if random.random_ratio(1, 20) => *instruction = far,
+            Opcode::Up | Opcode::Down => instruction.opcode = Opcode::Print,
+            _ => {}
+        }
+    }
+    Program { instructions }
+}
+
+/// A program with counting loops, as searches find them, after a few mutations.
+pub fn near_a_sequence(random: &mut Generator) -> Program {
+    const SEQUENCES: [&str; 7] = [
+        include_str!("../../../examples/count.tot"),
+        include_str!("../../../examples/primes.tot"),
+        include_str!("../../../tests/golden/digit-sum.tot"),
+        include_str!("../../../tests/golden/divisor-sum.tot"),
+        include_str!("../../../tests/golden/least-divisor.tot"),
+        include_str!("../../../tests/golden/primes-to-root.tot"),
+        include_str!("../../../tests/golden/triangle.tot"),
+    ];
+    let mut instructions = parse(&Source::new("sample", *SEQUENCES.choose(random).unwrap())).unwrap().instructions;
+    for _ in 0..random.random_range(1..4) {
+        let at = random.random_range(0..instructions.len());
+        let any = Instruction::new(*Opcode::ALL.choose(random).unwrap(), random.random_range(0..4));
+        match random.random_range(0..5) {
+            0 => instructions.insert(at, any),
+            1 => _ = instructions.remove(at),
+            2 => instructions[at].opcode = any.opcode,
+            3 => instructions[at].operand = any.operand,
+            _ => instructions.swap(at, at.saturating_sub(1)),
+        }
     }
     Program { instructions }
 }
