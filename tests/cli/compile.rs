@@ -165,6 +165,16 @@ fn cranelifts_stages_can_be_seen_and_its_object_linked() {
 }
 
 #[test]
+fn a_fitted_model_runs_and_exports_like_any_program() {
+    let scratch = Scratch::new();
+    let rows = (0..40).map(|x| format!("{x},{},{}\n", x * x % 7, x + x * x % 7));
+    scratch.write("sum.csv", "x,y,sum\n".to_owned() + &String::from_iter(rows));
+    totc(&scratch, "fit sum.csv --task exact --seed 1 --save sum.clgp").ok();
+    assert_eq!(piped(&scratch, "run sum.clgp", "100 23").ok(), "123\n");
+    assert!(totc(&scratch, "sum.clgp --emit c --function total").ok().contains(" total("));
+}
+
+#[test]
 fn a_missing_or_failing_compiler_is_named_and_the_old_executable_kept() {
     let scratch = with_examples();
     scratch.write("count", "old");

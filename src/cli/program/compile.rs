@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::run::{self, Engine};
-use super::{Input, Machine, Program, nums, write_binary};
+use super::{Input, Machine, Program, is_model, nums, write_binary};
 use crate::backend;
-use crate::cli::Status;
 use crate::cli::console::Console;
+use crate::cli::{Status, fit};
 use crate::error::{Error, Result};
+use crate::input::Source;
 use crate::ir::Level;
-use crate::lang::{Lowering, clgp};
+use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp};
 use crate::report::file;
 
 const RUNNING: [&str; 4] = ["jit", "interp", "json", "rows"];
@@ -167,7 +168,15 @@ impl Args {
     }
 
     fn c_function(&self, name: &str) -> Result<String> {
-        let Program::Clgp(words) = self.input.read()? else {
+        let words = if self.input.format()? == Format::Clgp {
+            let source = Source::read(self.input.path()?, MAX_FILE_BYTES)?;
+            if is_model(&source) {
+                return fit::export_c(&source, name);
+            }
+            clgp::parse(&source)?
+        } else if let Program::Clgp(words) = self.input.read()? {
+            words
+        } else {
             return Err(Error::usage("--function is for CLGP; a toten program has no inputs and no result"));
         };
         let function = backend::c_function(&clgp::lower_whole(&words, self.level()), name);

@@ -12,9 +12,9 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::Status;
 use super::console::Console;
 use super::options::{count, file_or_stdin};
+use super::{Status, fit};
 use crate::error::{Error, Result};
 use crate::input::rows::{self, Rows};
 use crate::input::{Source, display_name, read_bytes};
@@ -78,11 +78,20 @@ impl Input {
     fn read(&self) -> Result<Program> {
         let path = self.path()?;
         Ok(match self.format()? {
-            Format::Clgp => Program::Clgp(clgp::parse(&Source::read(path, MAX_FILE_BYTES)?)?),
+            Format::Clgp => Program::Clgp(words_of(&Source::read(path, MAX_FILE_BYTES)?)?),
             Format::ClgpBin => Program::Clgp(clgp::decode(&display_name(path), &read_bytes(path, MAX_FILE_BYTES)?)?),
             format => Program::Toten(toten::read(path, format, self.table)?),
         })
     }
+}
+
+/// The words of CLGP text, be it a plain program or a fitted model.
+fn words_of(source: &Source) -> Result<Vec<clgp::Word>> {
+    if is_model(source) { fit::words_of(source) } else { clgp::parse(source) }
+}
+
+fn is_model(source: &Source) -> bool {
+    source.text.lines().any(|line| line.trim_start().starts_with('.'))
 }
 
 /// The machine that a program runs on.
