@@ -85,7 +85,7 @@ test("a run, once paused, is the world that the command line computes", async ()
   const saved = await savedText();
   await screenshot("soup");
   const steps = saved.match(/# timestep: (\d+)/)?.[1] ?? "";
-  const command = ["fiber", "run", "--random", "0.3", "--seed", "1", "--steps", steps, "--emit", "source", "--quiet"];
+  const command = ["fiber", "run", "--random", "1", "--seed", "1", "--steps", steps, "--emit", "source", "--quiet"];
   assert.equal(saved, execFileSync(TOTC, command, { encoding: "utf8" }));
   await page.click("#reset");
   await shows("#time", /^timestep 0$/);

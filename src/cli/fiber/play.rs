@@ -7,7 +7,7 @@ use crate::world::fiber::play::{FIRST_DENSITY, Playground, check_size};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "It prints the address to open, and serves until Ctrl-C. Only this computer can reach it.
-Without FILE it starts with a soup, as with --random 0.3.
+Without FILE it starts with a soup, as with --random 1.
 
 Examples:
   totc fiber play

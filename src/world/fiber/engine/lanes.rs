@@ -10,7 +10,6 @@
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
-use std::array::from_fn;
 
 use pulp::cast;
 
@@ -57,6 +56,16 @@ const STRIDES: [u16; 64] = {
     table
 };
 
+const LANE_NUMBERS: [u16; VECTOR] = {
+    let (mut numbers, mut lane) = ([0; VECTOR], 0);
+    while lane < VECTOR {
+        numbers[lane] = lane as u16;
+        lane += 1;
+    }
+    numbers
+};
+
+// The loops count and index, because `zip` and `from_fn` are not always inlined into a function with target features.
 impl Lanes {
     pub fn are_available() -> bool {
         is_x86_feature_detected!("avx512bw")
@@ -115,7 +124,7 @@ impl Lanes {
     #[target_feature(enable = "avx512bw")]
     fn read_in(&mut self, ring: &[Block], origins: &[usize], at: usize) {
         for (vector, origins) in origins.chunks(VECTOR).enumerate() {
-            let block = |lane: usize| load(origins.get(lane).map_or(&[0; BLOCK], |origin| &ring[origin + at]));
+            let block = |lane: usize| load(if lane < origins.len() { &ring[origins[lane] + at] } else { &[0; BLOCK] });
             transpose(block, |row, cells| store(&mut self.table[place(at, row, vector)..], cells));
         }
     }
@@ -161,11 +170,11 @@ impl Lanes {
     #[inline]
     #[target_feature(enable = "avx512bw")]
     fn fetch_operands(&mut self, count: usize) {
-        let turns = count.div_ceil(UNROLL);
-        let places = self.at_a.as_chunks().0.iter().zip(self.at_b.as_chunks().0);
-        let operands = self.a.as_chunks_mut::<UNROLL>().0.iter_mut().zip(self.b.as_chunks_mut::<UNROLL>().0);
-        for ((at_a, at_b), (a, b)) in places.zip(operands).take(turns) {
-            (*a, *b) = (cast(gather(&self.table, at_a)), cast(gather(&self.table, at_b)));
+        for turn in 0..turns(count) {
+            let a = gather(&self.table, &self.at_a.as_chunks().0[turn]);
+            let b = gather(&self.table, &self.at_b.as_chunks().0[turn]);
+            self.a.as_chunks_mut::<UNROLL>().0[turn] = cast(a);
+            self.b.as_chunks_mut::<UNROLL>().0[turn] = cast(b);
         }
     }
 
@@ -201,25 +210,30 @@ impl Lanes {
     #[inline]
     #[target_feature(enable = "avx512bw")]
     fn write_results(&mut self, count: usize, loads: usize) {
-        let writes = self.targets.as_chunks().0.iter().zip(self.results.as_chunks::<UNROLL>().0);
-        for (targets, results) in writes.take(count.div_ceil(UNROLL)) {
-            scatter(&mut self.table, targets, cast(*results));
+        for turn in 0..turns(count) {
+            let results = self.results.as_chunks::<UNROLL>().0[turn];
+            scatter(&mut self.table, &self.targets.as_chunks().0[turn], cast(results));
         }
-        let moves = self.load_targets.as_chunks().0.iter().zip(self.load_sources.as_chunks().0);
-        for (targets, sources) in moves.take(loads.div_ceil(UNROLL)) {
-            let values = gather(&self.table, sources);
-            scatter(&mut self.table, targets, cast(values));
+        for turn in 0..turns(loads) {
+            let values = gather(&self.table, &self.load_sources.as_chunks().0[turn]);
+            scatter(&mut self.table, &self.load_targets.as_chunks().0[turn], cast(values));
         }
     }
+}
+
+/// The bound never bites, but knowing it spares the checks in the loop.
+#[inline(always)]
+fn turns(count: usize) -> usize {
+    count.div_ceil(UNROLL).min(MOST_LANES / UNROLL)
 }
 
 /// Places and values are taken four to a register, so that no load comes between the stores.
 #[inline(always)]
 fn scatter(table: &mut [u16; 1 << 16], places: &[u16; UNROLL], values: [u64; UNROLL / 4]) {
-    for (places, values) in cast::<_, [u64; UNROLL / 4]>(*places).into_iter().zip(values) {
-        for shift in [0, 16, 32, 48] {
-            table[usize::from((places >> shift) as u16)] = (values >> shift) as u16;
-        }
+    let places: [u64; UNROLL / 4] = cast(*places);
+    for at in 0..UNROLL {
+        let shift = at % 4 * 16;
+        table[usize::from((places[at / 4] >> shift) as u16)] = (values[at / 4] >> shift) as u16;
     }
 }
 
@@ -232,6 +246,7 @@ fn gather(table: &[u16; 1 << 16], places: &[u16; UNROLL]) -> __m128i {
 }
 
 /// Where in the table a vector of one row of block `at` starts.
+#[inline]
 fn place(at: usize, row: usize, vector: usize) -> usize {
     ((at * BLOCK + row) * MOST_LANES + vector * VECTOR) % CELLS
 }
@@ -239,7 +254,7 @@ fn place(at: usize, row: usize, vector: usize) -> usize {
 #[inline]
 #[target_feature(enable = "avx512bw")]
 fn counting_from(first: usize) -> __m512i {
-    _mm512_add_epi16(_mm512_set1_epi16(first as i16), load(&from_fn::<u16, VECTOR, _>(|lane| lane as u16)))
+    _mm512_add_epi16(_mm512_set1_epi16(first as i16), load(&LANE_NUMBERS))
 }
 
 /// The permutation looks only at the low 6 bits of each address, as the machine does.
@@ -259,22 +274,9 @@ fn locate(here: __m512i, addresses: __m512i) -> __m512i {
 #[inline]
 #[target_feature(enable = "avx512bw")]
 fn transpose(row: impl Fn(usize) -> __m512i, mut take: impl FnMut(usize, __m512i)) {
-    // Three perfect shuffles transpose each 8 by 8 tile in place; then the tiles change places.
-    let mut bands = [[_mm512_setzero_si512(); 8]; 4];
-    for (first, band) in (0..).step_by(8).zip(&mut bands) {
-        for (at, cells) in band.iter_mut().enumerate() {
-            *cells = row(first + at);
-        }
-        for _ in 0..3 {
-            let before = *band;
-            for row in 0..4 {
-                band[2 * row] = _mm512_unpacklo_epi16(before[row], before[row + 4]);
-                band[2 * row + 1] = _mm512_unpackhi_epi16(before[row], before[row + 4]);
-            }
-        }
-    }
+    // Each 8 by 8 tile is transposed in place; then the tiles change places.
+    let (first, second, third, fourth) = (band(&row, 0), band(&row, 8), band(&row, 16), band(&row, 24));
     let deal = |x, y| (_mm512_shuffle_i32x4::<0x88>(x, y), _mm512_shuffle_i32x4::<0xdd>(x, y));
-    let [first, second, third, fourth] = bands;
     for column in 0..8 {
         let (upper, lower) = (deal(first[column], second[column]), deal(third[column], fourth[column]));
         let (even, odd) = (deal(upper.0, lower.0), deal(upper.1, lower.1));
@@ -283,6 +285,18 @@ fn transpose(row: impl Fn(usize) -> __m512i, mut take: impl FnMut(usize, __m512i
         take(column + 16, even.1);
         take(column + 24, odd.1);
     }
+}
+
+/// Eight rows from row `top` on, with each tile transposed by three perfect shuffles.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn band(row: &impl Fn(usize) -> __m512i, top: usize) -> [__m512i; 8] {
+    let shuffle = |[a, b, c, d, e, f, g, h]: [__m512i; 8]| {
+        let (low, high) = (_mm512_unpacklo_epi16, _mm512_unpackhi_epi16);
+        [low(a, e), high(a, e), low(b, f), high(b, f), low(c, g), high(c, g), low(d, h), high(d, h)]
+    };
+    let row = |at: usize| row(top + at);
+    shuffle(shuffle(shuffle([row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)])))
 }
 
 #[inline]

@@ -25,7 +25,7 @@ use session::Session;
 pub use session::check_size;
 
 /// The share of random cells in the soup that the playground opens with.
-pub const FIRST_DENSITY: f64 = 0.3;
+pub const FIRST_DENSITY: f64 = 1.0;
 const MOST_CONNECTIONS: usize = 64;
 /// How often Ctrl-C is looked for.
 const POLL: Duration = Duration::from_millis(50);
@@ -120,7 +120,8 @@ fn act(session: &mut Session, action: &str, body: Vec<u8>) -> Result<Response> {
         "setup" => {
             let legend: Vec<_> = shade::legend().collect();
             let examples = EXAMPLES.map(|example| example.0);
-            return reply(json!({"palette": shade::palette(), "legend": legend, "examples": examples}));
+            let (palette, limit) = (shade::palette(), http::MOST_BODY_BYTES);
+            return reply(json!({"palette": palette, "legend": legend, "examples": examples, "limit": limit}));
         }
         "frame" => return reply(json!(session.frame(&parse(&body)?))),
         "save" => {

@@ -44,11 +44,11 @@ impl Dish {
         self.cells[self.written.clone()].copy_from_slice(pattern);
 
         // The speed is taken over the second half of the way, when the start no longer matters.
-        let (mut time, mut grown_at, mut halfway) = (0, 0, None);
-        while self.reach(pattern.len()).unsigned_abs() < DISTANCE {
-            let (before, reach) = (self.written.len(), self.reach(pattern.len()));
-            if reach.unsigned_abs() <= DISTANCE / 2 {
-                halfway = Some((time, reach));
+        let (mut time, mut grown_at, mut halfway) = (0, 0, (0, self.written.clone()));
+        while self.reach(pattern.len()) < DISTANCE {
+            let before = self.written.len();
+            if self.reach(pattern.len()) <= DISTANCE / 2 {
+                halfway = (time, self.written.clone());
             }
             if time - grown_at == PATIENCE || !self.step(ORIGIN + pattern.len() + DISTANCE) {
                 return Outcome::Stays;
@@ -61,22 +61,25 @@ impl Dish {
         if count_copies(&self.cells[self.written.clone()], pattern) <= COPIES {
             return Outcome::Spreads;
         }
-        let (then, reach_then) = halfway.expect("a pattern starts less than halfway");
-        let speed = (time - then > 1).then(|| (self.reach(pattern.len()) - reach_then) as f64 / f64::from(time - then));
+        let (then, was) = halfway;
+        let (from, to) = if self.went_left() { (was.start, self.written.start) } else { (was.end, self.written.end) };
+        let speed = (time - then > 1).then(|| (to as f64 - from as f64) / f64::from(time - then));
         let flood = pattern.iter().all(|&cell| cell == pattern[0] || cell == 0);
         Outcome::Replicates(Replicator { cells: pattern.to_vec(), speed, flood })
     }
 
     /// After a trial that spread, the cells halfway along what it left.
     pub fn offspring(&self) -> &[u16] {
-        let leftwards = self.written.start <= ORIGIN - DISTANCE;
-        &self.cells[if leftwards { ORIGIN - DISTANCE / 2 } else { ORIGIN + DISTANCE / 2 }..][..2 * LONGEST]
+        &self.cells[if self.went_left() { ORIGIN - DISTANCE / 2 } else { ORIGIN + DISTANCE / 2 }..][..2 * LONGEST]
     }
 
-    /// How far the farther front is from a pattern of `length` cells: negative on the left.
-    fn reach(&self, length: usize) -> isize {
-        let (left, right) = (ORIGIN - self.written.start, self.written.end - ORIGIN - length);
-        if left > right { -(left as isize) } else { right as isize }
+    fn went_left(&self) -> bool {
+        self.written.start <= ORIGIN - DISTANCE
+    }
+
+    /// How far the farther front is from a pattern of `length` cells.
+    fn reach(&self, length: usize) -> usize {
+        (ORIGIN - self.written.start).max(self.written.end - ORIGIN - length)
     }
 
     /// Runs a timestep as far as cell `end`, and says whether any write changed a cell.

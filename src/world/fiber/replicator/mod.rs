@@ -35,7 +35,14 @@ impl Replicator {
 /// As one line of `.fib` text.
 impl fmt::Display for Replicator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let cells: Vec<String> = self.cells.iter().map(|&cell| Disassembled(cell).to_string()).collect();
-        f.write_str(&cells.join("; "))
+        for (at, &cell) in self.cells.iter().enumerate().filter(|&(_, &cell)| cell != 0) {
+            match at {
+                0 => {}
+                _ if self.cells[at - 1] == 0 => write!(f, "; @{at}; ")?,
+                _ => write!(f, "; ")?,
+            }
+            write!(f, "{}", Disassembled(cell))?;
+        }
+        Ok(())
     }
 }

@@ -1,7 +1,7 @@
 // Talking to the server. The types mirror those of session.rs.
 
 /** @typedef {[number, number, number]} Colour */
-/** @typedef {{palette: Colour[], legend: [string, Colour][], examples: string[]}} Setup */
+/** @typedef {{palette: Colour[], legend: [string, Colour][], examples: string[], limit: number}} Setup */
 /** @typedef {{at: number, hex: string, text: string, shade: number}} Cell */
 /** @typedef {[time: number, shades: string]} Row */
 /**

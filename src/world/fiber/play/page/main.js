@@ -170,7 +170,10 @@ element("editor", HTMLFormElement).addEventListener("submit", (event) => {
 examples.addEventListener("change", () => restart("example", examples.value));
 file.addEventListener("change", () => {
   const chosen = file.files?.[0];
-  if (chosen) restart("load", new Blob([chosen.name.replaceAll("\n", " "), "\n", chosen]));
+  if (!chosen) return;
+  // The server would refuse it too, but a browser does not hear the reason while it is still sending.
+  if (chosen.size > setup.limit) say("error", `${chosen.name} is larger than the limit of ${setup.limit >> 20} MiB`);
+  else restart("load", new Blob([chosen.name.replaceAll("\n", " "), "\n", chosen]));
   // Otherwise choosing the same file again would not be a change.
   file.value = "";
 });
