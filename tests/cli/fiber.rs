@@ -150,7 +150,7 @@ fn the_search_reports_length_speed_and_floods_whatever_the_thread_count() {
     let scratch = Scratch::new();
     let listed = fiber(&scratch, "replicators --length 2 --reach 3 --top 1000").ok();
     assert!(listed.contains("2  instant  pattern  mov +3, +1; mov +1, -1\n"), "{listed}");
-    assert!(listed.contains("2  -1.00    flood    mov -1, +1; mov -1, +1\n"), "{listed}");
+    assert!(listed.contains("2  -1.00    flood    or -1, +1; or -1, +1\n"), "{listed}");
     let sample = |threads| {
         fiber(
             &scratch,

@@ -93,12 +93,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
         console.print_json(&joined(json!({"found": total, "floods": floods, "replicators": listed}), fields))?;
     } else {
         console.print_with(|out| {
-            writeln!(
-                out,
-                "{}, {} of them floods, {effort}",
-                counted(total as u64, "replicator"),
-                grouped(floods as u64)
-            )?;
+            writeln!(out, "{} ({}) {effort}", counted(total as u64, "replicator"), counted(floods as u64, "flood"))?;
             if !replicators.is_empty() {
                 writeln!(out, "length  speed    kind     cells")?;
             }
@@ -143,12 +138,16 @@ fn survey(args: &Args, mut given: Option<World>, seed: u64, console: &Console, c
     let place =
         reported_seed.map_or("this world".to_owned(), |seed| format!("{} (seed {seed})", counted(watched, "soup")));
     let unconfirmed = survey.unconfirmed();
+    let others = match unconfirmed {
+        0 => String::new(),
+        count => format!("; {} multiplied there but not alone", counted(count as u64, "other instruction")),
+    };
     let sightings = survey.into_sightings().into_iter();
     Ok(Found {
         replicators: sightings
             .map(|it| (it.replicator, json!({"timestep": it.timestep, "copies": it.copies})))
             .collect(),
-        effort: format!("in {place}; {} multiplied but not alone", counted(unconfirmed as u64, "other instruction")),
+        effort: format!("in {place}{others}"),
         fields: json!({"worlds": watched, "unconfirmed": unconfirmed, "seed": reported_seed}),
     })
 }

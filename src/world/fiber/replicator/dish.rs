@@ -1,7 +1,7 @@
 //! Trying one pattern alone among zeros.
 //!
-//! Millions of trials each touch a few cells, so this follows only the stretch that has been written, and stops
-//! before that comes round the ring. A whole engine would take longer to set up than the trial takes.
+//! Millions of trials each touch a few cells, so this follows only the stretch that has been written, in a world with
+//! ends that are far away. A whole engine would take longer to set up than the trial takes.
 
 use std::ops::Range;
 
@@ -12,14 +12,16 @@ use crate::world::fiber::engine::plain;
 /// A pattern has spread when it has written this far from itself.
 const DISTANCE: usize = 512;
 /// A replicator leaves at least this many separate copies on the way.
-const COPIES: usize = 4;
+const COPIES: usize = 5;
+/// The copies are counted in this many timesteps. Many patterns fill the world and then spoil one another at once.
+const LASTING: usize = 32;
 /// A trial ends when its stretch has not grown for this many timesteps.
 const PATIENCE: u32 = 128;
 const ORIGIN: usize = DISTANCE + 2 * REACH;
 
 pub enum Outcome {
     Stays,
-    /// It spreads, but what spreads is not the pattern itself.
+    /// It spreads, but leaves no lasting copies of itself.
     Spreads,
     Replicates(Replicator),
 }
@@ -50,7 +52,7 @@ impl Dish {
             if self.reach(pattern.len()) <= DISTANCE / 2 {
                 halfway = (time, self.written.clone());
             }
-            if time - grown_at == PATIENCE || !self.step(ORIGIN + pattern.len() + DISTANCE) {
+            if time - grown_at == PATIENCE || !self.step() {
                 return Outcome::Stays;
             }
             time += 1;
@@ -58,12 +60,17 @@ impl Dish {
                 grown_at = time;
             }
         }
-        if count_copies(&self.cells[self.written.clone()], pattern) <= COPIES {
-            return Outcome::Spreads;
-        }
         let (then, was) = halfway;
         let (from, to) = if self.went_left() { (was.start, self.written.start) } else { (was.end, self.written.end) };
         let speed = (time - then > 1).then(|| (to as f64 - from as f64) / f64::from(time - then));
+        for _ in 0..LASTING {
+            if count_copies(&self.cells[self.written.clone()], pattern) < COPIES {
+                return Outcome::Spreads;
+            }
+            if !self.step() {
+                break;
+            }
+        }
         let flood = pattern.iter().all(|&cell| cell == pattern[0] || cell == 0);
         Outcome::Replicates(Replicator { cells: pattern.to_vec(), speed, flood })
     }
@@ -82,10 +89,10 @@ impl Dish {
         (ORIGIN - self.written.start).max(self.written.end - ORIGIN - length)
     }
 
-    /// Runs a timestep as far as cell `end`, and says whether any write changed a cell.
-    fn step(&mut self, end: usize) -> bool {
-        let (mut here, mut changed) = (self.written.start, false);
-        while here < self.written.end.min(end) {
+    /// Runs a timestep, and says whether any write changed a cell. Cells that could reach past an end do not run.
+    fn step(&mut self) -> bool {
+        let (mut here, mut changed) = (self.written.start.max(REACH), false);
+        while here < self.written.end.min(self.cells.len() - REACH) {
             let word = self.cells[here];
             if is_executable(word) {
                 let (target, value) = plain::effect(&self.cells, word, |at| here.wrapping_add_signed(offset(at)));
@@ -129,8 +136,9 @@ mod tests {
     fn known_patterns_get_their_verdicts() {
         assert_eq!(verdict("mov +3 +1; mov +1 -1"), "speed None, flood false");
         assert_eq!(verdict("mov +2 +1; mov +2 +1"), "speed None, flood true");
-        assert_eq!(verdict("mov -1 +1; mov -1 +1"), "speed Some(-1.0), flood true");
+        assert_eq!(verdict("or -1 +1; or -1 +1"), "speed Some(-1.0), flood true");
         assert_eq!(verdict("7; mov +3 +1; mov +1 -1"), "spreads");
+        assert_eq!(verdict("add +1 -1; add +1 -1"), "spreads", "its copies double one another");
         assert_eq!(verdict("add +1 +2; 0; 1"), "stays");
         assert_eq!(verdict("mov +1 -1"), "stays");
     }

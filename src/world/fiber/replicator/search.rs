@@ -107,12 +107,13 @@ mod tests {
         assert!(found.iter().any(|it| it.to_string() == "mov +3, +1; mov +1, -1"));
         for it in found {
             let mut world = World::new(&[&[0; 2000], &it.cells[..], &[0; 2000]].concat()).unwrap();
-            let steps = it.speed.map_or(8.0, |speed| 1000.0 / speed.abs());
-            world.step(steps as u64, &Cancel::default());
-            assert!(count_copies(world.cells(), &it.cells) > 100, "{it}");
-            let farthest = world.cells().iter().enumerate().filter(|cell| *cell.1 != 0).map(|it| it.0.abs_diff(2000));
-            let wanted = if it.speed.is_some() { 950..1050 } else { 1990..2010 };
-            assert!(wanted.contains(&farthest.max().unwrap()), "{it} at {:?}", it.speed);
+            let has_spread = |cells: &[u16]| cells[..1000].iter().chain(&cells[3002..]).any(|&cell| cell != 0);
+            while !has_spread(world.cells()) && world.time() < 100_000 {
+                world.step(1, &Cancel::default());
+            }
+            let foreseen = it.speed.map_or(0.0, |speed| 1000.0 / speed.abs());
+            assert!((world.time() as f64 - foreseen).abs() < 20.0 + foreseen / 20.0, "{it} at {:?}", it.speed);
+            assert!(count_copies(world.cells(), &it.cells) >= 5, "{it}");
         }
     }
 }

@@ -139,7 +139,7 @@ mod tests {
     fn a_planted_replicator_is_cut_out_of_its_surroundings_once() {
         assert_eq!(seen("1; 2; add +1 +2; @300; 77; mov +3 +1; mov +1 -1; 5"), ["mov +3, +1; mov +1, -1"]);
         assert_eq!(seen("@500; mov +4 +2; @502; mov +4 +2"), ["mov +4, +2; @2; mov +4, +2"]);
-        assert_eq!(seen("@900; mov -1 +1; mov -1 +1"), ["mov -1, +1; mov -1, +1"]);
+        assert_eq!(seen("@900; or -1 +1; or -1 +1"), ["or -1, +1; or -1, +1"]);
     }
 
     #[test]
