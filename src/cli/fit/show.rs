@@ -11,6 +11,7 @@ use crate::search::table::{Fitted, Model, Point, Task};
 
 /// A longer program is left to the saved file.
 const MOST_WORDS_SHOWN: usize = 40;
+const MOST_LINES_SHOWN: usize = 12;
 const MOST_CLASSES_SHOWN: usize = 12;
 const LONGEST_LEGEND: usize = 100;
 
@@ -56,7 +57,15 @@ pub fn model(model: &Model, baseline: Option<&Point>) -> String {
         let legend: String = legend.chars().take(LONGEST_LEGEND).collect();
         format!("{} {}: {legend}{cut}", if at == 0 { "where" } else { "     " }, printable(name))
     });
-    parts.push(model.formula().into_iter().chain(legend).map(|line| line + "\n").collect());
+    let mut formula = model.formula();
+    if formula.len() > MOST_LINES_SHOWN && model.task() != Task::Exact {
+        let left_out = formula.len() - MOST_LINES_SHOWN + 1;
+        formula.splice(
+            MOST_LINES_SHOWN - 2..formula.len() - 1,
+            [format!("… and {left_out} more lines, which a saved model holds")],
+        );
+    }
+    parts.push(formula.into_iter().chain(legend).map(|line| line + "\n").collect());
     if model.words().len() <= MOST_WORDS_SHOWN || model.task() == Task::Exact {
         let read = model.input_names().enumerate().zip(model.inputs_read()).filter(|(_, is_read)| *is_read);
         let registers: Vec<String> =

@@ -1,5 +1,6 @@
 //! From a table to a short CLGP program: [`fit`] searches, and the [`Model`] that it gives predicts and exports.
 
+mod algebra;
 mod exact;
 mod examples;
 mod fit;

@@ -29,7 +29,11 @@ impl Fields {
     }
 
     fn word(self) -> Word {
-        Word::new(self.0, self.1, self.2, self.3, self.4).canonical()
+        let operand = match (self.0, self.4) {
+            (Operation::Lsh | Operation::Rsh, Operand::Immediate(count)) => Operand::Immediate(count & 31),
+            (_, operand) => operand,
+        };
+        Word::new(self.0, self.1, self.2, self.3, operand).canonical()
     }
 }
 
@@ -66,7 +70,10 @@ impl Mutator<'_> {
         let at = random.random_range(0..words.len());
         let mut fields = Fields::of(words[at]);
         match choice {
-            7..=9 => return drop(words.remove(at)),
+            7..=9 => {
+                words.remove(at);
+                return;
+            }
             10 => return words.swap(at, at.saturating_sub(1)),
             11 | 12 => return self.repeat(words, random),
             13 => return self.bypass(words, at),

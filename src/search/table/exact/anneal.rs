@@ -4,11 +4,11 @@ use rand::RngExt;
 
 use super::super::examples::{Examples, Origin};
 use super::super::mutate::{Mutator, pick};
-use super::super::vector::{BLOCK_ROWS, Isa, Rows};
+use super::super::vector::{BLOCK_ROWS, Isa};
 use super::attempt::{Attempt, Metric};
 use crate::lang::clgp::Operation::{self, *};
 use crate::lang::clgp::Word;
-use crate::random::Generator;
+
 use crate::search::Abandoned;
 
 const OPERATIONS: [Operation; 20] =
@@ -31,11 +31,10 @@ pub fn seek(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
 /// Walks from the fit to shorter ones.
 ///
 /// A program can often be cut down until it is wrong on rare inputs that the table happens to lack. So a shorter one
-/// must also agree with the fit on many made-up rows that resemble the table's.
+/// must also agree with the fit on the made-up rows.
 pub fn shorten(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
-    let Some(fit) = &attempt.state.fit else { return Ok(()) };
-    let rows = lookalikes(attempt.sample, attempt.random);
-    let mut targets = Vec::new();
+    let Some(fit) = attempt.state.fit.as_ref().map(|fit| &fit.guess) else { return Ok(()) };
+    let (rows, mut targets) = (attempt.lookalikes.clone(), Vec::new());
     attempt.machine.run_all(&fit.words, &rows, &mut targets);
     let made_up = Examples { rows, targets };
     let rows = attempt.telling_rows(BLOCK_ROWS);
@@ -45,28 +44,6 @@ pub fn shorten(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
         }
     };
     walk(attempt, fit.words.clone(), &rows, Metric::Bits, check).map(drop)
-}
-
-/// Rows of the table with one input spliced from two values of its column, and kept within the column's range.
-fn lookalikes(sample: &Examples, random: &mut Generator) -> Rows {
-    const COUNT: usize = 16_384;
-    let columns = sample.columns();
-    let ranges: Vec<_> = columns
-        .iter()
-        .map(|column| column.iter().fold((i32::MAX, i32::MIN), |(low, high), &v| (low.min(v), high.max(v))))
-        .collect();
-    let plans: Vec<(usize, usize)> = (0..COUNT)
-        .map(|_| (random.random_range(0..sample.count()), random.random_range(0..columns.len().max(1))))
-        .collect();
-    Rows::new(COUNT, columns.len(), |row, column| {
-        let (own, (low, high)) = (columns[column][plans[row].0], ranges[column]);
-        if plans[row].1 != column {
-            return own;
-        }
-        let (other, low_bits) = (pick(&columns[column], random), !(-1 << random.random_range(0..32)));
-        let value = pick(&[other, own & other, own | other, (own & !low_bits) | (other & low_bits)], random);
-        if (low..=high).contains(&value) { value } else { other }
-    })
 }
 
 /// Returns the program with the least error. `perfect` sees each that is right on `rows` and shorter than any fit.
@@ -110,7 +87,7 @@ fn walk(
             continue;
         }
         let error = error_of(attempt, &child);
-        if error == 0 && child.len() < attempt.longest_useful() && checks < 3000 {
+        if error == 0 && child.len() < attempt.fit_length() && checks < 3000 {
             checks += 1;
             perfect(attempt, &child);
         }

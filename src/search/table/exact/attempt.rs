@@ -4,8 +4,10 @@ use rand::RngExt;
 
 use super::super::examples::{Examples, Origin, draw};
 use super::super::graph::{Graph, Id};
+use super::super::mutate::pick;
 use super::super::vector::lanes::Lanes;
-use super::super::vector::{Isa, Machine};
+use super::super::vector::{Isa, Machine, Rows};
+use super::fit::{Fit, behaviour};
 use super::{ExactSearch, Guess, State};
 use crate::lang::clgp::Word;
 use crate::random::Generator;
@@ -23,11 +25,15 @@ pub enum Metric {
     Bits,
     /// The bits that the difference takes to write.
     Magnitude,
+    /// The same, but an output that is too large counts far more. Adding the true parts of a sum never overshoots.
+    Shortfall,
     Rows,
 }
 
 impl Metric {
-    pub const ALL: [Self; 3] = [Self::Bits, Self::Magnitude, Self::Rows];
+    pub const ALL: [Self; 4] = [Self::Bits, Self::Magnitude, Self::Shortfall, Self::Rows];
+    /// Those under which near misses are kept.
+    pub const SLOPES: [Self; 3] = [Self::Bits, Self::Magnitude, Self::Shortfall];
 
     #[inline(always)]
     pub fn total(self, outputs: &[i32], targets: &[i32]) -> u32 {
@@ -42,6 +48,9 @@ impl Metric {
         match self {
             Self::Bits => sum!(|a, b| (a ^ b).count_ones()),
             Self::Magnitude => sum!(|a, b| 32 - a.wrapping_sub(b).unsigned_abs().leading_zeros()),
+            Self::Shortfall => {
+                sum!(|a, b| if a as u32 > b as u32 { 40 } else { 32 - b.wrapping_sub(a).leading_zeros() })
+            }
             Self::Rows => sum!(|a, b| u32::from(a != b)),
         }
         total
@@ -50,7 +59,7 @@ impl Metric {
 
 #[derive(Default)]
 pub struct Outcome {
-    pub fit: Option<Guess>,
+    pub fit: Option<Fit>,
     pub guesses: Vec<Guess>,
     pub hard_rows: Vec<usize>,
     pub evaluations: u64,
@@ -59,6 +68,7 @@ pub struct Outcome {
 pub struct Attempt<'a> {
     pub examples: &'a Examples,
     pub sample: &'a Examples,
+    pub lookalikes: &'a Rows,
     pub state: &'a State,
     /// How many attempts came before this one.
     pub number: u64,
@@ -74,6 +84,7 @@ impl<'a> Attempt<'a> {
         Self {
             examples,
             sample,
+            lookalikes: &search.lookalikes,
             state,
             number,
             clock,
@@ -114,63 +125,66 @@ impl<'a> Attempt<'a> {
         ((0..few.width()).map(input).collect(), Lanes::of(|lane| few.targets[lane % few.count()]))
     }
 
-    /// The length that a fit must not pass to be of use.
-    pub fn longest_useful(&self) -> usize {
-        let fits = [&self.outcome.fit, &self.state.fit];
-        fits.into_iter().flatten().map(|fit| fit.words.len()).min().unwrap_or(usize::MAX)
+    /// The length of the fit so far.
+    pub fn fit_length(&self) -> usize {
+        self.outcome.fit.as_ref().or(self.state.fit.as_ref()).map_or(usize::MAX, |fit| fit.guess.words.len())
     }
 
     pub fn offer_graph(&mut self, graph: &Graph, root: Id, origin: Origin) {
         if let Some(words) = graph.lower(root) {
-            self.offer(words, origin);
+            self.weigh(words, origin, |_| graph.intricacy(root));
         }
     }
 
-    /// Keeps live `words` as a fit or as a near miss. A row that a nearly right program gets wrong is a hard row.
     pub fn offer(&mut self, words: Vec<Word>, origin: Origin) {
-        const MOST_GUESSES: usize = 200;
+        let width = self.width();
+        self.weigh(words, origin, |words| {
+            let (graph, root) = Graph::lift(words, width);
+            graph.intricacy(root)
+        });
+    }
+
+    /// Keeps live `words` as a fit or as a near miss. A row that a nearly right program gets wrong is a hard row.
+    fn weigh(&mut self, words: Vec<Word>, origin: Origin, intricacy: impl FnOnce(&[Word]) -> u32) {
+        const MOST_GUESSES: usize = 3000;
         const LONGEST_GUESS: usize = 64;
-        if words.len() > self.longest_useful() {
+        if words.len() > self.fit_length().saturating_mul(3) {
             return;
         }
         let mut outputs = Vec::new();
         self.machine.run_all(&words, &self.sample.rows, &mut outputs);
-        let targets = &self.sample.targets;
-        let errors = Isa::best().run(
+        let (targets, mut errors) = (&self.sample.targets, [0; Metric::ALL.len()]);
+        Isa::best().run(
             #[inline(always)]
             || {
-                [
-                    Metric::Bits.total(&outputs, targets),
-                    Metric::Magnitude.total(&outputs, targets),
-                    Metric::Rows.total(&outputs, targets),
-                ]
+                for metric in Metric::ALL {
+                    errors[metric as usize] = metric.total(&outputs, targets);
+                }
             },
         );
         let guess = Guess { words, origin, errors };
         if errors[Metric::Rows as usize] as usize * 4 <= targets.len() {
-            match self.examples.first_wrong(&guess.words, &mut self.machine) {
-                None if self.outcome.fit.as_ref().is_none_or(|old| guess.cost() < old.cost()) => {
-                    return self.outcome.fit = Some(guess);
-                }
-                None => return,
-                Some(row) if self.outcome.hard_rows.len() < 4 && !self.outcome.hard_rows.contains(&row) => {
-                    self.outcome.hard_rows.push(row);
-                }
-                Some(_) => {}
+            let Some(row) = self.examples.first_wrong(&guess.words, &mut self.machine) else {
+                let behaviour = behaviour(&guess.words, self.lookalikes, &mut self.machine);
+                let fit = Fit { intricacy: intricacy(&guess.words), behaviour, guess };
+                return fit.challenge(&mut self.outcome.fit);
+            };
+            if self.outcome.hard_rows.len() < 4 && !self.outcome.hard_rows.contains(&row) {
+                self.outcome.hard_rows.push(row);
             }
         }
-        if self.outcome.guesses.len() < MOST_GUESSES && (guess.words.len() <= LONGEST_GUESS || origin == Origin::Start)
-        {
+        let is_useful = guess.words.len() <= LONGEST_GUESS.min(self.fit_length()) || origin == Origin::Start;
+        if is_useful && self.outcome.guesses.len() < MOST_GUESSES {
             self.outcome.guesses.push(guess);
         }
     }
 
     /// A near miss to build on, and the metric under which it is good. Those whose words buy the most are preferred.
     pub fn parent(&mut self) -> Option<(&'a Guess, Metric)> {
-        let metric = if self.random.random() { Metric::Bits } else { Metric::Magnitude };
+        let metric = pick(&Metric::SLOPES, self.random);
         let front = &self.state.fronts[metric as usize];
         // A word must pay for itself by taking this share off the error.
-        let price = super::super::mutate::pick(&[0.01, 0.02, 0.04, 0.06, 0.09, 0.13], self.random);
+        let price = pick(&[0.01, 0.02, 0.04, 0.06, 0.09, 0.13], self.random);
         let mut worth = |guess: &Guess| {
             let growth = (0..guess.words.len()).fold(1.0, |product, _| product * (1.0 + price));
             f64::from(guess.errors[metric as usize] + 8) * growth * self.random.random_range(1.0..1.15)

@@ -65,6 +65,12 @@ impl Dialect {
                 operators.push(operator);
             }
         }
+        if random.random_ratio(1, 8) {
+            // Clamps and medians need these two, and little else.
+            let ordering = pick(&[Relation::Less, Relation::Less, Relation::Below], random);
+            operators.retain(|_| random.random_ratio(1, 3));
+            operators.extend([Operator::Least(ordering), Operator::Most(ordering)]);
+        }
         operators.shuffle(random);
         let mut constants: Vec<i32> = [1, 0, -1].into_iter().take(random.random_range(0..=3)).collect();
         for _ in 0..pick(&[1, 1, 1, 2, 2, 3, 6], random) {
@@ -112,7 +118,16 @@ pub struct Bank {
 
 impl Bank {
     /// Builds as many levels as are sure to fit in `most` entries, over `atoms` and the dialect's constants.
-    pub fn new(graph: &mut Graph, atoms: &[(Id, Probe)], dialect: &Dialect, most: usize) -> Self {
+    ///
+    /// Expressions that equal `target` are kept though they behave alike, since other rows may tell them apart.
+    pub fn new(
+        graph: &mut Graph,
+        atoms: &[(Id, Probe)],
+        dialect: &Dialect,
+        most: usize,
+        target: Option<&Probe>,
+    ) -> Self {
+        let (wanted, mut twins) = (target.map(fingerprint), 0..100);
         let constants = dialect.constants.iter().map(|&value| (graph.constant(value), Lanes([value; PROBE_ROWS])));
         let operators = dialect.operators.clone();
         let mut bank = Self { terms: Vec::new(), values: Vec::new(), levels: Vec::new(), constants: 0, operators };
@@ -131,7 +146,8 @@ impl Bank {
                 0,
                 #[inline(always)]
                 |term, new| {
-                    if seen.insert(fingerprint(new)) {
+                    let print = fingerprint(new);
+                    if seen.insert(print) || (Some(print) == wanted && twins.next().is_some()) {
                         terms.push(term);
                         values.push(*new);
                     }

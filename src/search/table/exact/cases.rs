@@ -81,7 +81,7 @@ pub fn split(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     dialect.constants.insert(0, 0);
     let mut graph = Graph::new(attempt.width());
     let atoms = input_atoms(&graph, &attempt.probes().0);
-    let bank = Bank::new(&mut graph, &atoms, &dialect, 20 * MOST_ENTRIES);
+    let bank = Bank::new(&mut graph, &atoms, &dialect, 20 * MOST_ENTRIES, None);
     let (inputs, target) = attempt.probes::<ROWS>();
     let values = bank.values_on(MOST_ENTRIES, &graph.evaluate(&inputs));
     // A large expression that covers a few more rows than a small one often does so by chance.
@@ -95,7 +95,7 @@ pub fn split(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
         graph,
         cases: &cases,
         tests: &tests,
-        room: MOST_TESTS.min(attempt.longest_useful() / 2),
+        room: MOST_TESTS.min(attempt.fit_length() / 2),
         attempt,
     };
     let root = tree.grow(Set::ALL);
@@ -195,9 +195,8 @@ fn cuts(values: &Values, cases: &[Case]) -> Vec<(Relation, i32)> {
             if open == 0 {
                 open = right(row);
                 let (below, here) = (key(rows[at - 1]), key(row));
-                // The roundest number in the gap: `here`, less its bits under the highest in which the two differ.
-                let cut = if below == here { here } else { here & u32::MAX << (below ^ here).ilog2() };
-                found.extend([(relation, cut as i32 ^ bias), (Relation::Equal, values.0[row])]);
+                let cut = if below == here { here ^ bias as u32 } else { roundest(below, here, bias) };
+                found.extend([(relation, cut as i32), (Relation::Equal, values.0[row])]);
                 found.extend((below == here).then_some((relation, values.0[row].wrapping_add(1))));
                 found.dedup();
             }
@@ -206,6 +205,14 @@ fn cuts(values: &Values, cases: &[Case]) -> Vec<(Relation, i32)> {
         all.extend(found.iter().step_by(found.len().div_ceil(3 * MOST_CUTS).pow(3).max(1)));
     }
     all
+}
+
+/// The number with the fewest binary or decimal digits whose key, `number ^ bias`, is above `below` and at most `here`.
+fn roundest(below: u32, here: u32, bias: i32) -> u32 {
+    let number = |key: u32| if bias == 0 { i64::from(key) } else { i64::from(key as i32 ^ bias) };
+    let steps = (0..32).map(|bits| 1i64 << bits).chain((1..10).map(|digits| 10i64.pow(digits)));
+    let multiples = steps.map(|step| (step, number(here).div_euclid(step) * step));
+    multiples.filter(|&(_, multiple)| multiple > number(below)).max().map_or(number(here), |best| best.1) as u32
 }
 
 struct Tree<'a, 'b> {

@@ -19,23 +19,32 @@ use super::top::{Goals, Solver, Top};
 use crate::lang::clgp::Operation::{self, *};
 use crate::search::Abandoned;
 
-const STORED: usize = 150_000;
-const GOAL_ENTRIES: usize = 12_000;
+/// How far one sweep goes: the expressions that it stores, those that it meets from the target, and those that it tries.
+#[derive(Clone, Copy)]
+struct Effort {
+    stored: usize,
+    goals: usize,
+    streamed: u64,
+}
+
+const DEEP: Effort = Effort { stored: 150_000, goals: 12_000, streamed: 3_000_000 };
+const SHALLOW: Effort = Effort { stored: 6000, goals: 100, streamed: 500_000 };
 const DIVIDED_ENTRIES: usize = 1500;
-const STREAMED: u64 = 3_000_000;
+
 /// More matches than this on the probe rows mean that they are too easy, or that the answer is long found.
 const MOST_MATCHES: usize = 300;
 
 /// Enumerates over the inputs.
 pub fn enumerate(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
-    let dialect = if attempt.number == 0 { Dialect::full() } else { Dialect::random(attempt) };
+    let dialect =
+        if attempt.number % 64 == 0 || attempt.number % 64 == 9 { Dialect::full() } else { Dialect::random(attempt) };
     let (inputs, target) = attempt.probes();
     let mut graph = Graph::new(attempt.width());
     let root = graph.constant(0);
-    let metric = if attempt.number % 8 == 0 { Metric::Bits } else { Metric::Magnitude };
+    let metric = Metric::SLOPES[(attempt.number / 4 % 3) as usize];
     let site = Site::new(&graph, (root, root), &inputs, metric, vec![None]);
     let atoms = input_atoms(&graph, &inputs);
-    sweep(attempt, graph, &atoms, &dialect, site, &target, Origin::Enumeration)
+    sweep(attempt, graph, (&atoms, &dialect, DEEP), site, &target, Origin::Enumeration)
 }
 
 /// Builds on a near miss.
@@ -47,6 +56,7 @@ pub fn extend(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     let at = if inner.is_empty() || attempt.random.random_ratio(3, 5) { root } else { pick(&inner, attempt.random) };
     let joins = match metric {
         _ if graph.as_constant(at).is_some() => vec![None],
+        Metric::Shortfall => vec![Some(Add), Some(Ior)],
         Metric::Magnitude if at == root => vec![Some(Add), Some(pick(&[Sub, Sub, Ior, Eor], attempt.random))],
         Metric::Magnitude => vec![Some(Add), pick(&[None, Some(Sub), Some(Eor)], attempt.random)],
         _ => vec![Some(Eor), pick(&[None, Some(Ior), Some(And), Some(Add)], attempt.random)],
@@ -54,9 +64,50 @@ pub fn extend(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     regrow(attempt, graph, (root, at), metric, joins)
 }
 
+/// Tries small grafts at every node of a near miss, made of its own values, operators and constants.
+pub fn refine(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
+    const MOST_NODES: usize = 16;
+    let Some((parent, metric)) = attempt.parent() else { return enumerate(attempt) };
+    let (graph, root) = Graph::lift(&parent.words, attempt.width());
+    let (mut nodes, mut dialect) = (graph.live(root), Dialect { operators: Vec::new(), constants: Vec::new() });
+    adopt(&mut dialect, &graph, &nodes);
+    nodes.retain(|&id| graph.node(id).operands().next().is_some());
+    nodes.shuffle(attempt.random);
+    nodes.truncate(MOST_NODES);
+    let (inputs, target) = attempt.probes();
+    let join = if metric == Metric::Bits { pick(&[Eor, Eor, Ior, And], attempt.random) } else { Add };
+    for &at in &nodes {
+        let site = Site::new(&graph, (root, at), &inputs, metric, vec![Some(join)]);
+        let mut atoms = input_atoms(&graph, &inputs);
+        let earlier = nodes.iter().filter(|&&id| site.downstream.iter().all(|later| later.0 != id));
+        atoms.extend(earlier.map(|&id| (id, site.values[id.index()])));
+        sweep(attempt, graph.clone(), (&atoms, &dialect, SHALLOW), site, &target, Origin::Growth)?;
+    }
+    Ok(())
+}
+
+/// Adds the operators and constants of the `live` nodes to `dialect`.
+fn adopt(dialect: &mut Dialect, graph: &Graph, live: &[Id]) {
+    let mut operations = vec![And, Add];
+    for &id in live {
+        if let Node::Apply(operation, _, operand) = graph.node(id) {
+            operations.push(operation);
+            match graph.as_constant(operand) {
+                Some(bits @ 2..32) if matches!(operation, Lsh | Rsh) => dialect.constants.extend(field(bits)),
+                constant => dialect.constants.extend(constant),
+            }
+        }
+    }
+    for operator in operations.into_iter().map(Operator::Word) {
+        if !dialect.operators.contains(&operator) {
+            dialect.operators.push(operator);
+        }
+    }
+}
+
 /// Looks for a cheaper way to compute one node of the fit.
 pub fn simplify(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
-    let Some(fit) = &attempt.state.fit else { return Ok(()) };
+    let Some(fit) = attempt.state.fit.as_ref().map(|fit| &fit.guess) else { return Ok(()) };
     let (graph, root) = Graph::lift(&fit.words, attempt.width());
     let mut inner = graph.live(root);
     inner.retain(|&id| graph.node(id).operands().next().is_some());
@@ -78,18 +129,7 @@ fn regrow(
         // What a program has needed so far is the best guess at what it needs next.
         dialect.constants.truncate(attempt.random.random_range(0..2));
         dialect.operators.retain(|_| attempt.random.random_ratio(1, 3));
-        dialect.operators.extend([And, Add].map(Operator::Word));
-        for &id in &live {
-            if let Node::Apply(operation, _, operand) = graph.node(id) {
-                dialect.operators.push(Operator::Word(operation));
-                match graph.as_constant(operand) {
-                    Some(bits @ 2..32) if matches!(operation, Lsh | Rsh) => dialect.constants.extend(field(bits)),
-                    constant => dialect.constants.extend(constant),
-                }
-            }
-        }
-        let mut seen = Vec::new();
-        dialect.operators.retain(|&operator| !seen.contains(&operator) && (seen.push(operator), true).1);
+        adopt(&mut dialect, &graph, &live);
     }
     let mut nodes: Vec<Id> = live.iter().copied().filter(|&id| graph.node(id).operands().next().is_some()).collect();
     if attempt.width() > 1 && attempt.random.random_ratio(1, 2) {
@@ -107,7 +147,7 @@ fn regrow(
     nodes.truncate(pick(&[2, 3, 4, 6, 24], attempt.random));
     let mut atoms = input_atoms(&graph, &inputs);
     atoms.extend(nodes.into_iter().chain((!replaces).then_some(at)).map(|id| (id, site.values[id.index()])));
-    sweep(attempt, graph, &atoms, &dialect, site, &target, Origin::Growth)
+    sweep(attempt, graph, (&atoms, &dialect, DEEP), site, &target, Origin::Growth)
 }
 
 /// A node of a program at which expressions are grafted, and the best grafts so far.
@@ -176,14 +216,13 @@ impl Site {
 fn sweep(
     attempt: &mut Attempt<'_>,
     mut graph: Graph,
-    atoms: &[(Id, Probe)],
-    dialect: &Dialect,
+    (atoms, dialect, effort): (&[(Id, Probe)], &Dialect, Effort),
     mut site: Site,
     target: &Probe,
     origin: Origin,
 ) -> Result<(), Abandoned> {
-    let bank = Bank::new(&mut graph, atoms, dialect, STORED);
-    let (goals, solver) = (Goals::new(&bank, target, GOAL_ENTRIES), Solver::new(target));
+    let bank = Bank::new(&mut graph, atoms, dialect, effort.stored, Some(target));
+    let (goals, solver) = (Goals::new(&bank, target, effort.goals), Solver::new(target));
     let mut matches: Vec<(Term, Top)> = Vec::new();
     attempt.clock.check()?;
     Isa::best().run(
@@ -193,7 +232,8 @@ fn sweep(
                 for entry in entries.clone() {
                     let (term, values) = (bank.terms[entry], &bank.values[entry]);
                     site.try_graft(term, level, values, target);
-                    let division = if entry < DIVIDED_ENTRIES { solver.solve_division(values) } else { None };
+                    let division =
+                        if entry < DIVIDED_ENTRIES.min(effort.goals) { solver.solve_division(values) } else { None };
                     if matches.len() < MOST_MATCHES {
                         matches.extend(
                             [goals.reach(values), solver.solve(values), division]
@@ -206,7 +246,7 @@ fn sweep(
             }
         },
     );
-    let (mut tried, most, clock) = (0, STREAMED / (2 + site.downstream.len() as u64) * 2, attempt.clock);
+    let (mut tried, most, clock) = (0, effort.streamed / (2 + site.downstream.len() as u64) * 2, attempt.clock);
     bank.next_level(
         attempt.random.random::<u16>().into(),
         #[inline(always)]

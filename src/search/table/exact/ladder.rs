@@ -4,7 +4,7 @@
 use rand::RngExt;
 
 use super::super::examples::Origin;
-use super::super::graph::{Graph, Id};
+use super::super::graph::{Graph, Id, OPERATOR};
 use super::super::mutate::pick;
 use super::super::vector::Isa;
 use super::super::vector::lanes::{Lanes, compute};
@@ -89,14 +89,17 @@ impl Ladder {
     }
 
     fn build(self, graph: &mut Graph, start: Id) -> Id {
-        self.distances().fold(start, |value, distance| {
+        let top = self.distances().fold(start, |value, distance| {
             let [left, right] = self.sides.map(|side| {
                 let (filled, mask) = (side.shift.map_or(-1, |shift| shift.apply(-1, distance)), side.mask(distance));
                 let shifted = side.shift.map_or(value, |shift| graph.apply_constant(shift, value, distance));
                 graph.apply_constant(And, shifted, if filled & !mask == 0 { -1 } else { mask })
             });
             graph.apply(self.join, left, right)
-        })
+        });
+        // It is said in one step and a span, and the whole word is the plainest span.
+        let span = 4 - (self.last - self.first).unsigned_abs();
+        graph.bundle(top, [start; 2], (3 + span) * OPERATOR)
     }
 }
 
@@ -118,9 +121,9 @@ pub fn climb(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     let operators = [Add, Sub, And, Eor, Ior, Nor].map(super::super::graph::Operator::Word).to_vec();
     let dialect =
         if attempt.number < 32 { Dialect { operators, constants: vec![0, 1] } } else { Dialect::random(attempt) };
-    let bank = Bank::new(&mut graph, &atoms, &dialect, 20_000);
+    let bank = Bank::new(&mut graph, &atoms, &dialect, 20_000, None);
     let (goals, solver) = (Goals::new(&bank, &target, 4000), Solver::new(&target));
-    let metric = pick(&Metric::ALL[..2], attempt.random);
+    let metric = pick(&[Metric::Bits, Metric::Magnitude], attempt.random);
     let mut foot = |at: usize| if at < FEET * 2 / 3 { at } else { attempt.random.random_range(0..bank.terms.len()) };
     let feet: Vec<usize> = (bank.constants..FEET.min(bank.terms.len())).map(&mut foot).collect();
 

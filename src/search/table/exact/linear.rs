@@ -13,6 +13,9 @@ use crate::search::Abandoned;
 const ROWS: usize = 256;
 /// Well under the number of rows, or any target would be a sum of them.
 const MOST_FEATURES: usize = 140;
+/// A rounded sum says less on each row, so it takes more rows and fewer features.
+const ROUNDED_ROWS: usize = 512;
+const MOST_ROUNDED_FEATURES: usize = 27;
 
 pub fn solve(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     let (inputs, target) = attempt.probes::<ROWS>();
@@ -38,13 +41,23 @@ pub fn solve(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     for _ in 0..6 {
         let (probes, dialect) = (attempt.probes().0, Dialect::random(attempt));
         let atoms = input_atoms(&graph, &probes);
-        let bank = Bank::new(&mut graph, &atoms, &dialect, 5000);
+        let bank = Bank::new(&mut graph, &atoms, &dialect, 5000, None);
         families.push(
             bank.terms[bank.constants..].iter().take(MOST_FEATURES).map(|&term| bank.build(&mut graph, term)).collect(),
         );
     }
     let one = graph.constant(1);
     let values = graph.evaluate(&inputs);
+    for family in &families[..2] {
+        let mut features = family.clone();
+        features.sort_unstable();
+        features.dedup();
+        if features.len() <= MOST_ROUNDED_FEATURES {
+            let (inputs, target) = attempt.probes::<ROUNDED_ROWS>();
+            let values = graph.evaluate(&inputs);
+            super::rounded::solve(attempt, &mut graph, &features, &values, &target);
+        }
+    }
     for family in families {
         attempt.clock.check()?;
         attempt.outcome.evaluations += 1;

@@ -7,16 +7,20 @@ mod anneal;
 mod attempt;
 mod bank;
 mod cases;
+mod fit;
 mod grow;
 mod ladder;
 mod linear;
+mod rounded;
 mod top;
 
 use attempt::{Attempt, Metric};
+use fit::Fit;
 use serde::{Deserialize, Serialize};
 
 use super::examples::{Examples, Origin};
-use crate::lang::clgp::{Operand, Word, live_words};
+use super::vector::Rows;
+use crate::lang::clgp::{Word, live_words};
 use crate::random::{self, Generator};
 use crate::search::{Abandoned, Clock, Progress, Search, on_islands};
 
@@ -34,44 +38,33 @@ pub struct Guess {
     errors: [u32; Metric::ALL.len()],
 }
 
-impl Guess {
-    /// Length first. Among equals, plain constants are the less likely to fit by chance.
-    fn cost(&self) -> (usize, u32) {
-        let oddness = |word: &Word| match word.operand() {
-            Operand::Immediate(value) => (value ^ value >> 1).count_ones(),
-            Operand::Register(_) => 0,
-        };
-        (self.words.len(), self.words.iter().map(oddness).sum())
-    }
-}
-
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct State {
     progress: Progress,
     attempts: u64,
-    fit: Option<Guess>,
-    /// The attempt after which the fit last got shorter.
+    fit: Option<Fit>,
+    /// The attempt after which the fit last got shorter or plainer.
     fitted_at: u64,
     /// The guess that is right on the most rows, which is the answer when there is no fit.
     nearest: Option<Guess>,
     /// For each metric, the guesses that no shorter one matches, shortest first.
-    fronts: [Vec<Guess>; 2],
+    fronts: [Vec<Guess>; Metric::SLOPES.len()],
     improved_at: u64,
     hard_rows: Vec<usize>,
 }
 
 impl State {
     fn best(&self) -> Option<&Guess> {
-        self.fit.as_ref().or(self.nearest.as_ref())
+        self.fit.as_ref().map(|fit| &fit.guess).or(self.nearest.as_ref())
     }
 
     fn absorb(&mut self, outcome: attempt::Outcome) {
         self.progress.evaluations += outcome.evaluations;
-        if let Some(fit) = outcome.fit.filter(|fit| self.fit.as_ref().is_none_or(|old| fit.cost() < old.cost())) {
-            if self.fit.as_ref().is_none_or(|old| fit.words.len() < old.words.len()) {
-                self.fitted_at = self.attempts;
-            }
-            self.fit = Some(fit);
+        let standing = |fit: &Option<Fit>| fit.as_ref().map(|fit| (fit.behaviour, fit.guess.words.len()));
+        let before = standing(&self.fit);
+        outcome.fit.into_iter().for_each(|fit| fit.challenge(&mut self.fit));
+        if standing(&self.fit) != before {
+            self.fitted_at = self.attempts;
         }
         for guess in outcome.guesses {
             let rank = |guess: &Guess| (guess.errors[Metric::Rows as usize], guess.words.len());
@@ -102,6 +95,8 @@ impl State {
 pub struct ExactSearch<'a> {
     examples: &'a Examples,
     sample: Examples,
+    /// Made-up rows, on which fits are told apart.
+    lookalikes: Rows,
     seed: u64,
     islands: usize,
     state: State,
@@ -111,21 +106,25 @@ type Method = fn(&mut Attempt<'_>) -> Result<(), Abandoned>;
 
 /// The methods take turns in this order. Those that settle a problem at once or never come first, and seldom.
 const SEEKING: [Method; 16] = {
-    use {anneal::seek, cases::split, grow::enumerate, grow::extend, ladder::climb, linear::solve};
+    use {anneal::seek, cases::split, grow::enumerate, grow::extend, grow::refine, ladder::climb, linear::solve};
     [
-        enumerate, solve, split, climb, enumerate, extend, extend, seek, extend, extend, extend, extend, extend,
-        extend, extend, seek,
+        enumerate, solve, split, climb, enumerate, extend, extend, seek, extend, refine, extend, refine, extend,
+        refine, extend, refine,
     ]
 };
-const SHORTENING: [Method; 8] = {
-    use {anneal::shorten, cases::split, grow::enumerate, grow::extend, grow::simplify, ladder::climb};
-    [shorten, enumerate, simplify, split, shorten, extend, climb, extend]
+const SHORTENING: [Method; 16] = {
+    use {anneal::shorten, cases::split, grow::enumerate, grow::extend, grow::simplify, ladder::climb, linear::solve};
+    [
+        shorten, enumerate, simplify, split, shorten, extend, climb, enumerate, shorten, enumerate, simplify, solve,
+        shorten, extend, climb, simplify,
+    ]
 };
 
 impl<'a> ExactSearch<'a> {
     pub fn new(examples: &'a Examples, seed: u64, islands: usize, starts: &[Vec<Word>]) -> Self {
         let sample = examples.sample(SAMPLE_ROWS, &mut random::stream(seed, &[]));
-        let mut search = Self { examples, sample, seed, islands, state: State::default() };
+        let lookalikes = fit::lookalikes(&sample, &mut random::stream(seed, &[0]));
+        let mut search = Self { examples, sample, lookalikes, seed, islands, state: State::default() };
         let (clock, mut random) = (Clock::start(None, &Default::default()), random::stream(seed, &[]));
         let mut attempt = Attempt::new(&search, 0, &clock, &mut random);
         attempt.offer(Vec::new(), Origin::Baseline);
@@ -166,7 +165,7 @@ pub fn attempt_once(
     let search = ExactSearch::new(examples, number, 1, &[]);
     let mut attempt = Attempt::new(&search, number, clock, random);
     SEEKING[number as usize % SEEKING.len()](&mut attempt)?;
-    Ok((attempt.outcome.fit, attempt.outcome.evaluations))
+    Ok((attempt.outcome.fit.map(|fit| fit.guess), attempt.outcome.evaluations))
 }
 
 impl Search for ExactSearch<'_> {
@@ -197,7 +196,7 @@ impl Search for ExactSearch<'_> {
     /// The longer a fit, the likelier it is that a shorter one exists, and the longer the search looks on.
     fn finished(&self) -> bool {
         self.state.fit.as_ref().is_some_and(|fit| {
-            let length = fit.words.len() as u64;
+            let length = fit.guess.words.len() as u64;
             self.state.attempts >= self.state.fitted_at + (length.saturating_sub(1) * 6).min(320)
         })
     }

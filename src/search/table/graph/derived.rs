@@ -1,7 +1,7 @@
 //! What C can do in one operator and CLGP cannot: true comparisons, the arithmetic shift and unsigned division.
 
 use super::super::vector::lanes::Lanes;
-use super::{Graph, Id, is_commutative};
+use super::{Graph, Id, OPERATOR, is_commutative};
 use crate::lang::clgp::Condition;
 use crate::lang::clgp::Operation::{self, *};
 
@@ -42,6 +42,9 @@ pub enum Operator {
     Holds(Relation),
     /// 0 where the relation holds, else 1.
     Fails(Relation),
+    /// The earlier of two values under an ordering.
+    Least(Relation),
+    Most(Relation),
 }
 
 impl Operator {
@@ -49,6 +52,7 @@ impl Operator {
         match self {
             Self::Word(operation) => is_commutative(operation),
             Self::Holds(relation) | Self::Fails(relation) => relation == Relation::Equal,
+            Self::Least(_) | Self::Most(_) => true,
             Self::AndNot | Self::ShiftSigned => false,
         }
     }
@@ -59,6 +63,10 @@ impl Operator {
             Self::Word(operation) => a.apply(operation, b),
             Self::AndNot => Lanes::of(|lane| a.0[lane] & !b.0[lane]),
             Self::ShiftSigned => Lanes::of(|lane| a.0[lane].wrapping_shr(b.0[lane] as u32)),
+            Self::Least(relation) | Self::Most(relation) => {
+                let (holds, takes_first) = (relation.test(a, b), i32::from(self == Self::Least(relation)));
+                Lanes::of(|lane| if holds.0[lane] == takes_first { a.0[lane] } else { b.0[lane] })
+            }
             Self::Holds(relation) => relation.test(a, b),
             Self::Fails(relation) => relation.test(a, b).apply(Eor, &Lanes([1; N])),
         }
@@ -67,8 +75,10 @@ impl Operator {
 
 impl Graph {
     pub fn operate(&mut self, operator: Operator, a: Id, b: Id) -> Id {
-        match operator {
-            Operator::Word(operation) => self.apply(operation, a, b),
+        let result = match operator {
+            Operator::Word(operation) => return self.apply(operation, a, b),
+            Operator::Least(relation) => self.choose(relation, (a, b), a, b),
+            Operator::Most(relation) => self.choose(relation, (a, b), b, a),
             Operator::AndNot => {
                 let complement = self.apply_constant(Nor, b, 0);
                 self.apply(And, a, complement)
@@ -92,7 +102,8 @@ impl Graph {
                 let holds = self.operate(Operator::Holds(relation), a, b);
                 self.apply_constant(Eor, holds, 1)
             }
-        }
+        };
+        self.bundle(result, [a, b], OPERATOR + 3)
     }
 
     /// `then` where `a` stands in `relation` to `b`.
@@ -115,7 +126,8 @@ impl Graph {
             Relation::Below => b,
         };
         let signs = self.apply(Eor, a, b);
-        self.select(Condition::Lt, signs, decider, wrapped)
+        let difference = self.select(Condition::Lt, signs, decider, wrapped);
+        self.bundle(difference, [a, b], OPERATOR)
     }
 
     /// The unsigned quotient by a positive `divisor`: the halved dividend is safe to divide, and leaves it at most 1 short.
@@ -139,7 +151,12 @@ mod tests {
     fn derived_operators_lower_to_what_they_mean() {
         let mut random = crate::random::stream(4, &[]);
         let tests = Relation::ALL.into_iter().flat_map(|one| [Operator::Holds(one), Operator::Fails(one)]);
-        for operator in tests.chain([Operator::AndNot, Operator::ShiftSigned]) {
+        for operator in tests.chain([
+            Operator::AndNot,
+            Operator::ShiftSigned,
+            Operator::Least(Relation::Less),
+            Operator::Most(Relation::Below),
+        ]) {
             let mut graph = Graph::new(2);
             let root = graph.operate(operator, graph.input(0), graph.input(1));
             let divided = graph.divide_unsigned(graph.input(0), 10);

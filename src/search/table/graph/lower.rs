@@ -260,7 +260,7 @@ fn spelling(value: i32) -> Vec<(Operation, i16)> {
     }
 }
 
-fn opposite(condition: Condition) -> Condition {
+pub fn opposite(condition: Condition) -> Condition {
     use Condition::*;
     [Never, Ge, Gt, Ne, Eq, Lt, Le, Always][condition as usize]
 }

@@ -2,8 +2,11 @@
 
 mod derived;
 mod lower;
+mod plainness;
 
 pub use derived::{Operator, Relation};
+pub use lower::opposite;
+pub use plainness::{OPERATOR, oddness};
 use rustc_hash::FxHashMap;
 
 use super::vector::lanes::{Lanes, Mask, Where};
@@ -64,12 +67,18 @@ impl Node {
 pub struct Graph {
     nodes: Vec<Node>,
     known: FxHashMap<Node, Id>,
+    bundles: FxHashMap<Id, plainness::Bundle>,
     inputs: usize,
 }
 
 impl Graph {
     pub fn new(inputs: usize) -> Self {
-        Self { nodes: (0..inputs).map(|input| Node::Input(input as u8)).collect(), known: FxHashMap::default(), inputs }
+        Self {
+            nodes: (0..inputs).map(|input| Node::Input(input as u8)).collect(),
+            known: FxHashMap::default(),
+            bundles: FxHashMap::default(),
+            inputs,
+        }
     }
 
     /// The graph of a program, and its result.
@@ -113,6 +122,7 @@ impl Graph {
         match (operation, self.as_constant(a), self.as_constant(b)) {
             (_, Some(a), Some(b)) => self.constant(operation.apply(a, b)),
             (Cmp, ..) => self.apply(Sub, a, b),
+            (Lsh | Rsh, _, Some(count @ (..0 | 32..))) => self.apply_constant(operation, a, count & 31),
             (_, Some(_), None) if is_commutative(operation) => self.apply(operation, b, a),
             (Add | Sub | Eor | Ior | Lsh | Rsh, _, Some(0)) | (Mul | Div, _, Some(1)) | (And, _, Some(-1)) => a,
             (Mul | And, _, Some(0)) => b,

@@ -1,6 +1,6 @@
 //! A program as formulas that a person can read.
 
-use super::super::graph::{Graph, Id, Node};
+use super::super::graph::{Graph, Id, Node, opposite};
 use super::Model;
 use crate::lang::clgp::{Condition, Operation};
 
@@ -69,7 +69,9 @@ fn name(text: &str) -> String {
 
 /// Whether a wide constant repeats its halves or is one run of bits, and so reads better in hexadecimal.
 fn is_mask(value: i32) -> bool {
-    value.unsigned_abs() > 0xFFFF && (value == value.rotate_left(16) || (value ^ value << 1).count_ones() <= 2)
+    value.unsigned_abs() > 0xFFFF
+        && (value == value.rotate_left(16)
+            || ((value ^ value << 1).count_ones() <= 2 && (value < 0 || value.count_ones() > 1)))
 }
 
 /// A value compared with another, or else with 0.
@@ -112,6 +114,17 @@ impl Writer<'_> {
         clauses
     }
 
+    /// A selection, or the same with its sides changed round where that reads as a longer conjunction.
+    fn node(&self, id: Id) -> Node {
+        let node = self.graph.node(id);
+        let Node::Select { condition, difference, then, otherwise } = node else { return node };
+        let length = |condition| self.comparisons(condition, difference).len();
+        match length(opposite(condition)) > length(condition) {
+            true => Node::Select { condition: opposite(condition), difference, then: otherwise, otherwise: then },
+            false => node,
+        }
+    }
+
     /// `sum + term` where a test holds and else `sum`, which reads better as `sum + (test ? term : 0)`.
     fn conditional_term(&self, then: Id, otherwise: Id) -> Option<Id> {
         match self.graph.node(then) {
@@ -129,7 +142,7 @@ impl Writer<'_> {
             if uses[id.index()] == 0 {
                 continue;
             }
-            let parts: Vec<Id> = match self.graph.node(id) {
+            let parts: Vec<Id> = match self.node(id) {
                 Node::Select { condition, difference, then, otherwise } => {
                     let sides = self
                         .comparisons(condition, difference)
@@ -165,7 +178,7 @@ impl Writer<'_> {
     fn text(&self, id: Id) -> (String, Binding) {
         use Binding::*;
         use Operation::*;
-        match self.graph.node(id) {
+        match self.node(id) {
             Node::Input(_) => unreachable!("inputs are named by the model"),
             Node::Constant(value) if is_mask(value) => (format!("{value:#X}"), Atom),
             Node::Constant(value) => (value.to_string(), Atom),

@@ -138,8 +138,13 @@ impl Encoding {
         }
     }
 
+    /// Whether every value is its own code.
     fn is_plain(&self) -> bool {
-        matches!(self, Self::Word { .. } | Self::Number(Scale { decimals: 0, offset: 0, .. }))
+        match self {
+            Self::Word { .. } => true,
+            Self::Number(scale) => (scale.decimals, scale.offset) == (0, 0),
+            Self::Category { levels, .. } => levels.iter().enumerate().all(|(code, level)| *level == code.to_string()),
+        }
     }
 }
 

@@ -2,12 +2,11 @@
 //!
 //! All weights are fitted again after each new term, under a ridge penalty, and terms that have become idle are dropped.
 
-mod algebra;
 mod emit;
 mod feature;
 mod propose;
 
-use algebra::{add_multiple, dot, invert, product};
+use super::super::algebra::{add_multiple, dot, invert, product};
 use feature::Feature;
 use propose::Proposer;
 

@@ -1,7 +1,7 @@
 //! A short list of features that might improve a sum, found by measures that ignore the terms it already has.
 
+use super::super::super::algebra::{dot, product};
 use super::super::data::Data;
-use super::algebra::{dot, product};
 use super::feature::{Factor, Feature};
 use super::{Slopes, Style, Term, Terms};
 

@@ -1,6 +1,6 @@
 //! The little linear algebra that fitting a sum needs. The order of additions is fixed, so every processor agrees.
 
-use super::super::super::vector::Isa;
+use super::vector::Isa;
 
 const LANES: usize = 16;
 
