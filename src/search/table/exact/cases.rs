@@ -210,8 +210,8 @@ fn cuts(values: &Values, cases: &[Case]) -> Vec<(Relation, i32)> {
 /// The number with the fewest binary or decimal digits whose key, `number ^ bias`, is above `below` and at most `here`.
 fn roundest(below: u32, here: u32, bias: i32) -> u32 {
     let number = |key: u32| if bias == 0 { i64::from(key) } else { i64::from(key as i32 ^ bias) };
-    let steps = (0..32).map(|bits| 1i64 << bits).chain((1..10).map(|digits| 10i64.pow(digits)));
-    let multiples = steps.map(|step| (step, number(here).div_euclid(step) * step));
+    let steps = (0..32).map(|bits| (1i64 << bits, 1)).chain((1..10).map(|digits| (10i64.pow(digits), 2)));
+    let multiples = steps.map(|(step, favour)| (step * favour, number(here).div_euclid(step) * step));
     multiples.filter(|&(_, multiple)| multiple > number(below)).max().map_or(number(here), |best| best.1) as u32
 }
 

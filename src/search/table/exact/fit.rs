@@ -52,7 +52,8 @@ pub fn behaviour(words: &[Word], lookalikes: &Rows, machine: &mut Machine) -> u6
 
 /// Rows of the table with one input changed into something like another value, within its column's range.
 pub fn lookalikes(sample: &Examples, random: &mut Generator) -> Rows {
-    const COUNT: usize = 8192;
+    // Shortening hunts for any gap that these leave, so there are many.
+    const COUNT: usize = 131_072;
     let columns = sample.columns();
     let range =
         |column: &Vec<i32>| column.iter().fold((i32::MAX, i32::MIN), |(low, high), &v| (low.min(v), high.max(v)));

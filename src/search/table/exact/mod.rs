@@ -170,13 +170,16 @@ pub fn attempt_once(
 
 impl Search for ExactSearch<'_> {
     fn round(&mut self, clock: &Clock) -> Result<(), Abandoned> {
-        let methods: &[Method] = if self.state.fit.is_some() { &SHORTENING } else { &SEEKING };
+        let length = self.state.fit.as_ref().map_or(usize::MAX, |fit| fit.guess.words.len());
         let outcomes =
             on_islands(&vec![(); self.islands], (self.seed, self.state.progress.rounds), |island, (), random| {
                 let number = self.state.attempts + island as u64;
                 let mut attempt = Attempt::new(self, number, clock, random);
                 clock.check()?;
-                methods[number as usize % methods.len()](&mut attempt)?;
+                let (cycle, turn) = (number as usize / SEEKING.len(), number as usize % SEEKING.len());
+                // A long fit may only have learnt the rows by heart, so the longer it is the more cycles go on seeking.
+                let shortens = length < usize::MAX && cycle.is_multiple_of(1 + length / 24);
+                (if shortens { SHORTENING } else { SEEKING })[turn](&mut attempt)?;
                 Ok(attempt.outcome)
             })?;
         let state = &mut self.state;
@@ -197,7 +200,7 @@ impl Search for ExactSearch<'_> {
     fn finished(&self) -> bool {
         self.state.fit.as_ref().is_some_and(|fit| {
             let length = fit.guess.words.len() as u64;
-            self.state.attempts >= self.state.fitted_at + (length.saturating_sub(1) * 6).min(320)
+            self.state.attempts >= self.state.fitted_at + (length.saturating_sub(1) * 6 + length * length / 4).min(2000)
         })
     }
 

@@ -8,6 +8,7 @@ use crate::lang::clgp::Word;
 
 /// A held-out row counts for this many training rows, whose loss is known only through a correction.
 const HELD_OUT_WEIGHT: f64 = 2.0;
+const TRUSTED_ROWS_A_WORD: usize = 20;
 const MOST_POINTS: usize = 12;
 
 /// A program with its mean loss on each part of the table.
@@ -78,7 +79,16 @@ impl Estimator {
         for (candidate, loss) in rated {
             let must_gain =
                 |last: &Candidate| 0.005 + 0.01 * (1.0 - last.words.len() as f64 / candidate.words.len().max(1) as f64);
-            if front.last().is_none_or(|&(last, least)| loss < least * (1.0 - must_gain(last)) - floor) {
+            // Where a program has many rows for each word, its losses can be trusted more than any estimate.
+            let is_outdone = |last: &Candidate| {
+                last.words.len() * TRUSTED_ROWS_A_WORD <= self.training_rows + self.held_out_rows
+                    && last.training <= candidate.training
+                    && last.held_out <= candidate.held_out
+            };
+            if front
+                .last()
+                .is_none_or(|&(last, least)| loss < least * (1.0 - must_gain(last)) - floor && !is_outdone(last))
+            {
                 front.push((candidate, loss));
             }
         }

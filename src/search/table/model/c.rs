@@ -2,13 +2,10 @@
 
 use super::super::graph::{Graph, Id, Node};
 use super::{Encoding, Field, Model, Task};
+use crate::backend::is_c_name;
 use crate::error::{Error, Result};
 use crate::lang::clgp::{Condition, Operation};
 use crate::report::counted;
-
-const KEYWORDS: &str = "alignas alignof asm auto bool break case char const constexpr continue default do double else \
-    enum extern false float for goto if inline int long main nullptr register restrict return short signed sizeof static \
-    static_assert struct switch thread_local true typedef typeof union unsigned void volatile while";
 
 /// Each helper's name, and its text. `@` stands for the function's name.
 const HELPERS: [(&str, &str); 3] = [
@@ -54,9 +51,7 @@ struct Parameter<'a> {
 impl Model {
     /// The source of a C function called `name`, which gives what [`predict`](Self::predict) gives.
     pub fn to_c(&self, name: &str) -> Result<String> {
-        let is_identifier = name.starts_with(|c: char| c.is_ascii_alphabetic())
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        if !is_identifier || KEYWORDS.split(' ').any(|keyword| keyword == name) || name.ends_with("_t") {
+        if !is_c_name(name) {
             return Err(Error::usage(format!("`{name}` cannot name a C function")).with_help(
                 "use letters, digits and `_`, starting with a letter, and no name that C keeps for itself",
             ));

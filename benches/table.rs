@@ -1,3 +1,0 @@
-//! The table benchmarks.
-
-pub fn run() {}
