@@ -134,12 +134,21 @@ impl Jury {
     pub fn has_decided(&self, target: &Target) -> bool {
         let Some(best) = self.fits.first() else { return false };
         let (bits, found) = (best.find.bits, self.work_at_best);
-        let enough = match target.bits() - bits {
+        // A rule that soon runs out of fuel, or overflows on small terms, is worth a second look for a better one.
+        let falls_short = |fit: &Tried| {
+            fit.next.len() < HORIZON / 2 && fit.next.last().is_none_or(|term| term.unsigned_abs() >> 32 == 0)
+        };
+        let margin =
+            if self.fits.iter().all(falls_short) { (target.bits() - bits).min(12.0) } else { target.bits() - bits };
+        let enough = match margin {
             24.0.. if best.find.confirmed.is_some() => 0,
             24.0.. => found + found / 2 + 8 * MILLISECOND,
             12.0.. => 2 * found + 200 * MILLISECOND,
             _ => 4 * found + 6000 * MILLISECOND,
         };
+        // A long rule may be a near miss with a patch on it, while a short one is still to come from the bank.
+        let patched = best.find.confirmed.is_none() && margin < 2.0 * bits;
+        let enough = enough.max(if patched { 1 << (bits as u32).min(32) } else { 0 });
         // By then the enumeration has been through the rules that are short enough to be rivals.
         let past_its_rivals = 1000 << (bits as u32 + 7).min(40);
         self.work >= enough.min(past_its_rivals.max(found))

@@ -72,11 +72,12 @@ impl Target {
     }
 }
 
-/// The bits that it takes to correct the best of three naive forecasts of a term: 0, the last term, a straight line.
+/// The bits that it takes to correct the best naive forecast of a term: 0, the last term, a multiple of it, a straight line.
 pub fn surprise(terms: &[i64], index: usize) -> f64 {
     let back = |lag: usize| index.checked_sub(lag).map_or(0, |at| i128::from(terms[at]));
     let (step, bend) = (back(0) - back(1), back(0) - 2 * back(1) + back(2));
-    let miss = back(0).abs().min(step.abs()).min(bend.abs()) as f64;
+    let multiple = (back(1) != 0 && back(0) % back(1) == 0).then(|| 2 * (back(0) / back(1)).abs());
+    let miss = back(0).abs().min(step.abs()).min(bend.abs()).min(multiple.unwrap_or(i128::MAX)) as f64;
     if step == 0 || bend == 0 { DULL_TERM_BITS } else { (1.0 + 2.0 * miss).log2().max(1.0) }
 }
 

@@ -100,6 +100,16 @@ impl Exact {
     }
 
     pub fn holds(&mut self, test: &Test, scope: &Scope) -> Option<bool> {
+        if let Expr::Fold(fold) = &*test.value
+            && let Some((walk, is_zero)) = fold.witness()
+        {
+            let mut found = false;
+            let ended = self.walk(&walk, *scope, &mut |_, _| {
+                found = true;
+                None
+            });
+            return (found || ended.is_some()).then_some(found == (is_zero == test.is_zero));
+        }
         Some((self.value(&test.value, scope)? == 0) == test.is_zero)
     }
 

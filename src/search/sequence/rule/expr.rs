@@ -171,6 +171,26 @@ pub struct Fold {
     pub second: Option<(Node, Node)>,
 }
 
+impl Fold {
+    /// Guards that some `k` passes exactly when the fold is 0 (`true`) or is not (`false`). A test of such a fold can
+    /// stop at the first such `k`, and cannot overflow.
+    pub fn witness(&self) -> Option<(Walk, bool)> {
+        let Expr::Binary(op, s, term) = &*self.step else { return None };
+        let counts_up = matches!(self.walk.course, Course::Range { from: 1.., .. });
+        let positive =
+            term.constant().map_or(counts_up && matches!(**term, Expr::Var(Var::K | Var::N)), |value| value > 0);
+        let mut reads_sum = self.second.is_some() || term.reads(Var::S);
+        reads_sum |= self.walk.guards.iter().any(|guard| guard.value.reads(Var::S));
+        reads_sum |= matches!(&self.walk.course, Course::Orbit { holds, next, .. } if holds.value.reads(Var::S) || next.reads(Var::S));
+        match (op, self.start.constant()?) {
+            _ if **s != Expr::Var(Var::S) || reads_sum => None,
+            (Op::Add, 0) if positive => Some((self.walk.clone(), false)),
+            (Op::Mul, 1) => Some((self.walk.guarded(Test::zero(term.clone())), true)),
+            _ => None,
+        }
+    }
+}
+
 /// A function of `n` with its first values, so that calling it costs a look-up.
 #[derive(Debug)]
 pub struct Part {
@@ -179,6 +199,12 @@ pub struct Part {
     pub table: Vec<f32>,
     /// Whether running it past the table is quick even for a large argument.
     pub brief: bool,
+}
+
+impl Part {
+    pub fn untabulated(body: Node) -> Arc<Self> {
+        Arc::new(Self { body, table: Vec::new(), brief: true })
+    }
 }
 
 impl PartialEq for Part {
@@ -321,7 +347,7 @@ impl Expr {
             }
             Self::Call(part, inner) => Self::call(part, inner.with_argument(argument)),
             Self::Fold(_) | Self::Until(_) | Self::Nth(_) => {
-                Self::call(&Arc::new(Part { body: self.clone(), table: Vec::new(), brief: true }), argument.clone())
+                Self::call(&Part::untabulated(self.clone()), argument.clone())
             }
         }
     }

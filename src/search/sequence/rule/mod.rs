@@ -9,6 +9,7 @@ mod lower;
 mod show;
 #[cfg(test)]
 mod tests;
+mod variants;
 
 pub use exact::{Exact, Scope};
 pub use expr::{Course, End, Expr, Fold, Node, Op, Part, Test, Var, Walk};

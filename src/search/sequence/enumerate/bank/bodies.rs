@@ -82,23 +82,38 @@ pub fn condition(bank: &Bank, [condition, argument, _]: Ranks, out: &mut Harvest
     }
 }
 
-/// `s, k = n, k; while holds: s, k = step, next`: a function of both `n` and `k`.
-pub fn two_variable_loop(bank: &Bank, ranks: Ranks, out: &mut Harvest) {
-    let [holds, step, next] = ranks.map(|rank| &bank.pools.shelf(Shelf::Steps)[rank]);
+/// `s, k = n, k; until k is 0, or 1: s, k = step, next`: a function of both `n` and `k`.
+pub fn two_variable_loop(bank: &Bank, [step, next, _]: Ranks, out: &mut Harvest) {
+    let [step, next] = [step, next].map(|rank| &bank.pools.shelf(Shelf::Steps)[rank]);
     let usable = |body: &&Node| body.is_flat() && !body.reads(Var::N) && body.constant().is_none();
-    if !bank.features.nesting || ![holds, step, next].iter().all(usable) || **step == Expr::Var(Var::S) {
+    if !bank.features.nesting || ![step, next].iter().all(usable) || **step == Expr::Var(Var::S) || !next.reads(Var::K)
+    {
         return;
     }
-    for is_zero in [false, true] {
-        let walk = Walk::orbit(Expr::var(Var::K), Test::new(holds.clone(), is_zero), next.clone());
-        offer(Shelf::Terms, Expr::fold(walk, Expr::var(Var::N), step.clone(), None), 0, out);
+    for holds in [at_least(1), at_least(2)] {
+        let walk = Walk::orbit(k(), holds, next.clone());
+        let body = Expr::fold(walk, Expr::var(Var::N), step.clone(), None);
+        // One that always ends within two steps is only an expression in disguise.
+        let [n, k, ..] = &SAMPLES[SAMPLES.len() - 1];
+        if Lanes::of(n, 2).with(Var::K, k).value(&body).unknowns() == 0 {
+            continue;
+        }
+        // Such a loop seldom gives 0, so it is of use as a test only against 1.
+        offer(Shelf::Terms, Test::zero(Expr::plus(body.clone(), -1)).indicator(), 0, out);
+
+        offer(Shelf::Terms, body, 0, out);
     }
 }
 
 fn offer_guarded(bank: &Bank, range: usize, guard: &Guard, out: &mut Harvest) {
     out.evaluations += 1;
-    if let Some(selection) = bank.pools.ranges[range].selection.guarded(guard) {
-        out.nominate(selection.behaviour(), 1.0, Nominee::Range(selection));
+    let wider = &bank.pools.ranges[range].selection;
+    // Whether a loop starts at 1 or at 2 often decides whether a condition on `k` is the useful one.
+    for (selection, likelihood) in
+        wider.guarded(guard).into_iter().flat_map(|whole| [(whole.past_one(), 0.7), (Some(whole), 1.0)])
+    {
+        let Some(selection) = selection else { continue };
+        out.nominate(selection.behaviour(), likelihood * selection.novelty(wider), Nominee::Range(selection));
     }
 }
 
@@ -113,7 +128,11 @@ pub fn guarded_by_condition(bank: &Bank, [range, condition, _]: Ranks, out: &mut
 fn offer_orbit(holds: Test, next: &Node, shared: &Node, likelihood: f32, out: &mut Harvest) {
     out.evaluations += 1;
     if let Some(track) = Track::orbit(holds.clone(), next.clone(), shared.clone()) {
-        out.nominate(track.behaviour(), likelihood, Nominee::Orbit(holds, next.clone(), shared.clone()));
+        out.nominate(
+            track.behaviour(),
+            likelihood * track.novelty(),
+            Nominee::Orbit(holds, next.clone(), shared.clone()),
+        );
     }
 }
 

@@ -8,7 +8,7 @@ use super::pools::{CONSTANTS, Callee, Function};
 use crate::search::sequence::enumerate::agenda::Ranks;
 use crate::search::sequence::enumerate::lanes::{Lanes, PATIENCE, call};
 use crate::search::sequence::enumerate::row::{Row, wide};
-use crate::search::sequence::rule::{Expr, Node, Var};
+use crate::search::sequence::rule::{Expr, Node, Part, Var};
 
 /// The chance of a constant, given its rank.
 pub fn constant_weight(rank: usize) -> f32 {
@@ -59,10 +59,7 @@ pub fn composed_with_plain(bank: &Bank, [part, plain, _]: Ranks, out: &mut Harve
     let (part, plain) = (&bank.pools.parts[part], &bank.pools.plain[plain]);
     compose(part, &plain.row, || plain.node.clone(), out);
     // As a call, the part runs once however often the plain function reads its argument.
-    let node = || {
-        let outer = crate::search::sequence::rule::Part { body: plain.node.clone(), table: Vec::new(), brief: true };
-        Expr::call(&Arc::new(outer), part.at_n.node.clone())
-    };
+    let node = || Expr::call(&Part::untabulated(plain.node.clone()), part.at_n.node.clone());
     out.function(&Lanes::of(&part.at_n.row, PATIENCE).value(&plain.node), 0.3, node);
 }
 
@@ -91,6 +88,13 @@ pub fn members(bank: &Bank, [condition, ..]: Ranks, out: &mut Harvest) {
     out.function(&condition.callee.at_n.row, 0.2, || condition.callee.at_n.node.clone());
     let nth = Arc::new(Expr::Nth(condition.guard.test.clone()));
     out.function(&Lanes::of(&Row::INDICES, PATIENCE).value(&nth), 1.0, || nth.clone());
+}
+
+/// A part where a condition holds, and 0 elsewhere.
+pub fn masked(bank: &Bank, [condition, part, _]: Ranks, out: &mut Harvest) {
+    let (condition, part) = (&bank.pools.conditions[condition], &bank.pools.parts[part].at_n);
+    let node = || Arc::new(Expr::If(condition.at(Expr::var(Var::N)), part.node.clone(), Expr::number(0)));
+    out.function(&condition.callee.at_n.row.choose(&Row::ZERO, &part.row), 1.0, node);
 }
 
 pub fn choice(bank: &Bank, [condition, yes, no]: Ranks, out: &mut Harvest) {

@@ -9,7 +9,7 @@ use super::walks::Track;
 use crate::search::sequence::enumerate::agenda::Ranks;
 use crate::search::sequence::enumerate::lanes::{Lanes, PATIENCE};
 use crate::search::sequence::enumerate::row::{Row, wide};
-use crate::search::sequence::rule::{Course, Expr, Node, Op, Var};
+use crate::search::sequence::rule::{Course, Expr, Node, Op, Test, Var};
 
 /// How a loop gathers its terms.
 #[derive(Clone, Copy)]
@@ -83,8 +83,11 @@ fn gather<const WAYS: usize>(track: &Track, term: &Node, ways: [(Gather, f32); W
                     }
                 },
             );
+            // Gathering a term that never changes only repeats the count.
+            let varies = term.reads(Var::K) || term.reads(Var::C) && track.shared.constant().is_none();
+            let telling = if varies || term.constant() == Some(1) { 1.0 } else { 0.1 };
             for ((way, likelihood), [s, _]) in ways.into_iter().zip(&states) {
-                out.function(&defined.if_known(s, &Row::UNKNOWN), likelihood, || way.node(track, term));
+                out.function(&defined.if_known(s, &Row::UNKNOWN), likelihood * telling, || way.node(track, term));
             }
         },
     );
@@ -101,18 +104,45 @@ pub fn part_over_range(bank: &Bank, [range, part, _]: Ranks, out: &mut Harvest) 
     gather(&bank.pools.ranges[range].track, &term, OVER_RANGE, out);
 }
 
+/// How many `k` of a range make a term meet a condition.
+pub fn count_meeting(bank: &Bank, [range, condition, term]: Ranks, out: &mut Harvest) {
+    let (track, term) = (&bank.pools.ranges[range].track, &bank.pools.shelf(Shelf::Terms)[term]);
+    if !term.reads(Var::K) || !term.reads(Var::N) {
+        return;
+    }
+    let condition = &bank.pools.conditions[condition];
+    let node = || {
+        let step = Expr::plus(Expr::var(Var::S), 1);
+        Expr::fold(track.walk.guarded(condition.at(term.clone())), Expr::number(0), step, None)
+    };
+    wide(
+        #[inline(always)]
+        || {
+            let mut count = Row::ZERO;
+            let defined = track.for_each_step(
+                #[inline(always)]
+                |lanes, k| {
+                    let meets = lanes.value(term).look_up(&condition.callee.part.table);
+                    count = k.if_known(&count.apply(Op::Add, &meets), &count);
+                },
+            );
+            out.function(&defined.if_known(&count, &Row::UNKNOWN), 1.0, node);
+        },
+    );
+}
+
 pub fn over_orbit(bank: &Bank, [orbit, term, _]: Ranks, out: &mut Harvest) {
     let (track, term) = (&bank.pools.orbits[orbit], &bank.pools.shelf(Shelf::OrbitTerms)[term]);
     gather(track, term, [(Gather::Sum, 1.0), (Gather::Product, 0.3)], out);
     // Weights that grow with each step overflow on a long orbit.
     if track.steps() <= 8 {
         let weighted = [
-            (Gather::Horner(Base::Shared), 0.3),
-            (Gather::Powers(Base::Shared), 0.1),
-            (Gather::Powers(Base::Number(10)), 0.15),
-            (Gather::Powers(Base::Number(2)), 0.03),
-            (Gather::Powers(Base::Number(-1)), 0.03),
-            (Gather::Horner(Base::Number(-1)), 0.03),
+            (Gather::Horner(Base::Shared), 0.25),
+            (Gather::Powers(Base::Shared), 0.03),
+            (Gather::Powers(Base::Number(10)), 0.12),
+            (Gather::Powers(Base::Number(2)), 0.01),
+            (Gather::Powers(Base::Number(-1)), 0.01),
+            (Gather::Horner(Base::Number(-1)), 0.01),
         ];
         gather(track, term, weighted, out);
     }
@@ -172,10 +202,20 @@ pub fn orbit_end(bank: &Bank, [orbit, ..]: Ranks, out: &mut Harvest) {
 
 /// The first `k` that passes a guard, counting up from a small number or from `n`, or down from `n`.
 pub fn search(bank: &Bank, [guard, ..]: Ranks, out: &mut Harvest) {
-    let (test, n) = (&bank.pools.guards[guard].test, Expr::var(Var::N));
-    let near_n = |by| Expr::plus(n.clone(), by);
-    let starts =
-        [(Expr::number(1), 1), (Expr::number(2), 1), (near_n(1), 1), (near_n(-1), -1), (near_n(0), 1), (near_n(0), -1)];
+    let from_small = [1, 2].map(|first| (Expr::number(first), 1));
+    first_passing(&bank.pools.guards[guard].test, from_small.into_iter().chain(from_near_n()), out);
+}
+
+/// The nearest number above or below `n` that meets a condition.
+pub fn nearest(bank: &Bank, [condition, ..]: Ranks, out: &mut Harvest) {
+    first_passing(&bank.pools.conditions[condition].guard.test, from_near_n(), out);
+}
+
+fn from_near_n() -> impl Iterator<Item = (Node, i64)> {
+    [(1, 1), (-1, -1), (0, 1), (0, -1)].into_iter().map(|(from, by)| (Expr::plus(Expr::var(Var::N), from), by))
+}
+
+fn first_passing(test: &Test, starts: impl Iterator<Item = (Node, i64)>, out: &mut Harvest) {
     for (first, by) in starts {
         let course = Course::Orbit { first, holds: test.negated(), next: Expr::plus(Expr::var(Var::K), by) };
         let node = Arc::new(Expr::Until(Box::new(course)));

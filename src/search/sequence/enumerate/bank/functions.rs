@@ -18,6 +18,11 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// The family, and the walk or the part that it started from.
+    pub fn source(self) -> (u8, u32) {
+        (self.family, self.ranks[0])
+    }
+
     pub fn new(family: usize, ranks: Ranks) -> Self {
         Self { family: family as u8, variant: 0, ranks: ranks.map(|rank| rank as u32) }
     }

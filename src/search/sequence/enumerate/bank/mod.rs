@@ -9,6 +9,7 @@ mod folds;
 mod functions;
 mod grammar;
 mod harvest;
+mod novelty;
 mod nursery;
 mod pools;
 mod promotion;
@@ -52,6 +53,8 @@ pub struct Bank {
     candidates: Candidates,
     agenda: Agenda,
     level: u32,
+    /// How far the promotion at the end of the level has got.
+    phase: u32,
     history: Vec<Growth>,
 }
 
@@ -64,6 +67,9 @@ pub struct Overflow {
 
 impl Bank {
     pub fn new(ops: OpSet, memory: u64, features: Features) -> Self {
+        if std::env::var("DUMP").is_ok() && memory != 1_000_000_000 {
+            dump::dump();
+            std::process::exit(0);
         let mut pools = Pools::default();
         let candidates = Candidates::starting(&mut pools);
         // With little memory the bank fills before the pools do, and they stay small in proportion.
@@ -77,6 +83,7 @@ impl Bank {
             candidates,
             agenda: Agenda::default(),
             level: FIRST_LEVEL,
+            phase: 0,
             history: Vec::new(),
         };
         bank.agenda.plan(FIRST_LEVEL, &bank.demands());
@@ -145,6 +152,25 @@ impl Bank {
     }
 
     fn grow(&mut self) {
+        let growth = if self.agenda.is_empty() { self.end_level() } else { self.make_functions() };
+        if self.functions.len() >= self.capacity {
+            self.candidates = Candidates::default();
+        }
+        self.history.push(growth);
+    }
+
+    fn end_level(&mut self) -> Growth {
+        self.promote(self.phase);
+        self.phase = (self.phase + 1) % promotion::PHASES;
+        let (finished, work) = ((self.phase == 0).then_some(self.level), 10 << self.level);
+        if finished.is_some() {
+            self.level += 1;
+            self.agenda.plan(self.level, &self.demands());
+        }
+        Growth { sizes: self.sizes(), work, evaluations: 0, finished }
+    }
+
+    fn make_functions(&mut self) -> Growth {
         let Step { chunks, work } = self.agenda.next_step();
         let reap = |chunk: &Vec<Block>| {
             let Harvest { fresh, repeats, nominees, evaluations, .. } = self.harvest(chunk, Use::Store);
@@ -165,16 +191,7 @@ impl Bank {
                 .into_iter()
                 .for_each(|(behaviour, weight, nominee)| self.candidates.nominate(behaviour, weight, nominee));
         }
-        let finished = self.agenda.is_empty().then_some(self.level);
-        if finished.is_some() {
-            self.promote();
-            self.level += 1;
-            self.agenda.plan(self.level, &self.demands());
-        }
-        if self.functions.len() >= self.capacity {
-            self.candidates = Candidates::default();
-        }
-        self.history.push(Growth { sizes: self.sizes(), work, evaluations, finished });
+        Growth { sizes: self.sizes(), work, evaluations, finished: None }
     }
 
     /// Where the enumeration stood when the bank became full.

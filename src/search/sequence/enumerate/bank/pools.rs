@@ -79,11 +79,11 @@ impl Pool {
             Self::Shelf(Shelf::Steps) => (10, 8, 1 << 14),
             Self::Shelf(Shelf::OrbitTerms) => (11, 12, 1 << 12),
             Self::Shelf(Shelf::OrbitSteps | Shelf::PairSteps) => (12, 12, 1 << 13),
-            Self::Guards => (11, 8, 1 << 11),
-            Self::Ranges => (12, 20, 1 << 12),
+            Self::Guards => (11, 16, 1 << 11),
+            Self::Ranges => (12, 10, 1 << 12),
             Self::Orbits => (13, 8, 1 << 12),
-            Self::Parts => (15, 48, 1 << 13),
-            Self::Conditions => (14, 16, 1 << 12),
+            Self::Parts => (15, 32, 1 << 13),
+            Self::Conditions => (14, 8, 1 << 12),
         }
     }
 

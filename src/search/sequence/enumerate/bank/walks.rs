@@ -1,5 +1,6 @@
 //! Walks with their values of `k` worked out for every lane, so that a fold over one only evaluates its body.
 
+use super::novelty;
 use crate::random::mix;
 use crate::search::sequence::enumerate::lanes::{Lanes, PATIENCE};
 use crate::search::sequence::enumerate::row::{LANES, Row, wide};
@@ -52,6 +53,21 @@ impl Selection {
             visited: Box::new(visited),
             unknown,
         })
+    }
+
+    /// The same without `k = 1`, if it starts there.
+    pub fn past_one(&self) -> Option<Self> {
+        let Course::Range { from: 1, end } = self.walk.course else { return None };
+        let mut later = self.clone();
+        (later.walk.course, later.visited[1]) = (Course::Range { from: 2, end }, 0);
+        (self.visited[1] != 0).then_some(later)
+    }
+
+    /// How much this adds to the `wider` selection that it was made from, which is nothing if it only drops a few `k`.
+    pub fn novelty(&self, wider: &Self) -> f32 {
+        let dropped: Grid = std::array::from_fn(|k| wider.visited[k] & !self.visited[k]);
+        let few = dropped.iter().filter(|lanes| **lanes != 0).count() <= 2;
+        novelty::of_range(&self.visited) * if few { 0.1 } else { 1.0 }
     }
 
     pub fn behaviour(&self) -> u64 {
@@ -127,6 +143,12 @@ impl Track {
         let shared_values = ks.iter().take(distinct).map(value).collect();
         let walk = Walk::orbit(Expr::var(Var::N), holds, next);
         (!ks.is_empty()).then_some(Self { walk, shared, ks, shared_values, defined: running })
+    }
+
+    pub fn novelty(&self) -> f32 {
+        novelty::of_orbit(
+            &self.ks.iter().fold(Row::ZERO, |count, k| k.if_known(&count.apply(Op::Add, &Row::ONE), &count)),
+        )
     }
 
     pub fn steps(&self) -> usize {

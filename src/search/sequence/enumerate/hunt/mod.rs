@@ -89,6 +89,10 @@ impl Hunt {
             self.stream(target, bank, &step)
         };
         stride.leads = best_of(stride.leads);
+        let refined = |(rank, lead): (usize, Lead)| {
+            if lead.fits && rank < 2 { lead.with_refinements(target) } else { vec![lead] }
+        };
+        stride.leads = stride.leads.into_par_iter().enumerate().flat_map_iter(refined).collect();
         if !self.stock.closed {
             let fits = stride.leads.iter().filter(|lead| lead.matched == target.terms.len());
             self.ceiling = fits.fold(self.ceiling, |ceiling, lead| ceiling.min(lead.bits + RIVAL_BITS));

@@ -8,6 +8,7 @@ const SCREENED_TERMS: usize = 64;
 const STEPS_FOR_A_RULE: u64 = 120_000;
 /// A dull target matches a flood of false clues. Past this much checking, the rest of a chunk's clues are dropped.
 const STEPS_FOR_A_CHUNK: u64 = 40_000;
+const STEPS_TO_REFINE: u64 = 600_000;
 const STEPS_TO_WRITE_A_RULE: u64 = 300;
 /// A slow rule that has given this many terms is worth running as a program.
 const PROMISING: usize = 12;
@@ -66,14 +67,9 @@ impl<'a> Screen<'a> {
         let most_literals = openings.iter().map(|&(literals, _)| literals).max().unwrap_or(0);
         for &(literals, first) in openings {
             (rule.literals, rule.first) = (wanted[..literals].to_vec(), first);
-            let (mut exact, mut matched) = (Exact::with_steps(STEPS_FOR_A_RULE), 0);
-            exact.run(&rule, |term| {
-                let agrees = wanted[matched] == term;
-                matched += usize::from(agrees);
-                agrees && matched < wanted.len()
-            });
-            self.steps_spent += STEPS_FOR_A_RULE - exact.steps_left();
-            let fits = matched == wanted.len() || exact.steps_left() == 0 && matched >= PROMISING;
+            let (matched, steps) = trial(&rule, wanted, STEPS_FOR_A_RULE);
+            self.steps_spent += steps;
+            let fits = matched == wanted.len() || steps == STEPS_FOR_A_RULE && matched >= PROMISING;
             // No other opening can mend a later mistake.
             if fits || matched > most_literals + 1 {
                 let bits = bits + self.target.surprise(0..literals) + literals as f32;
@@ -88,6 +84,40 @@ impl<'a> Screen<'a> {
             self.leads.push(lead);
         }
     }
+}
+
+impl Lead {
+    /// This fit, then the simplest and the quickest form of it that give the same terms. They may continue
+    /// differently, so all go before the jury.
+    pub fn with_refinements(self, target: &Target) -> Vec<Self> {
+        let wanted = &target.terms[..self.matched];
+        let mut budget = STEPS_TO_REFINE;
+        let mut refine = |from: &Self, variants: fn(&Rule) -> Vec<Rule>, bits: f32| {
+            let mut gives_the_terms = |rule: &Rule| {
+                let (matched, steps) = trial(rule, wanted, budget.min(STEPS_FOR_A_RULE));
+                budget = budget.saturating_sub(steps);
+                matched == wanted.len()
+            };
+            let better = std::iter::successors(Some(from.rule.clone()), |rule| {
+                variants(rule).into_iter().find(&mut gives_the_terms)
+            });
+            better.skip(1).last().map(|rule| Self { rule, bits: from.bits + bits, ..*from })
+        };
+        let simplest = refine(&self, Rule::simpler, -1.0);
+        let quickest = refine(simplest.as_ref().unwrap_or(&self), Rule::quicker, 1.0);
+        [self].into_iter().chain(simplest).chain(quickest).collect()
+    }
+}
+
+/// How many of the `wanted` terms the rule gives, and in how many steps.
+fn trial(rule: &Rule, wanted: &[i64], steps: u64) -> (usize, u64) {
+    let (mut exact, mut matched) = (Exact::with_steps(steps), 0);
+    exact.run(rule, |term| {
+        let agrees = wanted[matched] == term;
+        matched += usize::from(agrees);
+        agrees && matched < wanted.len()
+    });
+    (matched, steps - exact.steps_left())
 }
 
 /// The cost of a constant that was solved for, as against 0.

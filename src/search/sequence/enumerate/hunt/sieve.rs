@@ -1,7 +1,5 @@
 //! Reading an increasing target as "the n for which…".
 
-use std::sync::Arc;
-
 use super::screen::{Opening, constant_bits};
 use crate::search::sequence::enumerate::row::{LANES, Row};
 use crate::search::sequence::rule::{Expr, Node, Op, Part, Rule, Test, Var};
@@ -43,10 +41,7 @@ impl Cut {
                 // `(x - 1) / x` is 0 exactly when `x >= 0`.
                 let x = Expr::var(Var::N);
                 let body = Expr::binary(Op::Div, Expr::plus(x.clone(), -1), x);
-                Test::new(
-                    Expr::call(&Arc::new(Part { body, table: Vec::new(), brief: true }), Expr::plus(function, -value)),
-                    holds,
-                )
+                Test::new(Expr::call(&Part::untabulated(body), Expr::plus(function, -value)), holds)
             }
         }
     }

@@ -85,6 +85,17 @@ impl Emitter {
             let inner = self.enter(argument, frame);
             return self.branch(&Test::new(body.clone(), test.is_zero), label, &inner);
         }
+        if let Expr::Fold(fold) = &*test.value
+            && let Some((walk, is_zero)) = fold.witness()
+        {
+            let found = if is_zero == test.is_zero { label } else { self.label() };
+            self.for_each(&walk, frame, &mut |out, _| out.jump(found));
+            if found != label {
+                self.jump(label);
+                self.place(found);
+            }
+            return;
+        }
         let slot = self.operand(&test.value, frame);
         self.jump_when(slot, test.is_zero, label);
     }
