@@ -67,9 +67,6 @@ pub struct Overflow {
 
 impl Bank {
     pub fn new(ops: OpSet, memory: u64, features: Features) -> Self {
-        if std::env::var("DUMP").is_ok() && memory != 1_000_000_000 {
-            dump::dump();
-            std::process::exit(0);
         let mut pools = Pools::default();
         let candidates = Candidates::starting(&mut pools);
         // With little memory the bank fills before the pools do, and they stay small in proportion.
