@@ -11,7 +11,9 @@ def main(rows: int, columns: int, programs: int, operators: int) -> None:
     values = np.random.default_rng(1).uniform(-3, 3, (rows, columns))
     data = operon.Dataset(np.asfortranarray(values, dtype=np.float32))
     primitives = operon.PrimitiveSet()
-    primitives.SetConfig(operon.PrimitiveSet.Arithmetic)
+    kind = operon.NodeType
+    kinds = [kind.Add, kind.Sub, kind.Mul, kind.Div, kind.Constant, kind.Variable]
+    primitives.SetConfig(sum(one.value for one in kinds))
     creator = operon.BalancedTreeCreator(primitives, [variable.Hash for variable in data.Variables], 0.0)
     random = operon.RandomGenerator(1)
     trees = [creator(random, 2 * operators + 1, 1, 100) for _ in range(programs)]

@@ -84,10 +84,11 @@ fn printable(text: &str) -> String {
 
 fn front(model: &Model, baseline: Option<&Point>) -> String {
     let unlisted = baseline.filter(|baseline| !model.front().contains(baseline));
+    let shown = |score: f64| format!("{score:.4}").replace("-0.0000", "0.0000");
     let line = |point: &Point| {
         let mark = if point.words == model.words() { '>' } else { ' ' };
-        let held_out = point.held_out.map_or("-".to_owned(), |score| format!("{score:.4}"));
-        format!("{mark}{:>6}  {:>8.4}  {held_out:>8}  {}\n", point.words.len(), point.training, point.found_by)
+        let held_out = point.held_out.map_or("-".to_owned(), shown);
+        format!("{mark}{:>6}  {:>8}  {held_out:>8}  {}\n", point.words.len(), shown(point.training), point.found_by)
     };
     let lines: String = unlisted.into_iter().chain(model.front()).map(line).collect();
     format!("{:9}{}\n  words  training  held-out  found by\n{lines}", "", model.task().metric())

@@ -17,6 +17,8 @@ pub struct Layout {
     /// A name for each column; empty where the header has none, or there is no header.
     pub names: Vec<String>,
     pub has_header: bool,
+    /// Whether the record under the header gives units, and is skipped with it.
+    pub has_units: bool,
 }
 
 /// The records of a text that are not blank, with their cells trimmed.
@@ -107,7 +109,15 @@ impl Layout {
         if !has_header {
             names.resize(width, String::new());
         }
-        Some(Self { separator, skipped: start + usize::from(has_header), names, has_header })
+        let has_units =
+            has_header && records[start + 1..].split_first().is_some_and(|(first, rows)| is_units(first, rows));
+        Some(Self {
+            separator,
+            skipped: start + usize::from(has_header) + usize::from(has_units),
+            names,
+            has_header,
+            has_units,
+        })
     }
 }
 
@@ -171,6 +181,19 @@ fn first_record(records: &[Vec<String>], width: usize) -> usize {
             || (filled(record) + 1 < usually_filled && header_follows())
     };
     (0..records.len()).find(|&at| !is_title(at)).unwrap_or(0)
+}
+
+/// A record of units has no number, has a unit or a dash over most columns of numbers, and repeats no cell of a row.
+fn is_units(record: &[String], rows: &[Vec<String>]) -> bool {
+    let below = |at: usize| rows.iter().filter_map(move |row| row.get(at));
+    let is_unit = |cell: &str| cell == "-" || number::read(cell, DecimalMark::Point) == Cell::Text;
+    let over_numbers = || {
+        record.iter().enumerate().filter(|&(at, _)| below(at).filter(|cell| is_number(cell)).count() * 2 > rows.len())
+    };
+    let is_new =
+        |(at, cell): (usize, &String)| cell.is_empty() || !(is_number(cell) || below(at).any(|other| other == cell));
+    record.iter().enumerate().all(is_new)
+        && over_numbers().filter(|(_, cell)| is_unit(cell)).count() * 2 > over_numbers().count()
 }
 
 fn has_numbers(records: &[Vec<String>]) -> bool {

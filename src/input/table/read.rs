@@ -101,6 +101,9 @@ impl<'a> Reader<'a> {
                 Store::Numbers(numbers) => Column::of_numbers(name, numbers),
             });
         }
+        if self.layout.has_units {
+            notes.push(format!("{}: the row under the header is taken for units, and is left out", self.name));
+        }
         if !self.layout.has_header {
             notes.push(format!("{} has no header, so its columns are named column1, column2, …", self.name));
         }
@@ -297,6 +300,7 @@ mod tests {
             "| size | kind |\n|---|---|\n| 1.5 | a b |\n| | c |\n| 2,000 | a b |\n",
             "# gauge 7\nsize   kind\n 1.5  \"a b\"\n  NA  c\n2000  \"a b\"\n",
             ",size,kind\n0,1.5,a b\n1,,c\n2,2000,a b\n",
+            "size,kind\nmm,\n1.5,a b\n,c\n2000,a b\n",
         ] {
             let table = parse(text).unwrap_or_else(|error| panic!("{text}: {error}"));
             let [size, kind] = table.columns.as_slice() else { panic!("{text}: {table:?}") };

@@ -36,8 +36,7 @@ const MOST_MATCHES: usize = 300;
 
 /// Enumerates over the inputs.
 pub fn enumerate(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
-    let dialect =
-        if attempt.number % 64 == 0 || attempt.number % 64 == 9 { Dialect::full() } else { Dialect::random(attempt) };
+    let dialect = if matches!(attempt.number % 64, 0 | 9) { Dialect::full() } else { Dialect::random(attempt) };
     let (inputs, target) = attempt.probes();
     let mut graph = Graph::new(attempt.width());
     let root = graph.constant(0);

@@ -242,7 +242,20 @@ impl Lowering<'_> {
 
     fn emit(&mut self, operation: Operation, condition: Condition, destination: u8, source: u8, operand: Operand) {
         self.dirty |= u32::from(operation != Cmp) << destination;
-        self.words.push(Word::new(operation, condition, destination, source, operand));
+        let word = Word::new(operation, condition, destination, source, operand);
+        if !self.has_flags_of(word) {
+            self.words.push(word);
+        }
+    }
+
+    /// Whether `word` is a plain CMP that would only set the flags to what they are.
+    fn has_flags_of(&self, word: Word) -> bool {
+        let matters = |earlier: &&Word| {
+            let written = earlier.destination();
+            earlier.operation() == Cmp || written == word.source() || Operand::Register(written) == word.operand()
+        };
+        (word.operation(), word.condition()) == (Cmp, Condition::Always)
+            && self.words.iter().rfind(matters) == Some(&word)
     }
 }
 

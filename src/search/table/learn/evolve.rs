@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::super::examples::{Examples, draw};
 use super::super::mutate::{Mutator, pick, tuned};
-use super::super::vector::{Isa, Machine};
+use super::super::vector::{BLOCK_ROWS, Isa, Machine};
 use super::data::Goal;
 use super::head::Judge;
 use crate::lang::clgp::Operation::{self, *};
@@ -160,7 +160,7 @@ impl Breeder<'_> {
                 break;
             }
             let child = if warmth > 0.0 { mutator.child(&current.1, random) } else { tuned(&best.1, random) };
-            work += MUTATING + (child.len() + SCORING) * self.rows.count();
+            work += MUTATING + (child.len() + SCORING) * self.rows.count().next_multiple_of(BLOCK_ROWS);
             if child == current.1 {
                 continue;
             }

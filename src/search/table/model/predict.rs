@@ -129,8 +129,22 @@ impl Model {
         }
         let lack = (!absent.is_empty())
             .then(|| format!("{} has no column {}, which this program does not read", table.name, absent.join(", ")));
-        let notes = lack.into_iter().chain(feeds.iter().flatten().flat_map(|feed| feed.notes(table))).collect();
+        let notes = lack
+            .into_iter()
+            .chain(self.unseen_labels(table))
+            .chain(feeds.iter().flatten().flat_map(|feed| feed.notes(table)))
+            .collect();
         Ok(Predictions { model: self, results, notes })
+    }
+
+    /// A note on the rows whose own label is none of the model's, which no score can count as right.
+    fn unseen_labels(&self, table: &Table) -> Option<String> {
+        let column = &table.columns[table.position(&self.target.name).ok()?];
+        let code = self.target.coder(column);
+        let mut rows = (0..table.rows()).filter(|&row| code(row) == Err(Fault::UnseenCategory));
+        let first = rows.next()?;
+        let (place, count) = (table.place(first), counted(1 + rows.count() as u64, "row"));
+        Some(format!("{place}: in {count} from here, `{}` has a label that the model has not seen", column.name))
     }
 
     /// A function from a result, or from the target's code, to the number that it stands for: for a class, its number.

@@ -60,6 +60,7 @@ impl Prepared {
         }
 
         let target = earlier.map_or(target, |model| model.target.clone());
+        notes.extend(lookalike_levels(&target));
         let [training, held_out] = split(table, (&target, column), settings.holdout, &mut notes)?;
         let targets = target.codes(table, column, training.iter().copied())?;
         let fields = match earlier {
@@ -222,13 +223,23 @@ fn usable_fields<'a>(
             reasons.collect::<Vec<_>>().join("; ")
         )));
     }
-    notes.extend(reasons);
+    notes.extend(reasons.chain(fields.iter().filter_map(|(field, _)| lookalike_levels(field))));
     let has_gaps = |(field, column): &&(Field, &Column)| {
         matches!(field.encoding, Encoding::Number(_)) && (0..column.rows()).any(|row| column.number(row).is_none())
     };
     let gappy = listed(fields.iter().filter(has_gaps).map(|(field, _)| field.name.as_str()));
     notes.extend((!gappy.is_empty()).then(|| format!("the median stands in for the missing values of {gappy}")));
     Ok(fields)
+}
+
+/// A note on two levels that differ only in letter case or a full stop, and so may be one that was typed twice.
+fn lookalike_levels(field: &Field) -> Option<String> {
+    let Encoding::Category { levels, .. } = &field.encoding else { return None };
+    let mut seen = FxHashMap::default();
+    let (first, second) = levels
+        .iter()
+        .find_map(|level| Some((seen.insert(level.trim_end_matches('.').to_lowercase(), level)?, level)))?;
+    Some(format!("`{}` has both {first:?} and {second:?}, which are kept apart", field.name))
 }
 
 fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
