@@ -49,6 +49,7 @@ fn piped_text_is_read_and_a_fresh_seed_is_reported() {
     let scratch = Scratch::new();
     let ran = scratch.piped(&["fiber", "run", "--size", "3", "--steps", "2", "--emit", "hex"], "add +1 +2; 1; 0x10");
     assert_eq!(ran.ok(), "9001\n0021\n0010\n");
+    assert!(fiber(&scratch, "run").stderr.contains("the world is empty"));
     let first = fiber(&scratch, "run --random 0.1 --json").json();
     assert_eq!(fiber(&scratch, &format!("run --random 0.1 --json --seed {}", first["seed"])).json(), first);
 }

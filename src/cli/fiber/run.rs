@@ -94,6 +94,9 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     if window.end > size {
         return Err(Error::usage(format!("--window goes past the ring's {}", counted(size as u64, "cell"))));
     }
+    if world.cells().iter().all(|&cell| cell == 0) {
+        console.note("note: the world is empty: every cell is zero");
+    }
 
     let (cancel, progress) = (console.catch_interrupt(), console.progress(Some(args.steps)));
     let (png, stats) = (args.png.as_deref(), args.stats.as_deref());
