@@ -14,7 +14,7 @@ pub fn run() {
     let mut worlds: Vec<_> =
         samples::BUSY.iter().map(|(name, make)| (format!("busy, {name}"), make(SIZE, 1), 200)).collect();
     worlds.push(("a tenth busy".into(), busy_start(SIZE / 10), 1000));
-    worlds.push(("5% soup".into(), soup(SIZE, 0.05, 1), 5000));
+    worlds.push(("5% soup".into(), soup(SIZE, 0.05, 1), 2000));
     worlds.push(("1,000 busy cells".into(), busy_start(1000), 20_000));
 
     println!(
