@@ -34,7 +34,7 @@ static _Noreturn void refuse(const char *why) {
 static int read_line(char line[LONGEST_LINE]) {
     static int previous;
     size_t length = 0;
-    int c, in_comment = 0;
+    int c, commented = 0; /* 1 right after a #, and 2 from then on */
     line_number++;
     while ((c = getc(rows)) != EOF) {
         int is_mark = line_number == 1 && length == 0 && (c >= 0xEF || c == 0xBB || c == 0xBF);
@@ -43,8 +43,11 @@ static int read_line(char line[LONGEST_LINE]) {
         previous = c;
         if (ends_crlf) continue;
         if (c == '\n' || c == '\r') break;
-        in_comment |= c == '#';
-        if (in_comment) continue;
+        if (commented == 1 && c >= 'A' && c <= 'Z') refuse("a field holds a spreadsheet's error, such as #N/A");
+        if (commented || c == '#') {
+            commented = commented ? 2 : 1;
+            continue;
+        }
         if (length + 1 == LONGEST_LINE) refuse("the line is too long for a row");
         line[length++] = (char)c;
     }

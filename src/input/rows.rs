@@ -19,7 +19,7 @@ pub struct Rows {
 impl Rows {
     pub fn parse(source: &Source) -> Result<Self> {
         let (mut rows, mut faults) = (Self::default(), Diagnostics::default());
-        let code = source.text.lines().map(|line| line.split('#').next().unwrap_or(line).trim_end_matches(SEPARATORS));
+        let code = source.text.lines().map(|line| without_comment(line).trim_end_matches(SEPARATORS));
         for (index, line) in code.filter(|line| !line.is_empty()).enumerate() {
             if index == 0 && is_header(line) {
                 rows.had_header = true;
@@ -67,6 +67,12 @@ impl Rows {
             row
         })
     }
+}
+
+/// `#` before a capital starts no comment: that is how spreadsheets write a failed cell, such as `#N/A`.
+fn without_comment(line: &str) -> &str {
+    let split = line.split_once('#').filter(|(_, rest)| !rest.starts_with(|c: char| c.is_ascii_uppercase()));
+    split.map_or(line, |(code, _)| code)
 }
 
 /// Every field starts with a letter.

@@ -131,7 +131,9 @@ fn totc_and_its_executables_read_rows_alike() {
         assert_eq!(piped(&scratch, "run max.clgp", rows).ok(), lines(wanted));
         assert_eq!(execute(&scratch, "max", rows).ok(), lines(wanted));
     }
-    for bad in ["1,,2", "1.5", "4294967296", "-2147483649", "1,5;2", "x", "0x", "-", &"1 ".repeat(17)] {
+    for bad in
+        ["1,,2", "1.5", "#N/A,1", "1,#DIV/0!", "4294967296", "-2147483649", "1,5;2", "x", "0x", "-", &"1 ".repeat(17)]
+    {
         piped(&scratch, "run max.clgp", format!("0\n{bad}")).fails(1, "<stdin>:2:");
         execute(&scratch, "max", format!("0\n{bad}")).fails(1, "<stdin>:2:");
     }

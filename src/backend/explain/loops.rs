@@ -63,13 +63,10 @@ impl Refiner {
                 Stmt::Loop(mut repeat) => {
                     self.heading(&mut repeat, &mut done, sizes);
                     // Where nothing breaks out, what follows the loop's own end simply follows the loop.
-                    if !contains(&repeat.body, &Stmt::Break(repeat.head)) {
-                        let rest = take(&mut repeat.otherwise);
-                        done.push(Stmt::Loop(repeat));
-                        done.extend(rest);
-                    } else {
-                        done.push(Stmt::Loop(repeat));
-                    }
+                    let breaks = contains(&repeat.body, &Stmt::Break(repeat.head));
+                    let rest = if breaks { vec![] } else { take(&mut repeat.otherwise) };
+                    done.push(Stmt::Loop(repeat));
+                    done.extend(rest);
                 }
                 other => done.push(other),
             }
@@ -120,7 +117,13 @@ impl Refiner {
             if let (Some(first), true) = (&counter.first, counter.step > 0) {
                 sizes = outer.counting(counter.var, first);
             }
-            repeat.counter = Some(counter);
+            // A counter that goes on from where it last stopped reads better as a plain variable.
+            if counter.first.is_none() && !contains(&repeat.body, &Stmt::Continue(repeat.head)) {
+                let step = Stmt::Assign(vec![(counter.var, plus(Expr::Var(counter.var), counter.step))]);
+                repeat.body.push(step);
+            } else {
+                repeat.counter = Some(counter);
+            }
         }
 
         if let Some((holds, rest)) = repeat.body.first().and_then(|first| exit_test(first, repeat.head))

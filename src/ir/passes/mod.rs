@@ -4,6 +4,7 @@ mod blocks;
 mod common;
 mod counters;
 mod dead;
+mod exits;
 mod fold;
 mod params;
 mod select;
@@ -33,6 +34,7 @@ const DEAD: Pass = ("dead code", dead::remove);
 const FOLD: Pass = ("constant folding", fold::fold);
 const COMMON: Pass = ("common subexpressions", common::share);
 const SELECT: Pass = ("branches to selects", select::convert);
+const EXITS: Pass = ("constants after loops", exits::propagate);
 const COUNTERS: Pass = ("aligning counters", counters::align);
 
 /// One pass opens chances for another, but late rounds find little, and a bound keeps the time linear.
@@ -42,7 +44,7 @@ impl Level {
     fn passes(self) -> &'static [Pass] {
         match self {
             Self::Plain => &[PARAMS, DEAD, UNREACHABLE],
-            Self::Readable => &[PARAMS, DEAD, FOLD, MERGE, UNREACHABLE],
+            Self::Readable => &[PARAMS, DEAD, FOLD, MERGE, UNREACHABLE, EXITS],
             Self::Full => &[PARAMS, DEAD, FOLD, MERGE, SELECT, UNREACHABLE, COMMON],
         }
     }

@@ -65,10 +65,12 @@ pub fn long(random: &mut Generator) -> Program {
 
 /// A program with counting loops, as searches find them, after a few mutations.
 pub fn near_a_sequence(random: &mut Generator) -> Program {
-    const SEQUENCES: [&str; 7] = [
+    const SEQUENCES: [&str; 9] = [
         include_str!("../../../examples/count.tot"),
         include_str!("../../../examples/primes.tot"),
+        include_str!("../../../tests/golden/bit-count.tot"),
         include_str!("../../../tests/golden/digit-sum.tot"),
+        include_str!("../../../tests/golden/divisor-count.tot"),
         include_str!("../../../tests/golden/divisor-sum.tot"),
         include_str!("../../../tests/golden/least-divisor.tot"),
         include_str!("../../../tests/golden/primes-to-root.tot"),
