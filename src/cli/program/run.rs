@@ -93,12 +93,12 @@ pub(super) fn run_on(
 
 enum Runner {
     Interpreter(Interpreter),
-    Jit(Jit),
+    Jit(Box<Jit>),
 }
 
 impl Runner {
     fn new(module: &Module, engine: Engine) -> Result<Self> {
-        let compile = || Jit::compile(std::slice::from_ref(module), Effort::Optimized).map(Self::Jit);
+        let compile = || Jit::compile(std::slice::from_ref(module), Effort::Optimized).map(|jit| Self::Jit(jit.into()));
         let decode = || Self::Interpreter(Interpreter::new(module));
         match engine {
             Engine::Interpreter => Ok(decode()),
