@@ -12,6 +12,7 @@ use std::time::Instant;
 const SECTIONS: &[(&str, fn())] = &[
     ("compiler", compiler::run),
     ("sequence", sequence::run),
+    ("parts", sequence::parts),
     ("table", table::run),
     ("fiber", fiber::run),
     ("mutato", mutato::run),

@@ -12,6 +12,7 @@ use super::listing::{Assembler, Listing};
 use super::runner::Runner;
 use super::target::common_prefix;
 use super::{Settings, Target};
+use crate::ir::Ending;
 use crate::random::Generator;
 use crate::search::{Abandoned, Clock};
 
@@ -21,11 +22,12 @@ const SCORED_TERMS: usize = 48;
 const MISSES: usize = 3;
 const TERM_POINTS: i64 = 100;
 const NEAR_TERM_POINTS: u64 = 60;
-/// Printing a literal takes two instructions, and must gain little.
-const INSTRUCTION_POINTS: i64 = 35;
+const INSTRUCTION_POINTS: i64 = 15;
+/// What a program loses by halting or falling silent before the last term. It keeps the loop in the population.
+const SILENCE_POINTS: i64 = 150;
 const LONGEST: usize = 20;
 /// An island starts afresh after this many candidates with no better one.
-const PATIENCE: u64 = 150_000;
+const PATIENCE: u64 = 20_000;
 /// The estimated time of a candidate, beyond a nanosecond for each unit of fuel.
 const NANOS_EACH: Nanos = 150;
 const NANOS_FOR_A_LINE: Nanos = 10;
@@ -90,25 +92,27 @@ impl Island {
                 clock.check()?;
             }
             let island = &mut epoch.island;
-            let parent = if random.random() { founders.choose(random) } else { None }.or_else(|| island.select(random));
+            let parent = match random.random_range(0..8) {
+                0 => None,
+                1..5 if !founders.is_empty() => founders.choose(random),
+                _ => island.select(random),
+            };
             let fuel = (4 * parent.map_or(0, |parent| parent.fuel) + 400).min(settings.fuel_for(wanted.len()));
             match parent {
                 Some(parent) => mutate(&parent.listing, &mut child, &palette, LONGEST + free_length, random),
                 None => child = palette.fresh(random),
             }
-            let fuel = runner.run(assembler.assemble(&child.lines), fuel, |output| goes_on(output, wanted));
-            spent += NANOS_EACH + NANOS_FOR_A_LINE * child.lines.len() as Nanos + fuel.fuel_used;
-            epoch.evaluations += 1;
-
+            let outcome = runner.run(assembler.assemble(&child.lines), fuel, |output| goes_on(output, wanted));
             let (matched, length) = (common_prefix(&runner.output, wanted), child.lines.len());
+            spent += NANOS_EACH + NANOS_FOR_A_LINE * length as Nanos + outcome.fuel_used;
+            epoch.evaluations += 1;
             if matched > island.record.0 || matched == island.record.0 && length < island.record.1 {
                 (island.record, epoch.best) = ((matched, length), Some(child.clone()));
             }
-            let score = points(&runner.output, wanted)
-                - INSTRUCTION_POINTS * length.saturating_sub(free_length) as i64
-                - length as i64;
+            let size = INSTRUCTION_POINTS * length.saturating_sub(free_length) as i64 + length as i64;
+            let score = points(&runner.output, wanted) - size - SILENCE_POINTS * i64::from(outcome.ending != Ending::Output);
             // One that loops without printing earns its children no more fuel.
-            let fuel = if fuel.ending == crate::ir::Ending::Fuel { fuel.fuel_used / 4 } else { fuel.fuel_used };
+            let fuel = outcome.fuel_used / if outcome.ending == Ending::Fuel { 4 } else { 1 };
             island.admit(&child, score, fuel, random);
         }
         epoch.compiled = runner.compiled;

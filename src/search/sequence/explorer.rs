@@ -14,6 +14,7 @@ use crate::search::{Abandoned, Clock, on_islands};
 
 /// The enumeration's work in a round starts small, so that an easy target ends early, and grows to the second figure.
 const ROUND_WORK: [Nanos; 2] = [2_000_000, 16_000_000];
+const LEAST_STEP_WORK: Nanos = 20_000;
 /// For how much of the enumeration's work evolution gets one part, unless the user has given it a start.
 const EVOLUTION_RATIO: Nanos = 7;
 
@@ -149,7 +150,8 @@ impl Explorer {
         let step = self.position.steps;
         let stride = self.hunt.step(target, bank, !share.has(step));
         (self.position.steps, self.steps_taken) = (step + 1, step + 1);
-        found.work += stride.work;
+        // With few operations the enumeration runs dry, and its empty steps must still end the round.
+ found.work += stride.work.max(LEAST_STEP_WORK);
         // Until the hunt is closed every share takes every step, and the first one reports it.
         let (closed, closest) = (self.hunt.is_closed(), self.position.hint.as_ref().map_or(0, |(matched, _)| *matched));
         let reports = share.has(if closed { step } else { 0 });

@@ -1,1 +1,183 @@
+use std::time::Duration;
 
+use super::forecast::forecast;
+use super::jury::{Find, Jury};
+use super::minimize::{Assurance, Horizon, minimize};
+use super::*;
+use crate::cancel::Cancel;
+use crate::input::Source;
+use crate::ir::{Limits, Type};
+use crate::lang::toten::{Program, parse, reference, samples};
+use crate::search::{Budget, Checkpoint, Clock, StopReason};
+
+fn program(text: &str) -> Program {
+    parse(&Source::new("test", text)).unwrap()
+}
+
+fn grow() -> Settings {
+    Settings { strategy: Strategy::Grow, ..Settings::new(1) }
+}
+
+fn rounds(most: u64) -> Budget {
+    Budget { rounds: Some(most), ..Budget::default() }
+}
+
+fn solve(seeker: &mut Seeker, target: &Target, most_rounds: u64) -> Answer {
+    seeker.solve(target, rounds(most_rounds), &Cancel::default(), None, |_| {}).unwrap().answer
+}
+
+/// All that must repeat.
+fn course(answer: &Answer) -> (String, u64, u64, usize) {
+    (answer.program.clone(), answer.evaluations, answer.rounds, answer.matched)
+}
+
+fn each(term: impl Fn(i64) -> i64) -> Vec<i64> {
+    (1..=70).map(term).collect()
+}
+
+fn those(holds: impl Fn(i64) -> bool) -> Vec<i64> {
+    (1..).filter(|&n| holds(n)).take(70).collect()
+}
+
+fn divisors(n: i64) -> impl Iterator<Item = i64> {
+    (1..=n).filter(move |k| n % k == 0)
+}
+
+fn noise() -> Target {
+    Target::new("noise", (0..20).map(|n| (crate::random::mix(n) % 50) as i64).collect(), None)
+}
+
+#[test]
+fn each_kind_of_rule_is_found_and_goes_on_being_right() {
+    let primes = those(|n| divisors(n).count() == 2);
+    let kinds = [
+        (
+            "a recurrence",
+            (0..70).scan((2, 5), |pair, _| Some(std::mem::replace(pair, (pair.1, pair.0 + pair.1)).0)).collect(),
+        ),
+        ("a sum over a loop", each(|n| divisors(n).map(|k| k * k).sum())),
+        ("a loop until a condition", each(|n| n >> n.trailing_zeros())),
+        ("a filter", primes.clone()),
+        ("a filter by a threshold", those(|n| divisors(n).sum::<i64>() > 2 * n)),
+        ("two filters", those(|n| n % 4 == 3 && divisors(n).count() == 2)),
+        (
+            "one sequence summed",
+            primes.iter().scan(0, |sum, prime| Some(std::mem::replace(sum, *sum + prime) + prime)).collect(),
+        ),
+        ("one sequence indexed by another", each(|n| divisors(divisors(n).sum()).sum())),
+        ("a triangle", (1..30).flat_map(divisors).collect()),
+        ("two cases", each(|n| if n % 3 == 0 { n * n } else { n + 5 })),
+    ];
+    let mut seeker = Seeker::new(grow());
+    for (kind, terms) in kinds {
+        let answer = solve(&mut seeker, &Target::new(kind, terms, Some(32)), 40);
+        assert!(answer.solved && answer.unseen_matched == answer.unseen, "{answer:#?}");
+    }
+}
+
+#[test]
+fn a_shared_bank_a_checkpoint_and_the_threads_change_nothing() {
+    let alone = solve(&mut Seeker::new(grow()), &noise(), 9);
+    assert_eq!((alone.solved, alone.end), (false, StopReason::Rounds));
+
+    let mut seeker = Seeker::new(grow());
+    solve(&mut seeker, &Target::new("other", each(|n| n * 37 % 101 % 17), Some(20)), 14);
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    assert_eq!(course(&one_thread.install(|| solve(&mut seeker, &noise(), 9))), course(&alone));
+
+    let folder = tempfile::tempdir().unwrap();
+    let file = Checkpoint::open(&folder.path().join("run"), "evolve", grow().problem(Some(&noise())), Some(1)).unwrap();
+    let resumed = [2, 5, 9].map(|most| {
+        Seeker::new(grow()).solve(&noise(), rounds(most), &Cancel::default(), Some(&file), |_| {}).unwrap()
+    });
+    assert_eq!(course(&resumed[2].answer), course(&alone));
+}
+
+#[test]
+fn evolution_mends_a_guess_that_is_nearly_right() {
+    let right = "mark 1; setc 12; mark 0; mul 0; add 1; add 1; inc 0; mark 2; setc 9973; mark 0; mod 2; print 0; up 3";
+    let terms = forecast(&program(right).instructions, 30, 10_000).0;
+    let settings = Settings { starts: vec![program(&right.replace("inc 0", "dec 0"))], ..grow() };
+    let answer = solve(&mut Seeker::new(settings), &Target::new("", terms, Some(15)), 12);
+    assert_eq!((answer.found_by.as_str(), answer.unseen_matched), ("evolution", 15));
+}
+
+#[test]
+fn an_earlier_answer_serves_as_a_part() {
+    let scrambler = program("mark 1; setc 9973; mark 2; setc 77; mark 0; mul 0; add 2; mod 1; print 0; up 1");
+    let terms = forecast(&scrambler.instructions, 40, 10_000).0;
+    let (mut seeker, mut lenders) = (Seeker::new(Settings { starts: vec![scrambler], ..grow() }), Lenders::default());
+    lenders.add(&solve(&mut seeker, &Target::new("first", terms.clone(), None), 0));
+
+    let target = Target::new("second", terms.windows(2).map(|pair| pair[1] - pair[0]).collect(), Some(20));
+    let unsolved = solve(&mut seeker, &target, 0);
+    let answer = seeker.borrow(&target, unsolved, &lenders, &Cancel::default());
+    assert_eq!((answer.found_by.as_str(), answer.unseen_matched), ("reuse", 19));
+}
+
+#[test]
+fn two_fits_that_agree_outweigh_a_slightly_shorter_one() {
+    let find = |text: &str, bits| Find { bits, ..Find::flat(program(text), "test") };
+    let stumbles_at_nine = "mark 1; setc 9; mark 0; inc 0; mod 1; print 0; up 1";
+    let finds = [
+        find(stumbles_at_nine, 10.0),
+        find("mark 0; inc 0; print 0; up 1", 10.5),
+        find("mark 1; inc 1; print 1; up 1", 10.5),
+    ];
+    let mut jury = Jury::default();
+    jury.hear(finds, 0, &Target::new("", vec![1, 2, 3, 4, 5, 6], None), &grow());
+    assert_eq!(jury.leader().unwrap().next[..4], [7, 8, 9, 10]);
+    assert_eq!(jury.rivals(4).iter().map(|rival| &rival.next[..4]).collect::<Vec<_>>(), [[7, 8, 0, 1]]);
+    assert!(jury.rivals(2).is_empty());
+}
+
+#[test]
+fn a_forecast_ends_where_it_can_no_longer_be_believed() {
+    let stop =
+        |text: &str, fuel| forecast(&program(text).instructions, 200, fuel).1.map(|stop| (stop.after, stop.cause));
+    assert_eq!(stop("inc 0; mark 0; print 0; add 0; up 1", 9999), Some((63, Cause::Overflow)));
+    // The term after the last good one has overflowed by the time that one is printed.
+    assert_eq!(stop("inc 0; mark 0; swap 1; add 1; print 1; up 1", 9999), Some((92, Cause::Overflow)));
+    // Wrapping on the way is harmless when it cancels, and not when a division follows.
+    assert_eq!(stop("setc 9223372036854775807; mark 1; setv 0; add 0; sub 0; print 1; up 1", 9999), None);
+    assert_eq!(
+        stop("setc 9223372036854775807; mark 1; setv 0; add 0; div 0; print 1", 9999),
+        Some((0, Cause::Overflow))
+    );
+    assert_eq!(stop("mark 0; inc 0; print 0; up 1", 19), Some((5, Cause::Fuel)));
+    assert_eq!(stop("print 0; print 0", 99), Some((2, Cause::Halt)));
+}
+
+fn minimized(original: &Program, terms: usize, matters: bool) -> minimize::Minimized {
+    let horizon = Horizon { terms, fuel: 20_000, without_overflow: false };
+    minimize(original, horizon, matters, &grow(), &Clock::start(Some(Duration::from_secs(600)), &Cancel::default()))
+}
+
+#[test]
+fn a_minimized_program_prints_the_same() {
+    let (mut random, mut saved) = (crate::random::stream(5, &[]), 0);
+    for _ in 0..60 {
+        let original = samples::program(&mut random);
+        let short = minimized(&original, 50, false).program;
+        let run = |program: &Program, fuel| {
+            Limits::new(fuel, 50).collect(|fuel, print| reference::run(&program.instructions, Type::I64, fuel, print))
+        };
+        let (wanted, got) = (run(&original, 20_000), run(&short, 40_000));
+        assert!(got.0.starts_with(&wanted.0), "{original}\n{short}");
+        assert!(
+            wanted.1.ending == crate::ir::Ending::Fuel || (got.0 == wanted.0 && got.1.ending == wanted.1.ending),
+            "{original}\n{short}"
+        );
+        saved += original.instructions.len() - short.instructions.len();
+    }
+    assert!(saved > 200, "{saved}");
+}
+
+#[test]
+fn a_halt_beyond_the_horizon_is_kept_unless_only_the_horizon_matters() {
+    let long_count = program("mark 1; setc 5000; zero 7; mark 0; inc 0; inc 8; print 0; dec 1; if 1; up 1");
+    let careful = minimized(&long_count, 100, false);
+    assert_eq!((careful.assurance, careful.program.instructions.len()), (Assurance::Proved, 8));
+    assert_eq!(forecast(&careful.program.instructions, 9999, 99_999).0.len(), 5000);
+    assert_eq!(minimized(&long_count, 100, true).program.instructions.len(), 4);
+}

@@ -8,6 +8,8 @@ mod bank;
 mod hunt;
 mod lanes;
 mod row;
+#[cfg(test)]
+mod tests;
 
 pub use agenda::Nanos;
 pub use bank::Bank;

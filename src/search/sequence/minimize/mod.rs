@@ -121,7 +121,7 @@ fn walk(
     let palette = Palette::new(settings.ops, start.variables().last().map_or(0, |last| last + 1));
     let mut record = (length, checker.quickly(start).unwrap_or(0));
     let (mut current, mut candidate, mut found) = (start.clone(), Listing::default(), Vec::new());
-    for step in 0..(100 * length * length).min(LINES_IN_A_WALK / length) {
+    for step in 0..(300 * length * length).min(LINES_IN_A_WALK / length) {
         if step % 256 == 0 && clock.expired().is_some() {
             break;
         }

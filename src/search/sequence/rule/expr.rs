@@ -29,6 +29,8 @@ pub enum Var {
 
 impl Var {
     pub const COUNT: usize = Self::U1 as usize + 1;
+    pub const ALL: [Self; Self::COUNT] =
+        [Self::N, Self::K, Self::S, Self::T, Self::C, Self::A1, Self::A2, Self::A3, Self::U, Self::U1];
     pub const EARLIER: [Self; 3] = [Self::A1, Self::A2, Self::A3];
 }
 

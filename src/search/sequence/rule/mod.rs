@@ -7,8 +7,7 @@ mod exact;
 mod expr;
 mod lower;
 mod show;
-#[cfg(test)]
-mod tests;
+
 mod variants;
 
 pub use exact::{Exact, Scope};

@@ -39,6 +39,9 @@ impl Polynomial {
             numerator[0] += &denominator * difference;
             denominator *= order.max(1);
         }
+        if let [constant, slope] = &numerator[..] {
+            return text::sum([(slope.clone(), "n".to_owned()), (constant.clone(), String::new())]);
+        }
         let (content, factors) = text::factored(&numerator);
         let common = content.gcd(&denominator);
         let (above, below) = (text::sum([(content / &common, factors)]), denominator / common);

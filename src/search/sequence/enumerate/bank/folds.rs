@@ -9,7 +9,7 @@ use super::walks::Track;
 use crate::search::sequence::enumerate::agenda::Ranks;
 use crate::search::sequence::enumerate::lanes::{Lanes, PATIENCE};
 use crate::search::sequence::enumerate::row::{Row, wide};
-use crate::search::sequence::rule::{Course, Expr, Node, Op, Test, Var};
+use crate::search::sequence::rule::{Course, Expr, Node, Op, Test, Var, Walk};
 
 /// How a loop gathers its terms.
 #[derive(Clone, Copy)]
@@ -104,6 +104,17 @@ pub fn part_over_range(bank: &Bank, [range, part, _]: Ranks, out: &mut Harvest) 
     gather(&bank.pools.ranges[range].track, &term, OVER_RANGE, out);
 }
 
+/// How many `k` of a range pass a guard, which is known without running the loop.
+pub fn count_passing(bank: &Bank, [range, guard, _]: Ranks, out: &mut Harvest) {
+    if let Some(selection) = bank.pools.ranges[range].selection.guarded(&bank.pools.guards[guard]) {
+        out.function(&selection.counts(), 1.0, || count(selection.walk.clone()));
+    }
+}
+
+fn count(walk: Walk) -> Node {
+    Expr::fold(walk, Expr::number(0), Expr::plus(Expr::var(Var::S), 1), None)
+}
+
 /// How many `k` of a range make a term meet a condition.
 pub fn count_meeting(bank: &Bank, [range, condition, term]: Ranks, out: &mut Harvest) {
     let (track, term) = (&bank.pools.ranges[range].track, &bank.pools.shelf(Shelf::Terms)[term]);
@@ -111,10 +122,7 @@ pub fn count_meeting(bank: &Bank, [range, condition, term]: Ranks, out: &mut Har
         return;
     }
     let condition = &bank.pools.conditions[condition];
-    let node = || {
-        let step = Expr::plus(Expr::var(Var::S), 1);
-        Expr::fold(track.walk.guarded(condition.at(term.clone())), Expr::number(0), step, None)
-    };
+    let node = || count(track.walk.guarded(condition.at(term.clone())));
     wide(
         #[inline(always)]
         || {

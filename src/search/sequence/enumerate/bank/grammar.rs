@@ -54,6 +54,7 @@ pub static FAMILIES: &[Family] = &[
     family(&[Plain, Plain],           Plain,       (8, 500),    0.2,  combine::arithmetic),
     family(&[Conditions],             Functions,   (2, 4000),   0.5,  combine::members),
     family(&[Conditions],             Functions,   (1, 5000),   0.03, folds::nearest),
+    family(&[Ranges, Guards],         Functions,   (5, 500),    0.5,  folds::count_passing),
     family(&[Guards],                 Functions,   (6, 12_000), 0.5,  folds::search),
     family(&[Ranges, TERMS],          Functions,   (16, 1000),  1.0,  folds::over_range),
     family(&[Orbits, ORBIT_TERMS],    Functions,   (6, 1500),   0.6,  folds::over_orbit),

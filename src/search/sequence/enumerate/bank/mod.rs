@@ -47,6 +47,8 @@ pub struct Growth {
 pub struct Bank {
     pub functions: Functions,
     pub pools: Pools,
+    pub opcodes: OpSet,
+    /// The arithmetic among them.
     pub ops: Vec<Op>,
     pub features: Features,
     capacity: usize,
@@ -74,7 +76,8 @@ impl Bank {
         let mut bank = Self {
             functions: Functions::default(),
             pools,
-            ops: Op::ALL.into_iter().filter(|op| ops.has(op.opcode())).collect(),
+            opcodes: ops,
+ ops: Op::ALL.into_iter().filter(|op| ops.has(op.opcode())).collect(),
             features,
             capacity: (for_functions / Functions::BYTES_EACH).clamp(FEWEST_FUNCTIONS, 1 << 28) as usize,
             candidates,

@@ -3,7 +3,6 @@
 //! Popularity favours what is easy to write, and that is mostly smooth. But a smooth part is nearly a plain function,
 //! and a test that only cuts off a corner is nearly no test. So the irregular is weighted up.
 
-use super::walks::Grid;
 use crate::search::sequence::enumerate::row::{LANES, Row};
 use crate::search::sequence::rule::Op;
 
@@ -72,9 +71,8 @@ pub fn of_condition(holds: u64) -> f32 {
 }
 
 /// Of a guarded range, by how many `k` it keeps for each `n`.
-pub fn of_range(visited: &Grid) -> f32 {
-    let counts = Row::from_fn(|n| visited.iter().filter(|&lanes| lanes >> n & 1 == 1).count() as f32);
+pub fn of_range(counts: &Row) -> f32 {
     let sleeps = (3..LANES).step_by(2).all(|n| counts.0[n] == counts.0[3]);
-    let irregularity = if sleeps { 0.0 } else { (turning(&counts) * 3.0).min(1.0) };
+    let irregularity = if sleeps { 0.0 } else { (turning(counts) * 3.0).min(1.0) };
     0.03 + irregularity * irregularity
 }

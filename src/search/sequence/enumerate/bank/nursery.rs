@@ -27,13 +27,18 @@ impl<T> Default for Nursery<T> {
 
 impl<T: Clone> Nursery<T> {
     pub fn offer(&mut self, behaviour: u64, weight: f32, item: T) {
+        self.offer_as(behaviour, weight, weight, item);
+    }
+
+    /// Adds `weight` to the behaviour, for which the item with the greatest `own_weight` stands.
+    pub fn offer_as(&mut self, behaviour: u64, weight: f32, own_weight: f32, item: T) {
         let at = *self.by_behaviour.entry(behaviour).or_insert(self.nominees.len());
         match self.nominees.get_mut(at) {
-            None => self.nominees.push(Nominee { item, weight, own_weight: weight, promoted: false }),
+            None => self.nominees.push(Nominee { item, weight, own_weight, promoted: false }),
             Some(known) => {
                 known.weight += weight;
-                if weight > known.own_weight && !known.promoted {
-                    (known.item, known.own_weight) = (item, weight);
+                if own_weight > known.own_weight && !known.promoted {
+                    (known.item, known.own_weight) = (item, own_weight);
                 }
             }
         }

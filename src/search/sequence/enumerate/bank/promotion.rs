@@ -227,7 +227,8 @@ impl Bank {
             let weight = standing.breadth * novelty::of_condition(zeros) * if standing.is_plain { 4.0 } else { 1.0 };
             let usable = row.unknowns() >> 2 == 0 && (self.features.nesting || standing.is_plain);
             if usable && pattern != 0 && !self.candidates.condition_patterns.contains(&pattern) {
-                patterns.offer(pattern, weight, (id, pattern));
+                // The first way found to write it is mostly the quickest.
+                patterns.offer_as(pattern, weight, f32::from(standing.is_plain), (id, pattern));
             }
         }
         let chosen = patterns.promote(pairs);

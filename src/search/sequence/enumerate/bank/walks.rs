@@ -48,7 +48,7 @@ impl Selection {
         let visited: Grid = std::array::from_fn(|k| self.visited[k] & guard.passes[k]);
         let unknown = (0..LANES).fold(self.unknown, |lanes, k| lanes | self.visited[k] & guard.unknown[k]);
         let lanes_with_work = visited.iter().fold(0, |all, lanes| all | lanes).count_ones();
-        (visited != *self.visited && lanes_with_work >= 12 && unknown >> 2 & 0xffff == 0).then(|| Self {
+        (visited != *self.visited && lanes_with_work >= 5 && unknown >> 2 & 0xffff == 0).then(|| Self {
             walk: self.walk.guarded(guard.test.clone()),
             visited: Box::new(visited),
             unknown,
@@ -67,7 +67,13 @@ impl Selection {
     pub fn novelty(&self, wider: &Self) -> f32 {
         let dropped: Grid = std::array::from_fn(|k| wider.visited[k] & !self.visited[k]);
         let few = dropped.iter().filter(|lanes| **lanes != 0).count() <= 2;
-        novelty::of_range(&self.visited) * if few { 0.1 } else { 1.0 }
+        novelty::of_range(&self.counts()) * if few { 0.1 } else { 1.0 }
+    }
+
+    /// How many `k` it visits for each `n`.
+    pub fn counts(&self) -> Row {
+        let count = |n: usize| self.visited.iter().filter(|&lanes| lanes >> n & 1 == 1).count() as f32;
+        Row::from_fn(|n| if self.unknown >> n & 1 == 1 { f32::NAN } else { count(n) })
     }
 
     pub fn behaviour(&self) -> u64 {

@@ -18,6 +18,7 @@ use rayon::prelude::*;
 use super::agenda::{Agenda, Block, Nanos, Step};
 use super::bank::{Bank, Growth, Overflow, Pool};
 use super::row::{Row, wide};
+use crate::search::sequence::opset::OpSet;
 use crate::search::sequence::rule::{Expr, Feed, Var};
 use crate::search::sequence::target::Target;
 use pieces::Operand;
@@ -88,6 +89,9 @@ impl Hunt {
             finished.into_iter().for_each(|level| self.plan(level, target, bank));
             self.stream(target, bank, &step)
         };
+        if bank.opcodes != OpSet::ALL {
+            stride.leads.retain(|lead| bank.opcodes.allows(&lead.rule.clone().rebased().lower(bank.opcodes)));
+        }
         stride.leads = best_of(stride.leads);
         let refined = |(rank, lead): (usize, Lead)| {
             if lead.fits && rank < 2 { lead.with_refinements(target) } else { vec![lead] }

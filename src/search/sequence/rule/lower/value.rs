@@ -53,6 +53,17 @@ impl Emitter {
         let better_swapped =
             !is_target(a) && (is_target(b) || (is_leaf(a) && (!is_leaf(b) || b.constant() == Some(2))));
         let (a, b) = if op.commutes() && better_swapped && b.constant().is_none() { (b, a) } else { (a, b) };
+        // A sum is added on piece by piece, which needs no second variable.
+        let apart = |piece: &Node| piece.is_flat() && Var::ALL.iter().all(|&var| !piece.reads(var) || frame.slot(var) != target);
+        match &**b {
+            Expr::Binary(inner @ (Op::Add | Op::Sub), x, y) if op == Op::Add && apart(b) => {
+                return self.binary(target, *inner, &Expr::binary(Op::Add, a.clone(), x.clone()), y, frame);
+            }
+            Expr::Binary(Op::Mul, x, y) if op == Op::Add && apart(b) && is_leaf(x) && y.constant() == Some(2) => {
+                return self.binary(target, op, &Expr::binary(op, a.clone(), x.clone()), x, frame);
+            }
+            _ => {}
+        }
         match (op, b.constant()) {
             (Op::Add | Op::Sub, Some(amount @ (1 | 2))) => {
                 self.compute(target, a, frame);

@@ -1,3 +1,0 @@
-//! The sequence benchmarks.
-
-pub fn run() {}

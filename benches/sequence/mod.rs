@@ -1,0 +1,51 @@
+//! How fast each strategy tries candidates, whether holes pay, and what each part of the search contributes.
+
+mod holes;
+mod parts;
+mod tasks;
+
+use std::time::Duration;
+
+use totc::internals::cancel::Cancel;
+use totc::internals::input::Source;
+use totc::internals::lang::toten::{self, Program};
+use totc::internals::random::mix;
+use totc::internals::search::Budget;
+use totc::internals::search::sequence::{Engine, Features, Seeker, Settings, Strategy, Target};
+
+use crate::on_threads;
+pub use parts::run as parts;
+
+fn parse(text: &str) -> Program {
+    toten::parse(&Source::new("benchmark", text)).expect("the program is valid")
+}
+
+pub fn run() {
+    candidates();
+    holes::run();
+}
+
+fn candidates() {
+    println!("Two seconds on 20 random terms, which no rule fits.\n");
+    println!("| search | engine | candidates a second, one thread | two threads |\n|---|---|---|---|");
+    let noise = Target::new("noise", (0..20).map(|n| (mix(n) % 50) as i64).collect(), None);
+    let all = Features::default();
+    let evolution = Features { enumeration: false, ..all };
+    for (name, strategy, features, engine) in [
+        ("classic", Strategy::Classic, all, Engine::Auto),
+        ("classic", Strategy::Classic, all, Engine::Jit),
+        ("evolution alone", Strategy::Grow, evolution, Engine::Auto),
+        ("evolution alone", Strategy::Grow, evolution, Engine::Interp),
+        ("evolution alone", Strategy::Grow, evolution, Engine::Jit),
+        ("grow", Strategy::Grow, all, Engine::Auto),
+    ] {
+        let rate = || {
+            let budget = Budget { time: Some(Duration::from_secs(2)), evaluations: None, rounds: Some(u64::MAX) };
+            let mut seeker = Seeker::new(Settings { strategy, features, engine, ..Settings::new(1) });
+            let solution = seeker.solve(&noise, budget, &Cancel::default(), None, |_| {}).expect("no file is used");
+            solution.history.last().map_or(0.0, |last| last.evaluations as f64 / last.seconds)
+        };
+        let [one, two] = [1, 2].map(|threads| on_threads(threads, rate));
+        println!("| {name} | {} | {one:.0} | {two:.0} |", format!("{engine:?}").to_lowercase());
+    }
+}

@@ -1,0 +1,60 @@
+//! What each part of the search contributes. The budget is counted in work, so the table is the same on any machine.
+
+use totc::internals::cancel::Cancel;
+use totc::internals::lang::toten::Machine;
+use totc::internals::search::Budget;
+use totc::internals::search::sequence::{Features, Seeker, Settings, Strategy, Target};
+
+use super::{parse, tasks};
+
+const SEEDS: u64 = 3;
+const ROUNDS: u64 = 60;
+
+fn predicts(seeker: &mut Seeker, terms: &[i64]) -> bool {
+    let target = Target::new("", terms.to_vec(), Some(tasks::SHOWN.min(terms.len() * 2 / 3)));
+    let budget = Budget { rounds: (seeker.settings.strategy != Strategy::Classic).then_some(ROUNDS), ..Budget::default() };
+    let solution = seeker.solve(&target, budget, &Cancel::default(), None, |_| {});
+    solution.is_ok_and(|solution| solution.answer.unseen_matched == target.unseen.len())
+}
+
+fn mends(seeker: &mut Seeker, (right, mistakes): &(&str, [(&str, &str); 2])) -> bool {
+    let mut terms = Vec::new();
+    Machine::new(&parse(right).instructions).run(u64::MAX, |term| {
+        terms.push(term);
+        terms.len() < 30
+    });
+    let guess = mistakes.iter().fold(right.to_string(), |text, (from, to)| text.replace(from, to));
+    seeker.settings.starts = vec![parse(&guess)];
+    let mended = predicts(seeker, &terms);
+    seeker.settings.starts.clear();
+    mended
+}
+
+pub fn run() {
+    let (groups, all) = (tasks::groups(), Features::default());
+    println!("Sequences predicted to their end, as the mean over {SEEDS} seeds, in {ROUNDS} rounds or 1,000 generations.\n");
+    let heads: Vec<String> = groups.iter().map(|(name, tasks)| format!("{name}, of {}", tasks.len())).collect();
+    println!("| search | {} | guesses mended, of {} |\n|---|---|---|---|---|---|", heads.join(" | "), tasks::GUESSES.len());
+    for (name, strategy, features) in [
+        ("`grow`", Strategy::Grow, all),
+        ("without loops as parts of others", Strategy::Grow, Features { nesting: false, ..all }),
+        ("without ranking the parts", Strategy::Grow, Features { popularity: false, ..all }),
+        ("without undoing the last operations", Strategy::Grow, Features { inversion: false, ..all }),
+        ("without filters", Strategy::Grow, Features { filters: false, ..all }),
+        ("without looking on after a fit", Strategy::Grow, Features { looking_on: false, ..all }),
+        ("without evolution", Strategy::Grow, Features { evolution: false, ..all }),
+        ("without enumeration", Strategy::Grow, Features { enumeration: false, ..all }),
+        ("`classic`", Strategy::Classic, all),
+    ] {
+        let mut seeker = Seeker::new(Settings { strategy, features, ..Settings::new(0) });
+        let mut counts = [0; 5];
+        for seed in 1..=SEEDS {
+            seeker.settings.seed = seed;
+            for (count, (_, tasks)) in counts.iter_mut().zip(&groups) {
+                *count += tasks.iter().filter(|terms| predicts(&mut seeker, terms)).count();
+            }
+            counts[4] += tasks::GUESSES.iter().filter(|guess| mends(&mut seeker, guess)).count();
+        }
+        println!("| {name} | {} |", counts.map(|count| format!("{:.1}", count as f64 / SEEDS as f64)).join(" | "));
+    }
+}
