@@ -18,6 +18,7 @@ pub fn fresh_seed() -> u64 {
 }
 
 /// A bijection that spreads every input bit over the output (SplitMix64's step).
+#[inline]
 pub fn mix(x: u64) -> u64 {
     let x = x.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

@@ -34,7 +34,8 @@ fn with_holes(parent: &[Instruction], holes: &[usize]) -> Module {
     let function = &mut module.functions[0];
     let own_body = std::mem::take(&mut function.blocks[Function::ENTRY].body);
     for value in function.values.keys().collect::<Vec<_>>() {
-        if let Some(number) = function.as_constant(value).map(|constant| constant - FLAGS).filter(|&number| number >= 0) {
+        if let Some(number) = function.as_constant(value).map(|constant| constant - FLAGS).filter(|&number| number >= 0)
+        {
             let [hole, choice] = [number / CHOICES.len() as i64, number % CHOICES.len() as i64];
             let left = function.append(Function::ENTRY, Type::I64, Inst::Input(hole as u8));
             let [right, one, zero] = [choice, 1, 0].map(|constant| function.constant(Type::I64, constant));
@@ -61,7 +62,8 @@ pub fn run() {
         })
         .collect();
 
-    let compile = || Jit::compile(&[with_holes(&parent, &holes)], Effort::Optimized).expect("Cranelift knows this machine");
+    let compile =
+        || Jit::compile(&[with_holes(&parent, &holes)], Effort::Optimized).expect("Cranelift knows this machine");
     let (mut machine, holed, mut wanted) = (Machine::new(&parent), compile(), Vec::new());
     let fuel = machine.run(u64::MAX, |term| {
         wanted.push(term);
@@ -84,7 +86,8 @@ pub fn run() {
     });
     let compiled = least_seconds(3, || {
         for (_, code) in &mutants {
-            let jit = Jit::compile(&[toten::lower(code, Lowering::default())], Effort::Quick).expect("it compiled before");
+            let jit =
+                Jit::compile(&[toten::lower(code, Lowering::default())], Effort::Quick).expect("it compiled before");
             black_box(jit.run(0, 4 * fuel.fuel_used, agreeing()));
         }
     });
@@ -92,9 +95,14 @@ pub fn run() {
         let jit = compile();
         mutants.iter().for_each(|(row, _)| _ = black_box(jit.run_row(0, row, 4 * holed_fuel.fuel_used, agreeing())));
     });
-    println!("\nAll {} mutants of the opcodes of examples/primes.tot, each stopped at its first wrong term.\n", mutants.len());
+    println!(
+        "\nAll {} mutants of the opcodes of examples/primes.tot, each stopped at its first wrong term.\n",
+        mutants.len()
+    );
     println!("| way | µs a mutant |\n|---|---|");
-    for (way, seconds) in [("interpreted", interpreted), ("each compiled", compiled), ("one compilation with holes", through_holes)] {
+    for (way, seconds) in
+        [("interpreted", interpreted), ("each compiled", compiled), ("one compilation with holes", through_holes)]
+    {
         println!("| {way} | {:.1} |", seconds * 1e6 / mutants.len() as f64);
     }
 }

@@ -12,7 +12,8 @@ const ROUNDS: u64 = 60;
 
 fn predicts(seeker: &mut Seeker, terms: &[i64]) -> bool {
     let target = Target::new("", terms.to_vec(), Some(tasks::SHOWN.min(terms.len() * 2 / 3)));
-    let budget = Budget { rounds: (seeker.settings.strategy != Strategy::Classic).then_some(ROUNDS), ..Budget::default() };
+    let budget =
+        Budget { rounds: (seeker.settings.strategy != Strategy::Classic).then_some(ROUNDS), ..Budget::default() };
     let solution = seeker.solve(&target, budget, &Cancel::default(), None, |_| {});
     solution.is_ok_and(|solution| solution.answer.unseen_matched == target.unseen.len())
 }
@@ -32,9 +33,15 @@ fn mends(seeker: &mut Seeker, (right, mistakes): &(&str, [(&str, &str); 2])) -> 
 
 pub fn run() {
     let (groups, all) = (tasks::groups(), Features::default());
-    println!("Sequences predicted to their end, as the mean over {SEEDS} seeds, in {ROUNDS} rounds or 1,000 generations.\n");
+    println!(
+        "Sequences predicted to their end, as the mean over {SEEDS} seeds, in {ROUNDS} rounds or 1,000 generations.\n"
+    );
     let heads: Vec<String> = groups.iter().map(|(name, tasks)| format!("{name}, of {}", tasks.len())).collect();
-    println!("| search | {} | guesses mended, of {} |\n|---|---|---|---|---|---|", heads.join(" | "), tasks::GUESSES.len());
+    println!(
+        "| search | {} | guesses mended, of {} |\n|---|---|---|---|---|---|",
+        heads.join(" | "),
+        tasks::GUESSES.len()
+    );
     for (name, strategy, features) in [
         ("`grow`", Strategy::Grow, all),
         ("without loops as parts of others", Strategy::Grow, Features { nesting: false, ..all }),

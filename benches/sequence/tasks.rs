@@ -82,8 +82,20 @@ pub fn groups() -> [(&'static str, Vec<Vec<i64>>); 4] {
 
 /// Programs too odd for any short rule, each with two mistakes that a user's guess at it has.
 pub const GUESSES: [(&str, [(&str, &str); 2]); 4] = [
-    ("mark 1; setc 9973; mark 2; setc 77; mark 0; mul 0; add 2; mod 1; print 0; up 1", [("setc 77", "setc 76"), ("up 1", "up 1; inc 5")]),
-    ("mark 1; setc 701; mark 0; inc 2; add 2; mul 2; inc 0; mod 1; print 0; up 1", [("add 2", "sub 2"), ("inc 0", "inc 0; inc 3")]),
-    ("mark 3; setc 1009; inc 1; mark 0; inc 2; mul 2; add 1; mod 3; print 0; swap 1; up 1", [("swap 1", "swap 4"), ("inc 2", "dec 2")]),
-    ("mark 3; setc 541; mark 0; inc 1; setv 1; mul 1; mul 1; add 2; mod 3; swap 2; print 2; up 1", [("print 2", "print 1"), ("add 2; ", "")]),
+    (
+        "mark 1; setc 9973; mark 2; setc 77; mark 0; mul 0; add 2; mod 1; print 0; up 1",
+        [("setc 77", "setc 76"), ("up 1", "up 1; inc 5")],
+    ),
+    (
+        "mark 1; setc 701; mark 0; inc 2; add 2; mul 2; inc 0; mod 1; print 0; up 1",
+        [("add 2", "sub 2"), ("inc 0", "inc 0; inc 3")],
+    ),
+    (
+        "mark 3; setc 1009; inc 1; mark 0; inc 2; mul 2; add 1; mod 3; print 0; swap 1; up 1",
+        [("swap 1", "swap 4"), ("inc 2", "dec 2")],
+    ),
+    (
+        "mark 3; setc 541; mark 0; inc 1; setv 1; mul 1; mul 1; add 2; mod 3; swap 2; print 2; up 1",
+        [("print 2", "print 1"), ("add 2; ", "")],
+    ),
 ];

@@ -110,7 +110,8 @@ impl Island {
                 (island.record, epoch.best) = ((matched, length), Some(child.clone()));
             }
             let size = INSTRUCTION_POINTS * length.saturating_sub(free_length) as i64 + length as i64;
-            let score = points(&runner.output, wanted) - size - SILENCE_POINTS * i64::from(outcome.ending != Ending::Output);
+            let score =
+                points(&runner.output, wanted) - size - SILENCE_POINTS * i64::from(outcome.ending != Ending::Output);
             // One that loops without printing earns its children no more fuel.
             let fuel = outcome.fuel_used / if outcome.ending == Ending::Fuel { 4 } else { 1 };
             island.admit(&child, score, fuel, random);

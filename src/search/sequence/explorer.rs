@@ -151,7 +151,7 @@ impl Explorer {
         let stride = self.hunt.step(target, bank, !share.has(step));
         (self.position.steps, self.steps_taken) = (step + 1, step + 1);
         // With few operations the enumeration runs dry, and its empty steps must still end the round.
- found.work += stride.work.max(LEAST_STEP_WORK);
+        found.work += stride.work.max(LEAST_STEP_WORK);
         // Until the hunt is closed every share takes every step, and the first one reports it.
         let (closed, closest) = (self.hunt.is_closed(), self.position.hint.as_ref().map_or(0, |(matched, _)| *matched));
         let reports = share.has(if closed { step } else { 0 });

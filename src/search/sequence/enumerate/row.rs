@@ -105,13 +105,22 @@ impl Row {
     /// A bit for each lane that passes.
     #[inline(always)]
     pub fn mask(&self, passes: impl Fn(f32) -> bool) -> u64 {
-        let half = |lanes: &[f32]| (0..32).fold(0u32, |mask, lane| mask | u32::from(passes(lanes[lane])) << lane);
-        u64::from(half(&self.0[..32])) | u64::from(half(&self.0[32..])) << 32
+        // Plain loops: an iterator's `fold` may stay a call, and then runs without the wide vectors.
+        let (mut low, mut high) = (0u32, 0u32);
+        for lane in 0..LANES / 2 {
+            low |= u32::from(passes(self.0[lane])) << lane;
+            high |= u32::from(passes(self.0[lane + LANES / 2])) << lane;
+        }
+        u64::from(low) | u64::from(high) << 32
     }
 
     #[inline(always)]
     pub fn any(&self, passes: impl Fn(f32) -> bool) -> bool {
-        self.0.iter().fold(false, |any, &value| any | passes(value))
+        let mut any = false;
+        for &value in &self.0 {
+            any |= passes(value);
+        }
+        any
     }
 
     #[inline(always)]
@@ -135,11 +144,12 @@ impl Row {
     /// A hash of the lanes from `first` on.
     #[inline(always)]
     pub fn hash_from(&self, first: usize) -> u64 {
-        let term = |lane: usize| {
+        let mut sum = 0u64;
+        for (lane, &weight) in WEIGHTS.iter().enumerate() {
             let bits = self.0[lane].to_bits();
-            u64::from(bits ^ bits >> 16) * u64::from(if lane < first { 0 } else { WEIGHTS[lane] })
-        };
-        mix((0..LANES).fold(0, |sum: u64, lane| sum.wrapping_add(term(lane))))
+            sum = sum.wrapping_add(u64::from(bits ^ bits >> 16) * u64::from(if lane < first { 0 } else { weight }));
+        }
+        mix(sum)
     }
 
     /// The entries of `table` that the lanes index; unknown outside it.

@@ -7,6 +7,7 @@ use crate::search::sequence::listing::{Line, Listing, uses_accumulator};
 
 /// How far from a line the rewrites look for its partner.
 const REACH: usize = 12;
+const SHORT: usize = 14;
 
 /// Applies rewrites that `accept` lets pass, until none is left or `lines` lines have been handled.
 pub fn exhaust(listing: &mut Listing, mut lines: usize, clock: &Clock, mut accept: impl FnMut(&Listing) -> bool) {
@@ -121,6 +122,21 @@ fn rewrites(listing: &Listing, at: usize) -> Vec<Listing> {
         if line.is_mark() && next.opcode == Opcode::SetC && (-1..=1).contains(&next.operand) {
             let opcode = [Opcode::Dec, Opcode::Zero, Opcode::Inc][(next.operand + 1) as usize];
             propose(&|new| _ = new.lines.splice(at..at + 2, [Line::new(opcode, line.operand)]));
+        }
+    }
+    // In a short program there is time to try every single line for two or three, also with the last mark on its variable.
+    if lines.len() <= SHORT {
+        let variables = listing.variables();
+        for (length, &operand) in
+            (2..=3.min(lines.len() - at)).flat_map(|length| variables.iter().map(move |operand| (length, operand)))
+        {
+            for opcode in Opcode::ALL.into_iter().filter(|&opcode| opcode.names_variable() && opcode != Opcode::Mark) {
+                propose(&|new| {
+                    new.lines.splice(at..at + length, [Line::new(opcode, operand)]);
+                    last_mark.into_iter().for_each(|mark| new.lines[mark].operand = operand);
+                });
+                propose(&|new| _ = new.lines.splice(at..at + length, [Line::new(opcode, operand)]));
+            }
         }
     }
     // Two lines that undo each other go together, or one moves to stand in for the other.

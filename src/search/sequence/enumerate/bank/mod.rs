@@ -77,7 +77,7 @@ impl Bank {
             functions: Functions::default(),
             pools,
             opcodes: ops,
- ops: Op::ALL.into_iter().filter(|op| ops.has(op.opcode())).collect(),
+            ops: Op::ALL.into_iter().filter(|op| ops.has(op.opcode())).collect(),
             features,
             capacity: (for_functions / Functions::BYTES_EACH).clamp(FEWEST_FUNCTIONS, 1 << 28) as usize,
             candidates,

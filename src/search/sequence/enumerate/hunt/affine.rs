@@ -66,18 +66,15 @@ impl View {
     pub fn for_each_fit(&self, window: &Window, row: &Row, mut visit: impl FnMut(Fit)) {
         let least = LEAST_OFFSET.max(-(window.start as i64));
         let first = (window.start as i64 + least) as usize;
-        let at = |lane: usize| -> [f64; OFFSETS] {
-            let values = &row.0[first + lane..first + lane + OFFSETS];
-            std::array::from_fn(|offset| f64::from(values[offset]))
-        };
+        let at = |lane: usize| &row.0[first + lane..first + lane + OFFSETS];
         let (base, a, b, c) = (at(0), at(self.lanes[0]), at(self.lanes[1]), at(self.lanes[2]));
-        let in_line = |i: usize| {
-            let unit = a[i] - base[i];
-            (unit != 0.0)
-                & ((b[i] - base[i]) * self.rises[0] == unit * self.rises[1])
-                & ((c[i] - base[i]) * self.rises[0] == unit * self.rises[2])
-        };
-        let mut likely = (0..OFFSETS).fold(0u32, |mask, i| mask | u32::from(in_line(i)) << i);
+        let mut likely = 0u32;
+        for i in 0..OFFSETS {
+            let base = f64::from(base[i]);
+            let (unit, b, c) = (f64::from(a[i]) - base, f64::from(b[i]) - base, f64::from(c[i]) - base);
+            let in_line = (b * self.rises[0] == unit * self.rises[1]) & (c * self.rises[0] == unit * self.rises[2]);
+            likely |= u32::from(in_line & (unit != 0.0)) << i;
+        }
         while likely != 0 {
             let shift = likely.trailing_zeros() as usize;
             likely &= likely - 1;

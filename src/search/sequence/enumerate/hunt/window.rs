@@ -65,8 +65,10 @@ impl Window {
         const SHIFT: f64 = (3u64 << 51) as f64;
         let first = self.start + offset;
         let lanes = &row.0[first..first + WIDTH];
-        let term = |lane: usize| self.weights[lane].wrapping_mul((f64::from(lanes[lane]) + SHIFT).to_bits());
-        let key = (0..WIDTH).fold(0, |sum: u64, lane| sum.wrapping_add(term(lane)));
+        let mut key = 0u64;
+        for (lane, weight) in self.weights.iter().enumerate() {
+            key = key.wrapping_add(weight.wrapping_mul((f64::from(lanes[lane]) + SHIFT).to_bits()));
+        }
         ((row.unknowns() >> first) as u32 & self.lanes() == 0).then_some(key)
     }
 

@@ -54,7 +54,9 @@ impl Emitter {
             !is_target(a) && (is_target(b) || (is_leaf(a) && (!is_leaf(b) || b.constant() == Some(2))));
         let (a, b) = if op.commutes() && better_swapped && b.constant().is_none() { (b, a) } else { (a, b) };
         // A sum is added on piece by piece, which needs no second variable.
-        let apart = |piece: &Node| piece.is_flat() && Var::ALL.iter().all(|&var| !piece.reads(var) || frame.slot(var) != target);
+        let apart = |piece: &Node| {
+            piece.is_flat() && Var::ALL.iter().all(|&var| !piece.reads(var) || frame.slot(var) != target)
+        };
         match &**b {
             Expr::Binary(inner @ (Op::Add | Op::Sub), x, y) if op == Op::Add && apart(b) => {
                 return self.binary(target, *inner, &Expr::binary(Op::Add, a.clone(), x.clone()), y, frame);
