@@ -1,7 +1,25 @@
 //! totc grows programs from sequences and tables, and compiles them.
 //!
-//! `docs/architecture.md` is the map of the code.
+//! | To | Use |
+//! |---|---|
+//! | parse, run and compile toten | [`Program`] |
+//! | find a program that continues a sequence | [`evolve`] |
+//! | find a program that predicts a column of a table | [`fit`] |
+//!
+//! ```
+//! let answer = totc::evolve(&[1, 3, 6, 10, 15, 21, 28, 36], &totc::EvolveOptions::default())?;
+//! assert_eq!(answer.next[0], 45);
+//!
+//! let program = totc::Program::parse(&answer.program)?;
+//! let run = program.compile()?.run(totc::Limits::default().max_output(100))?;
+//! assert_eq!(run.output[99], 5050);
+//! # Ok::<(), totc::Error>(())
+//! ```
+//!
+//! Bad input gives an [`Error`] with the message that the command line would print. `docs/architecture.md` is the map
+//! of the code.
 
+mod api;
 mod backend;
 mod cancel;
 mod cli;
@@ -9,12 +27,24 @@ mod error;
 mod input;
 mod ir;
 mod lang;
+#[cfg(feature = "python")]
+mod python;
 mod random;
 mod report;
 mod search;
+mod threads;
 mod world;
 
+pub use api::{
+    Column, Compiled, EvolveOptions, Fit, FitOptions, Limits, Model, Program, Run, SearchOptions, Table, evolve, fit,
+};
+pub use cancel::Cancel;
 pub use cli::run_command_line;
+pub use error::{Error, ErrorKind, Result};
+pub use ir::Ending;
+pub use search::StopReason;
+pub use search::sequence::{Answer, Cause, Rival, Stop, Strategy};
+pub use search::table::Task;
 
 /// The crate's insides, for its own benchmarks and fuzzers. Any release may change them.
 #[cfg(feature = "internals")]

@@ -5,6 +5,7 @@ mod evolve;
 mod fiber;
 mod fit;
 mod gene;
+mod manual;
 mod minimize;
 mod mutato;
 mod options;
@@ -19,6 +20,15 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::input::suggest;
 use crate::search::StopReason;
 use console::Console;
+
+/// The parsers and wordings that the Python package has in common with the command line.
+#[cfg(feature = "python")]
+pub mod shared {
+    pub use super::evolve::memory;
+    pub use super::evolve::show::answer as describe_answer;
+    pub use super::fit::show as fit_show;
+    pub use super::options::{count, probability, seconds};
+}
 
 const EXAMPLES: &str = "Examples:
   totc evolve fib                        find a program for the Fibonacci numbers
@@ -67,6 +77,10 @@ enum Command {
     Mutato(mutato::Args),
     /// Run programs that reproduce sexually
     Gene(gene::Args),
+    /// Print a script with which a shell completes totc's commands
+    Completions(manual::CompletionsArgs),
+    /// Write a manual page for each command
+    ManPages(manual::PagesArgs),
 }
 
 /// How a command that met no error ends.
@@ -147,5 +161,7 @@ fn dispatch(cli: Cli, console: &Console) -> Result<Status> {
         Command::Fiber(args) => fiber::run(args, console),
         Command::Mutato(args) => mutato::run(args, console),
         Command::Gene(args) => gene::run(args, console),
+        Command::Completions(args) => manual::completions(&args, console),
+        Command::ManPages(args) => manual::pages(&args),
     }
 }

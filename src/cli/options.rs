@@ -32,8 +32,7 @@ pub struct ThreadsOption {
 impl ThreadsOption {
     /// Runs `work` with this many threads behind every parallel loop in it.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build();
-        pool.map_err(|cause| Error::input(format!("cannot start threads: {cause}")))?.install(work)
+        crate::threads::on_threads(self.threads.map(usize::from), work)
     }
 }
 

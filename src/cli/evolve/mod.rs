@@ -2,21 +2,21 @@
 
 mod batch;
 mod picture;
-mod show;
+pub mod show;
 mod target;
 
 use std::path::{Path, PathBuf};
 
 use super::options::{SearchOptions, count};
 use super::{Console, Status};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::terms::MAX_TERMS;
 use crate::lang::toten;
 use crate::report::file;
-use crate::search::sequence::{DEFAULT_MEMORY, Engine, OpSet, Seeker, Settings, Snapshot, Solution, Strategy};
+use crate::search::sequence::{
+    DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Seeker, Settings, Snapshot, Solution, Strategy,
+};
 pub use target::accept_negative_terms;
-
-const LEAST_MEMORY: u64 = 100_000_000;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -82,17 +82,7 @@ impl Args {
     /// All but the seed, which a checkpoint may decide.
     fn settings(&self) -> Result<Settings> {
         let ops = self.ops.unwrap_or_default();
-        let start = |path: &PathBuf| {
-            let program = toten::load(path)?;
-            match program.instructions.iter().find(|instruction| !ops.has(instruction.opcode)) {
-                Some(other) => Err(Error::usage(format!(
-                    "{} uses `{}`, which --ops leaves out",
-                    path.display(),
-                    other.opcode.name()
-                ))),
-                None => Ok(program),
-            }
-        };
+        let start = |path: &PathBuf| ops.admit(toten::load(path)?, &path.display().to_string());
         Ok(Settings {
             strategy: self.strategy,
             engine: self.engine,
@@ -115,7 +105,8 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
 }
 
 fn run_one(args: &Args, console: &Console) -> Result<Status> {
-    let (request, options) = (target::read(args, console)?, &args.search);
+    let ((request, generations), options) = (target::read(args)?, &args.search);
+    request.notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
     let target = &request.target;
     options.check_outputs(&request.file.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
     let mut settings = args.settings()?;
@@ -134,7 +125,7 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
         }
     };
     let solution =
-        Seeker::new(settings).solve(target, options.budget(request.generations), &cancel, checkpoint.as_ref(), watch);
+        Seeker::new(settings).solve(target, options.budget(generations), &cancel, checkpoint.as_ref(), watch);
     spinner.finish_and_clear();
     let Solution { answer, history, failure } = solution?;
 
@@ -153,7 +144,7 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
     Ok(Status::of_search(answer.solved, answer.end))
 }
 
-fn memory(text: &str) -> std::result::Result<u64, String> {
+pub fn memory(text: &str) -> std::result::Result<u64, String> {
     let text = text.trim().to_ascii_uppercase();
     let text = text.trim_end_matches(['B', 'I']);
     let number = text.trim_end_matches(['K', 'M', 'G', 'T']);

@@ -2,23 +2,13 @@
 
 use std::ffi::OsString;
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::Args;
-use crate::cli::Console;
 use crate::cli::options::count;
 use crate::error::{Error, Result};
 use crate::input::terms::{self, Preset};
-use crate::input::{Source, display_name, suggest};
-use crate::report::counted;
-use crate::search::sequence::{Strategy, Target};
-
-pub struct Request {
-    pub target: Target,
-    pub generations: Option<u64>,
-    /// The file that the terms came from.
-    pub file: Option<PathBuf>,
-}
+use crate::search::sequence::Request;
 
 /// Respells the minus of a first term such as `-1,2,-3`, which would be taken for an option.
 pub fn accept_negative_terms(mut arguments: Vec<OsString>) -> Vec<OsString> {
@@ -34,7 +24,8 @@ pub fn accept_negative_terms(mut arguments: Vec<OsString>) -> Vec<OsString> {
     arguments
 }
 
-pub fn read(args: &Args, console: &Console) -> Result<Request> {
+/// The target, and the most generations.
+pub fn read(args: &Args) -> Result<(Request, Option<u64>)> {
     let (word, generations) = match args.words.as_slice() {
         [] => (None, None),
         [word] => (Some(word.clone()), None),
@@ -46,29 +37,18 @@ pub fn read(args: &Args, console: &Console) -> Result<Request> {
         }
         words => (Some(words.join(" ")), None),
     };
-    let of_preset = |preset| Target::of_preset(preset, args.strategy == Strategy::Classic, args.shown());
-    let word = word.as_deref().map(str::trim);
-    let (sequence, file) = match (word, &args.oeis) {
-        (Some(number), Some(stripped)) => (terms::find(stripped, number)?, Some(stripped.clone())),
+    let request = match (word.as_deref().map(str::trim), args.oeis.as_deref()) {
+        (Some(number), Some(file)) => Request::of_sequence(terms::find(file, number)?, Some(file), args.shown()),
         (None, Some(_)) => {
             return Err(Error::usage("--oeis needs an A-number").with_help("totc evolve A000217 --oeis stripped.gz"));
         }
         (None, None) => match piped()? {
-            Some(sequence) => (sequence, Some("-".into())),
-            None => return Ok(Request { target: of_preset(Preset::Named("count")), generations, file: None }),
+            Some(sequence) => Request::of_sequence(sequence, Some(Path::new("-")), args.shown()),
+            None => Request::of_preset(Preset::Named("count"), args.strategy, args.shown()),
         },
-        (Some(word), None) => match Preset::parse(word)? {
-            Some(preset) => return Ok(Request { target: of_preset(preset), generations, file: None }),
-            None if word == "-" || Path::new(word).exists() => (terms::read(Path::new(word))?, Some(word.into())),
-            None => (typed(word)?, None),
-        },
+        (Some(word), None) => Request::of_word(word, args.strategy, args.shown())?,
     };
-    sequence.notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
-    if args.shown().is_some_and(|shown| shown > sequence.terms.len()) {
-        console.note(format_args!("note: there are only {}", counted(sequence.terms.len() as u64, "term")));
-    }
-    let name = file.as_deref().map_or_else(|| sequence.opening(), display_name);
-    Ok(Request { target: Target::of_sequence(sequence, &name, args.shown()), generations, file })
+    Ok((request, generations))
 }
 
 /// The terms on standard input, unless that is a terminal or empty.
@@ -77,17 +57,4 @@ fn piped() -> Result<Option<terms::Sequence>> {
     let has_input =
         !std::io::stdin().is_terminal() && std::io::stdin().lock().fill_buf().is_ok_and(|bytes| !bytes.is_empty());
     has_input.then(|| terms::read(Path::new("-"))).transpose()
-}
-
-fn typed(word: &str) -> Result<terms::Sequence> {
-    let is_one_word = !word.contains([',', ';', ' ', '\t', '\n']);
-    if let Some(number) = terms::a_number(word) {
-        return Err(Error::usage(format!("{number} needs a file to be looked up in"))
-            .with_help("add --oeis stripped.gz; the OEIS publishes that file, and totc uses no network"));
-    }
-    if is_one_word && word.starts_with(|c: char| c.is_alphabetic() || "./~".contains(c)) {
-        let error = Error::input(format!("`{word}` is no preset, no list of terms and no file that exists"));
-        return Err(error.with_help(suggest(word, Preset::NAMES)));
-    }
-    terms::parse(&Source::new("the terms", word))
 }

@@ -2,7 +2,7 @@
 
 mod files;
 mod reading;
-mod show;
+pub mod show;
 
 use std::path::{Path, PathBuf};
 

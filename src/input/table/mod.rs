@@ -1,5 +1,6 @@
 //! Tables of named columns, from files as people save them or from memory.
 
+mod labels;
 mod layout;
 mod number;
 mod read;
@@ -113,7 +114,6 @@ impl Column {
     }
 
     /// The empty string is a missing value. Text that spells a number counts as that number.
-    #[cfg_attr(not(any(test, feature = "internals")), allow(dead_code, reason = "for callers with tables in memory"))]
     pub fn of_text<'a>(name: impl Into<String>, cells: impl IntoIterator<Item = &'a str>) -> Self {
         let mut coder = Coder::default();
         cells.into_iter().for_each(|cell| coder.push(cell));

@@ -17,9 +17,12 @@ mod listing;
 pub mod minimize;
 mod opset;
 mod quest;
+mod request;
 mod rule;
 mod runner;
 mod settings;
+#[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only the Python package has a cluster"))]
+pub mod shares;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -27,10 +30,10 @@ mod tests;
 pub use answer::{Answer, Rival};
 pub use batch::Lenders;
 pub use enumerate::Features;
-pub use explorer::{Share, Yield};
 pub use forecast::{Cause, Stop};
 pub use opset::OpSet;
 pub use quest::{Sample, Seeker, Snapshot, Solution};
+pub use request::{LEAST_MEMORY, Request};
 pub use runner::{Engine, Runner};
 pub use settings::{DEFAULT_MEMORY, Settings, Strategy};
 pub use target::Target;

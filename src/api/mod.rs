@@ -1,0 +1,11 @@
+//! The library's public face. It adds no logic of its own, and hides the types that are free to change.
+
+mod options;
+mod program;
+mod sequence;
+mod table;
+
+pub use options::SearchOptions;
+pub use program::{Compiled, Limits, Program, Run};
+pub use sequence::{EvolveOptions, evolve};
+pub use table::{Column, Fit, FitOptions, Model, Table, fit};

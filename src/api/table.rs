@@ -1,0 +1,218 @@
+//! Finding a program for a table.
+
+use std::fmt;
+use std::path::Path;
+
+use super::SearchOptions;
+use super::options::check_range;
+use crate::error::Result;
+use crate::input::Source;
+use crate::input::table::{self as input, ReadOptions};
+use crate::search::StopReason;
+use crate::search::table::{self as search, DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, Task, Unseen};
+use crate::threads::on_threads;
+
+const MOST_WORDS: usize = 2000;
+
+/// A named column of a [`Table`].
+#[derive(Clone, Debug)]
+pub struct Column(input::Column);
+
+impl Column {
+    /// NaN is a missing value.
+    pub fn of_numbers(name: &str, numbers: impl IntoIterator<Item = f64>) -> Self {
+        Self(input::Column::of_numbers(name, numbers.into_iter().collect()))
+    }
+
+    /// Cells as a file would hold them: one that spells a number is that number, and an empty one is missing.
+    pub fn of_text<'a>(name: &str, cells: impl IntoIterator<Item = &'a str>) -> Self {
+        Self(input::Column::of_text(name, cells))
+    }
+
+    /// Each distinct text is a category, whatever it spells.
+    pub fn of_labels<'a>(name: &str, cells: impl IntoIterator<Item = &'a str>) -> Self {
+        Self(input::Column::of_labels(name, cells))
+    }
+}
+
+/// Columns of equal length with distinct names.
+#[derive(Clone, Debug)]
+pub struct Table(pub(crate) input::Table);
+
+impl Table {
+    /// A table in memory, with at least one row.
+    pub fn new(columns: impl IntoIterator<Item = Column>) -> Result<Self> {
+        input::Table::new("the table", columns.into_iter().map(|column| column.0).collect()).map(Self)
+    }
+
+    /// Reads a file such as CSV, and finds its separator, decimal mark and header by itself.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        input::Table::read(path.as_ref(), &ReadOptions::default()).map(Self)
+    }
+}
+
+/// The options of `totc fit`. Start from the default, and set what you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The budget, the seed and the threads.
+    pub search: SearchOptions,
+    /// The column to predict. By default the last.
+    pub target: Option<String>,
+    /// By default `Classify` or `Regress`, as the target suggests.
+    pub task: Option<Task>,
+    /// The inputs. By default all other columns.
+    pub columns: Vec<String>,
+    /// Columns to leave out.
+    pub ignore: Vec<String>,
+    /// Columns that hold categories, even where they look like numbers.
+    pub categorical: Vec<String>,
+    /// The share of the rows that is kept from the search to score it on, from 0 to 0.9. By default 0.2.
+    pub holdout: f64,
+    /// The longest program for `Classify` and `Regress`.
+    pub max_words: usize,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self {
+            search: SearchOptions::default(),
+            target: None,
+            task: None,
+            columns: Vec::new(),
+            ignore: Vec::new(),
+            categorical: Vec::new(),
+            holdout: DEFAULT_HOLDOUT,
+            max_words: DEFAULT_MOST_WORDS,
+        }
+    }
+}
+
+/// What a search for a table found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The best program.
+    pub model: Model,
+    /// False only for an exact task whose program is wrong on some row.
+    pub solved: bool,
+    /// Why the search ended.
+    pub end: StopReason,
+    /// The seed, with which the search can be repeated.
+    pub seed: u64,
+    /// Decisions about the table that you may want to overrule, such as a column that was left out.
+    pub notes: Vec<String>,
+}
+
+/// Finds a short branch-free program that computes one column of `table` from the others.
+///
+/// ```
+/// use totc::{Column, FitOptions, Table};
+///
+/// let size = |n| if n < 20 { "small" } else { "large" };
+/// let table = Table::new([
+///     Column::of_numbers("length", (0..40).map(f64::from)),
+///     Column::of_labels("size", (0..40).map(size)),
+/// ])?;
+/// let mut options = FitOptions::default();
+/// (options.search.seed, options.search.rounds) = (Some(1), Some(5));
+/// let model = totc::fit(&table, &options)?.model;
+///
+/// let new = Table::new([Column::of_numbers("length", [3.0, 35.0])])?;
+/// assert_eq!(model.predict_labels(&new)?, ["small", "large"]);
+/// assert!(model.to_c("size_of")?.contains("size_of("));
+/// assert_eq!(totc::Model::parse(&model.to_string())?, model);
+/// # Ok::<(), totc::Error>(())
+/// ```
+pub fn fit(table: &Table, options: &FitOptions) -> Result<Fit> {
+    let (fitted, notes) = options.fit(table)?;
+    Ok(Fit { solved: fitted.is_solved(), end: fitted.end?, seed: fitted.seed, model: Model(fitted.model), notes })
+}
+
+impl FitOptions {
+    /// The search's own result, and the notes.
+    pub(crate) fn fit(&self, table: &Table) -> Result<(Fitted, Vec<String>)> {
+        self.search.check()?;
+        check_range("max_words", self.max_words, 1..=MOST_WORDS)?;
+        let Self { search, target, task, columns, ignore, categorical, holdout, max_words } = self.clone();
+        let settings = search::Settings {
+            target,
+            task,
+            columns,
+            ignored: ignore,
+            categorical,
+            holdout,
+            most_words: max_words,
+            budget: search.budget(),
+            seed: search.seed,
+            islands: search.islands,
+            checkpoint: search.checkpoint,
+            ..search::Settings::default()
+        };
+        let mut notes = table.0.notes.clone();
+        let watch = |event: Event<'_>| {
+            if let Event::Note(note) = event {
+                notes.push(note.to_owned());
+            }
+        };
+        let fitted = on_threads(search.threads, || search::fit(&table.0, &settings, &search.cancel, watch))?;
+        Ok((fitted, notes))
+    }
+}
+
+/// A fitted CLGP program, with all that it takes to apply it. It displays as the file of `totc fit --save`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model(pub(crate) search::Model);
+
+impl Model {
+    /// Reads the text of a saved model.
+    pub fn parse(text: &str) -> Result<Self> {
+        search::Model::parse(&Source::new("<model>", text)).map(Self)
+    }
+
+    /// Reads a saved model.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        search::Model::load(path.as_ref()).map(Self)
+    }
+
+    /// What kind of program it is.
+    pub fn task(&self) -> Task {
+        self.0.task()
+    }
+
+    /// The labels. Only a model for [`Task::Classify`] has any.
+    pub fn classes(&self) -> &[String] {
+        self.0.classes()
+    }
+
+    /// The program as assignments over the columns' names.
+    pub fn formula(&self) -> String {
+        self.0.formula().join("\n")
+    }
+
+    /// Its accuracy, or R² for [`Task::Regress`], on the rows that were held out, if any were.
+    pub fn held_out_score(&self) -> Option<f64> {
+        self.0.point()?.held_out
+    }
+
+    /// Each row's number, or the place of its label in [`classes`](Self::classes). Columns are matched by name.
+    pub fn predict(&self, table: &Table) -> Result<Vec<f64>> {
+        Ok(self.0.predict(&table.0, Unseen::Refuse)?.numbers().collect())
+    }
+
+    /// Each row's label or number, as the fitted table would spell it.
+    pub fn predict_labels(&self, table: &Table) -> Result<Vec<String>> {
+        Ok(self.0.predict(&table.0, Unseen::Refuse)?.texts().map(String::from).collect())
+    }
+
+    /// The source of a C function of this name, which needs no library.
+    pub fn to_c(&self, function: &str) -> Result<String> {
+        self.0.to_c(function)
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}

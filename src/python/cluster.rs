@@ -1,0 +1,145 @@
+//! The pieces that `totc.cluster` puts on its client and its workers.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use pyo3::prelude::*;
+
+use super::sequence::{Search, pack, unpack};
+use super::wait::stoppable;
+use super::{from_json, to_json};
+use crate::api::SearchOptions;
+use crate::cancel::Cancel;
+use crate::error::{Error, Result};
+use crate::input::terms;
+use crate::search::sequence::shares::{self, Order, Slice, Worker};
+use crate::search::sequence::{self, Lenders, Target};
+use crate::threads::on_threads;
+
+/// The lines of a batch file: each one's number, and its packed target or else its error.
+#[pyclass(frozen, module = "totc._native")]
+pub struct Batch {
+    lines: Mutex<terms::Batch>,
+    shown: Option<usize>,
+}
+
+#[pymethods]
+impl Batch {
+    #[new]
+    fn new(path: PathBuf, search: &Search) -> PyResult<Self> {
+        Ok(Self { lines: Mutex::new(terms::Batch::open(&path)?), shown: search.options.terms })
+    }
+
+    fn __iter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    fn __next__(&self, py: Python<'_>) -> Option<(usize, String, Option<String>)> {
+        let (line, sequence) = py.detach(|| lock(&self.lines).next())?;
+        Some(match sequence {
+            Ok(sequence) => (line, pack(Target::of_sequence(sequence, &format!("line {line}"), self.shown)), None),
+            Err(error) => (line, String::new(), Some(error.to_string())),
+        })
+    }
+}
+
+/// What is kept from one task to the next, since it is costly to make again. Calls take turns.
+#[pyclass(frozen, module = "totc._native")]
+pub struct Seeker {
+    search: SearchOptions,
+    kept: Mutex<Kept>,
+}
+
+struct Kept {
+    seeker: sequence::Seeker,
+    lenders: Lenders,
+    /// For the packed target beside it.
+    worker: Option<(String, Worker)>,
+}
+
+#[pymethods]
+impl Seeker {
+    #[new]
+    fn new(search: &Search) -> PyResult<Self> {
+        let seeker = sequence::Seeker::new(search.options.settings()?);
+        let kept = Mutex::new(Kept { seeker, lenders: Lenders::default(), worker: None });
+        Ok(Self { search: search.options.search.clone(), kept })
+    }
+
+    fn solve(&self, py: Python<'_>, target: &str) -> PyResult<String> {
+        self.with(py, |kept, cancel| {
+            Ok(to_json(&kept.seeker.solve(&unpack(target)?, self.search.budget(), cancel, None, |_| {})?.answer))
+        })
+    }
+
+    /// Does an order of a search in shares.
+    fn work(&self, py: Python<'_>, target: &str, order: &str) -> PyResult<String> {
+        self.with(py, |Kept { seeker, worker, .. }, cancel| {
+            let (_, worker) = match worker.take().filter(|kept| kept.0 == target) {
+                Some(kept) => worker.insert(kept),
+                None => worker.insert((target.to_owned(), Worker::new(unpack(target)?))),
+            };
+            let slice = worker.work(seeker, from_json(order)?, cancel);
+            Ok(to_json(&slice.ok_or_else(|| Error::input("the work was interrupted"))?))
+        })
+    }
+
+    /// The answer, or a better one that builds on those that were lent.
+    fn borrow(&self, py: Python<'_>, target: &str, answer: &str) -> PyResult<String> {
+        self.with(py, |Kept { seeker, lenders, .. }, cancel| {
+            Ok(to_json(&seeker.borrow(&unpack(target)?, from_json(answer)?, lenders, cancel)))
+        })
+    }
+
+    fn lend(&self, py: Python<'_>, answer: &str) -> PyResult<()> {
+        let answer = from_json(answer)?;
+        py.detach(|| lock(&self.kept).lenders.add(&answer));
+        Ok(())
+    }
+}
+
+impl Seeker {
+    fn with(&self, py: Python<'_>, work: impl FnOnce(&mut Kept, &Cancel) -> Result<String> + Send) -> PyResult<String> {
+        stoppable(py, |cancel| {
+            // The lock is taken outside the pool, whose threads must never wait for it.
+            let kept = &mut *lock(&self.kept);
+            on_threads(self.search.threads, || work(kept, cancel))
+        })
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A Python object with the methods `start` and `collect`. An exception in either ends the search.
+pub struct Crew<'a> {
+    pub crew: Py<PyAny>,
+    pub cancel: &'a Cancel,
+    pub failure: Option<PyErr>,
+}
+
+impl Crew<'_> {
+    fn call<T>(&mut self, call: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> Option<T> {
+        let fail = |failure| {
+            self.failure.get_or_insert(failure);
+            self.cancel.raise();
+        };
+        Python::attach(|py| call(self.crew.bind(py))).map_err(fail).ok()
+    }
+}
+
+impl shares::Crew for Crew<'_> {
+    fn start(&mut self, orders: Vec<Order>) {
+        let orders: Vec<String> = orders.iter().map(to_json).collect();
+        self.call(|crew| crew.call_method1("start", (orders,)).map(drop));
+    }
+
+    fn collect(&mut self) -> Option<Vec<Slice>> {
+        self.call(|crew| {
+            let slices: Option<Vec<String>> = crew.call_method0("collect")?.extract()?;
+            let parse = |slices: Vec<String>| slices.iter().map(|slice| from_json(slice)).collect::<Result<_>>();
+            Ok(slices.map(parse).transpose()?)
+        })?
+    }
+}

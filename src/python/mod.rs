@@ -1,0 +1,86 @@
+//! `totc._native`, the extension module under the Python package in `python/`.
+//!
+//! It only carries values across: results as the command line's JSON, and arrays as bytes. `_native.pyi` gives its types.
+
+mod cluster;
+mod fiber;
+mod options;
+mod program;
+mod sequence;
+mod table;
+mod wait;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use crate::error::ErrorKind;
+use crate::report::file;
+
+pyo3::create_exception!(totc, Error, PyValueError, "Something is wrong in the input or the surroundings.");
+pyo3::create_exception!(totc, ParseError, Error, "Text has faults; the message gives the line and column of each.");
+pyo3::create_exception!(totc, UsageError, Error, "Options are out of range or contradict one another.");
+
+impl From<crate::Error> for PyErr {
+    fn from(error: crate::Error) -> Self {
+        match error.kind() {
+            ErrorKind::Syntax => ParseError::new_err(error.to_string()),
+            ErrorKind::Usage => UsageError::new_err(error.to_string()),
+            ErrorKind::Input | ErrorKind::ClosedPipe => Error::new_err(error.to_string()),
+        }
+    }
+}
+
+#[pyfunction]
+fn run_command_line(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| crate::run_command_line(arguments))
+}
+
+#[pyfunction]
+fn check_outputs(outputs: Vec<PathBuf>, inputs: Vec<PathBuf>) -> PyResult<()> {
+    let inputs: Vec<_> = inputs.iter().map(PathBuf::as_path).collect();
+    Ok(file::check_outputs(outputs.iter().map(PathBuf::as_path), &inputs)?)
+}
+
+#[pyfunction]
+fn write_file(path: PathBuf, text: String) -> PyResult<()> {
+    Ok(file::write(&path, text)?)
+}
+
+fn to_json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("what crosses to Python is plain data")
+}
+
+fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> crate::Result<T> {
+    serde_json::from_str(text)
+        .map_err(|cause| crate::Error::input(format!("this is not what this totc wrote: {cause}")))
+}
+
+/// Memory that NumPy can take over.
+fn to_bytes<const N: usize>(py: Python<'_>, items: impl Iterator<Item = [u8; N]>) -> Bound<'_, PyByteArray> {
+    PyByteArray::new(py, items.collect::<Vec<_>>().as_flattened())
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("MAX_TERMS", crate::input::terms::MAX_TERMS)?;
+    module.add("Error", module.py().get_type::<Error>())?;
+    module.add("ParseError", module.py().get_type::<ParseError>())?;
+    module.add("UsageError", module.py().get_type::<UsageError>())?;
+    module.add_function(wrap_pyfunction!(run_command_line, module)?)?;
+    module.add_function(wrap_pyfunction!(check_outputs, module)?)?;
+    module.add_function(wrap_pyfunction!(write_file, module)?)?;
+    module.add_function(wrap_pyfunction!(sequence::describe_answer, module)?)?;
+    module.add_function(wrap_pyfunction!(table::fit, module)?)?;
+    module.add_class::<program::Program>()?;
+    module.add_class::<sequence::Search>()?;
+    module.add_class::<cluster::Batch>()?;
+    module.add_class::<cluster::Seeker>()?;
+    module.add_class::<table::Table>()?;
+    module.add_class::<table::Model>()?;
+    module.add_class::<fiber::World>()
+}

@@ -1,0 +1,85 @@
+//! Keyword arguments. They cross as text, so that the command line's own parsers read them.
+
+use std::collections::HashMap;
+
+use clap::ValueEnum;
+
+use crate::api::{EvolveOptions, FitOptions, Program, SearchOptions};
+use crate::cli::shared::{count, memory, seconds};
+use crate::error::{Error, Result};
+use crate::input::suggest;
+
+/// Each name's values. `None` has none, and a name that is absent keeps its default.
+pub type Keywords = HashMap<String, Vec<String>>;
+
+type Parsed<T> = std::result::Result<T, String>;
+
+pub fn parse<T>(name: &str, text: &str, parser: impl Fn(&str) -> Parsed<T>) -> Result<T> {
+    parser(text).map_err(|cause| Error::usage(format!("invalid value '{text}' for `{name}`: {cause}")))
+}
+
+pub fn one<T>(keywords: &Keywords, name: &str, parser: impl Fn(&str) -> Parsed<T>) -> Result<Option<T>> {
+    match keywords.get(name).map(Vec::as_slice) {
+        None | Some([]) => Ok(None),
+        Some(values) => parse(name, &values.join(","), parser).map(Some),
+    }
+}
+
+pub fn size(text: &str) -> Parsed<usize> {
+    count(text).map(|number| number.try_into().unwrap_or(usize::MAX))
+}
+
+pub fn choice<T: ValueEnum>(text: &str) -> Parsed<T> {
+    let values: Vec<_> = T::value_variants().iter().filter_map(T::to_possible_value).collect();
+    T::from_str(text, false).map_err(|_| suggest(text, values.iter().map(|value| value.get_name())))
+}
+
+fn text(text: &str) -> Parsed<String> {
+    Ok(text.to_owned())
+}
+
+fn list(keywords: &Keywords, name: &str) -> Vec<String> {
+    keywords.get(name).cloned().unwrap_or_default()
+}
+
+fn search(keywords: &Keywords) -> Result<SearchOptions> {
+    let usual = SearchOptions::default();
+    Ok(SearchOptions {
+        time: if keywords.contains_key("time") { one(keywords, "time", seconds)? } else { usual.time },
+        evaluations: one(keywords, "evaluations", count)?,
+        rounds: one(keywords, "rounds", count)?,
+        seed: one(keywords, "seed", count)?,
+        threads: one(keywords, "threads", size)?,
+        islands: one(keywords, "islands", size)?.unwrap_or(usual.islands),
+        checkpoint: one(keywords, "checkpoint", text)?.map(Into::into),
+        ..usual
+    })
+}
+
+pub fn evolve(keywords: &Keywords) -> Result<EvolveOptions> {
+    let usual = EvolveOptions::default();
+    Ok(EvolveOptions {
+        search: search(keywords)?,
+        terms: one(keywords, "terms", size)?,
+        predict: one(keywords, "predict", size)?.unwrap_or(usual.predict),
+        strategy: one(keywords, "strategy", choice)?.unwrap_or(usual.strategy),
+        ops: one(keywords, "ops", text)?,
+        fuel: one(keywords, "fuel", count)?,
+        memory: one(keywords, "memory", memory)?.unwrap_or(usual.memory),
+        starts: list(keywords, "start").iter().map(|source| Program::parse(source)).collect::<Result<_>>()?,
+    })
+}
+
+pub fn fit(keywords: &Keywords) -> Result<FitOptions> {
+    let (usual, share) = (FitOptions::default(), |text: &str| text.parse().map_err(|_| "expected a number".to_owned()));
+    Ok(FitOptions {
+        search: search(keywords)?,
+        target: one(keywords, "target", text)?,
+        task: one(keywords, "task", choice)?,
+        columns: list(keywords, "columns"),
+        ignore: list(keywords, "ignore"),
+        categorical: list(keywords, "categorical"),
+        holdout: one(keywords, "holdout", share)?.unwrap_or(usual.holdout),
+        max_words: one(keywords, "max_words", size)?.unwrap_or(usual.max_words),
+    })
+}

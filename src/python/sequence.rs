@@ -1,0 +1,125 @@
+//! Searching for a sequence's program.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::cluster::Crew;
+use super::options::{self, Keywords};
+use super::wait::stoppable;
+use super::{from_json, to_json};
+use crate::api::{EvolveOptions, SearchOptions};
+use crate::cancel::Cancel;
+use crate::cli::shared::describe_answer as in_words;
+use crate::error::Result;
+use crate::input::{Source, terms};
+use crate::search::sequence::shares::solve_in_shares;
+use crate::search::sequence::{Request, Target};
+use crate::threads::on_threads;
+
+/// A [`Target`] on its way through Python, perhaps to another machine.
+#[derive(Serialize, Deserialize)]
+struct Parcel {
+    name: String,
+    terms: Vec<i64>,
+    unseen: Vec<i64>,
+    first_index: i64,
+    training: usize,
+}
+
+pub fn pack(Target { name, terms, unseen, first_index, training, .. }: Target) -> String {
+    to_json(&Parcel { name, terms, unseen, first_index, training })
+}
+
+pub fn unpack(text: &str) -> Result<Target> {
+    let Parcel { name, terms, unseen, first_index, training } = from_json(text)?;
+    let mut target = Target::new(name, terms, None);
+    (target.unseen, target.first_index, target.training) = (unseen, first_index, training);
+    Ok(target)
+}
+
+/// The options of a search. Its readers give a packed target, and notes on the reading.
+#[pyclass(frozen, module = "totc._native")]
+pub struct Search {
+    pub options: EvolveOptions,
+}
+
+#[pymethods]
+impl Search {
+    #[new]
+    fn new(keywords: Keywords) -> PyResult<Self> {
+        let options = options::evolve(&keywords)?;
+        options.settings()?;
+        Ok(Self { options })
+    }
+
+    fn read_word(&self, py: Python<'_>, word: String) -> PyResult<(String, Vec<String>)> {
+        Self::read(py, || Request::of_word(&word, self.options.strategy, self.options.terms))
+    }
+
+    fn read_terms(&self, py: Python<'_>, text: String) -> PyResult<(String, Vec<String>)> {
+        let parse = || terms::parse(&Source::new("the terms", text));
+        Self::read(py, || Ok(Request::of_sequence(parse()?, None, self.options.terms)))
+    }
+
+    /// A file of terms or, with an A-number, a `stripped` file.
+    fn read_file(&self, py: Python<'_>, path: PathBuf, number: Option<String>) -> PyResult<(String, Vec<String>)> {
+        let read = || number.map_or_else(|| terms::read(&path), |number| terms::find(&path, &number));
+        Self::read(py, || Ok(Request::of_sequence(read()?, Some(&path), self.options.terms)))
+    }
+
+    /// All that an answer depends on, but for its seed and its budget.
+    fn problem(&self, target: &str) -> PyResult<String> {
+        Ok(to_json(&(self.options.settings()?.problem(None), self.options.predict, target)))
+    }
+
+    /// The seed that was given, or the checkpoint's, or a fresh one.
+    fn seed(&self, target: Option<&str>) -> PyResult<u64> {
+        let Some(target) = target else { return Ok(self.options.settings()?.seed) };
+        Ok(self.options.open(SPREAD, &unpack(target)?)?.0.seed)
+    }
+
+    fn solve(&self, py: Python<'_>, target: &str) -> PyResult<String> {
+        let solve = |cancel: &Cancel| {
+            let search = SearchOptions { cancel: cancel.clone(), ..self.options.search.clone() };
+            EvolveOptions { search, ..self.options.clone() }.solve(&unpack(target)?)
+        };
+        Ok(to_json(&stoppable(py, solve)?))
+    }
+
+    /// One search, whose rounds `crew` has done in shares.
+    fn spread(&self, py: Python<'_>, target: &str, crew: Py<PyAny>, shares: usize) -> PyResult<String> {
+        let (target, search) = (unpack(target)?, &self.options.search);
+        let (settings, checkpoint) = self.options.open(SPREAD, &target)?;
+        let (answer, failure) = stoppable(py, |cancel| {
+            let mut crew = Crew { crew, cancel, failure: None };
+            let solve = || {
+                solve_in_shares(
+                    (&target, &settings),
+                    (&mut crew, shares),
+                    &search.budget(),
+                    cancel,
+                    checkpoint.as_ref(),
+                )
+            };
+            Ok((on_threads(search.threads, solve)?, crew.failure))
+        })?;
+        failure.map_or(Ok(to_json(&answer)), Err)
+    }
+}
+
+/// Whose checkpoint it is: one machine cannot go on from the positions of many shares.
+const SPREAD: &str = "cluster";
+
+impl Search {
+    fn read(py: Python<'_>, read: impl FnOnce() -> Result<Request> + Send) -> PyResult<(String, Vec<String>)> {
+        let Request { target, notes, .. } = py.detach(read)?;
+        Ok((pack(target), notes))
+    }
+}
+
+#[pyfunction]
+pub fn describe_answer(answer: &str) -> PyResult<String> {
+    Ok(in_words(&from_json(answer)?))
+}
