@@ -1,0 +1,174 @@
+"""Finding a program for a sequence."""
+
+import html
+import itertools
+import os
+from collections.abc import Iterable, Mapping, Set
+from typing import Any, Literal, SupportsFloat, TypeAlias, TypedDict
+
+from . import _native
+from ._support import Keywords, Record, StrPath, keywords, preformatted, spelled, warn
+from .program import Program
+
+Target: TypeAlias = Iterable[SupportsFloat] | StrPath | int
+Start: TypeAlias = "Program | Answer | StrPath"
+
+
+class Stop(TypedDict):
+    """Where a program gives no more terms that can be believed."""
+
+    after: int
+    cause: Literal["overflow", "fuel", "halt"]
+
+
+class Rival(TypedDict):
+    """Another short program that fits the terms, and continues differently."""
+
+    next: list[int]
+    program: str
+    found_by: str
+    formula: str | None
+
+
+class Answer(Record):
+    """What `evolve` found, with the fields of `totc evolve --json`. `print` shows it as the command line does."""
+
+    target: str
+    solved: bool
+    """Whether the program prints every term that the search was given."""
+    program: str
+    """The best program, as toten source."""
+    instructions: int
+    terms: int
+    """How many terms the search was given."""
+    matched: int
+    """How many of them the program prints before its first mistake."""
+    confirmed: int
+    """How many of them are left over after those that it takes to fix the rule. With 0, the fit may be chance."""
+    unseen: int
+    """How many terms the search did not see."""
+    unseen_matched: int
+    next: list[int]
+    """The terms that follow the given ones. Empty unless solved, and cut short at `stops`."""
+    stops: Stop | None
+    found_by: str
+    formula: str | None
+    pseudocode: str
+    rivals: list[Rival]
+    end: Literal["finished", "time", "evaluations", "rounds"]
+    rounds: int
+    evaluations: int
+    jit_compiled: int
+    seconds: float
+    seed: int
+
+    def compile(self) -> Program:
+        """The program, ready to run."""
+        return Program(self.program)
+
+    def to_c(self, fuel: float | None = None, max_output: int | None = None) -> str:
+        """The program as one self-contained C file. Without limits it prints terms for ever."""
+        return self.compile().to_c(fuel, max_output)
+
+    def __str__(self) -> str:
+        return _native.describe_answer(self._json)
+
+    def __repr__(self) -> str:
+        shown = ("solved", "formula", "next") if self.solved else ("solved", "matched", "terms")
+        return f"<totc.Answer for {self.target}: {', '.join(f'{name}={getattr(self, name)!r}' for name in shown)}>"
+
+    def _repr_html_(self) -> str:
+        # All that the command line says beside the program is in comments, and its last line is about the search.
+        verdict, *findings, effort = [line[2:] for line in str(self).splitlines() if line.startswith("#")]
+        return (
+            f"<p><b>{html.escape(verdict)}</b></p>"
+            + preformatted("\n".join(findings))
+            + f"<details><summary>{html.escape(effort)}</summary>{preformatted(self.program)}</details>"
+        )
+
+
+def evolve(
+    target: Target,
+    *,
+    time: float | None = 60,
+    evaluations: float | None = None,
+    rounds: int | None = None,
+    seed: int | None = None,
+    terms: int | None = None,
+    predict: int = 10,
+    strategy: Literal["auto", "grow", "classic"] = "auto",
+    start: "Start | Iterable[Start] | None" = None,
+    ops: Iterable[str] | None = None,
+    fuel: float | None = None,
+    islands: int | None = None,
+    threads: int | None = None,
+    memory: str | int | None = None,
+    checkpoint: StrPath | None = None,
+    oeis: StrPath | None = None,
+) -> Answer:
+    """Finds a program that prints a sequence and continues it.
+
+    >>> evolve([1, 3, 6, 10, 15, 21, 28, 36], predict=3).next
+    [45, 55, 66]
+
+    The first budget to run out ends the search, and then the answer may be the closest miss: see `Answer.solved`.
+
+    Args:
+        target: Integers; a `pathlib.Path` of terms or of a b-file; or what `totc evolve` takes: terms as text, a
+            file's name, a preset such as "primes", or N for 1 to N.
+        time: Stop after this many seconds; `None` for no limit.
+        evaluations: Stop after the round in which this many candidates have been tried.
+        rounds: Stop after this many rounds or generations.
+        seed: With a budget of evaluations or rounds, this alone decides the result. By default a fresh one.
+        terms: Show the search only so many first terms; the rest judge the answer.
+        predict: How many next terms to give.
+        strategy: "auto" tries algebra first, "grow" only searches, and "classic" is the baseline.
+        start: Guesses to start from: programs, earlier answers, toten text or paths.
+        ops: Use only these instructions.
+        fuel: The fuel within which a program must print the terms.
+        islands: Populations that evolve side by side.
+        threads: By default one for each core. The result does not depend on it.
+        memory: The most memory to use, such as "500M" or "4G".
+        checkpoint: Keep the search's state in this file, and go on from it when it exists.
+        oeis: The OEIS `stripped` file in which to look up `target`, an A-number.
+    """
+    options = {name: value for name, value in locals().items() if name not in ("target", "oeis")}
+    search = _native.Search(search_keywords(options))
+    return Answer(search.solve(read_target(search, target, oeis)))
+
+
+def search_keywords(options: Mapping[str, Any]) -> Keywords:
+    """The options of `evolve` as the extension takes them."""
+    start = options.get("start")
+    starts = [start] if isinstance(start, Program | Answer | str | os.PathLike) else start or []
+    sources = [Program(start) if isinstance(start, os.PathLike) else start for start in starts]
+    return keywords(**{**options, "start": sources})
+
+
+def read_target(search: _native.Search, target: Target, oeis: StrPath | None = None) -> str:
+    """The `target` of `evolve`, packed for the extension."""
+    if oeis is not None:
+        packed, notes = search.read_file(oeis, str(target))
+    elif isinstance(target, os.PathLike):
+        packed, notes = search.read_file(target, None)
+    elif isinstance(target, str | int):
+        packed, notes = search.read_word(str(target))
+    elif isinstance(target, Set | Mapping | bytes) or getattr(target, "ndim", 1) != 1:
+        raise TypeError(f"terms must be in one row and in order, as in a list; got this {type(target).__name__}")
+    else:
+        packed, notes = search.read_terms(", ".join(_texts(target)))
+    warn(notes)
+    return packed
+
+
+def _texts(terms: Iterable[SupportsFloat]) -> Iterable[str]:
+    """Terms as text for the command line's reader, as far as the first that it will find too large."""
+    for term in itertools.islice(terms, _native.MAX_TERMS + 1):
+        if not isinstance(term, SupportsFloat):
+            raise TypeError(f"a term must be an integer, not {term!r}")
+        text = spelled(term)
+        if text != str(term) and abs(float(term)) > 2**53:
+            raise _native.Error(f"the float {term} may have lost its last digits\nhelp: give the terms as integers")
+        yield text
+        if len(text) > len(str(-(2**63))):
+            return

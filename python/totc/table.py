@@ -1,0 +1,181 @@
+"""Finding a program for a table, as `totc fit` does. `totc.estimators` does it in scikit-learn's way."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _columns, _native
+from ._support import Record, StrPath, keywords, preformatted, spelled, warn
+
+Task = Literal["classify", "regress", "exact"]
+Unseen = Literal["refuse", "missing"]
+
+
+class Point(TypedDict):
+    """One program of the front of length against score."""
+
+    instructions: int
+    training: float
+    held_out: float | None
+    found_by: str
+    words: list[str]
+
+
+class Model(Record):
+    """A fitted CLGP program, with all that it takes to apply it. `print` shows it as the command line does."""
+
+    task: Task
+    target: str
+    inputs: list[str]
+    inputs_read: list[str]
+    """The inputs that the result depends on."""
+    classes: list[str]
+    words: list[str]
+    instructions: int
+    program: str
+    formula: str
+    metric: Literal["accuracy", "r2"]
+    training: float | None
+    held_out: float | None
+    found_by: str | None
+    front: list[Point]
+    """The best program of each length. See `pick`."""
+
+    def __init__(self, native: _native.Model, text: str | None = None) -> None:
+        super().__init__(text or native.json())
+        self._native = native
+
+    @staticmethod
+    def load(path: StrPath) -> "Model":
+        """Reads a file of `save` or of `totc fit --save`."""
+        return Model(_native.Model.load(path))
+
+    def save(self, path: StrPath) -> None:
+        """Writes the file that `load` and `totc predict` read."""
+        _native.write_file(path, self._native.text())
+
+    def pick(self, words: int) -> "Model":
+        """The model with the best program of the front that has at most so many words."""
+        return Model(self._native.pick(spelled(words)))
+
+    def to_c(self, function: str = "predict") -> str:
+        """The source of a C function of this name, which needs no library."""
+        return self._native.to_c(function)
+
+    def predict(self, table: Any, unseen: Unseen = "refuse") -> NDArray[Any]:
+        """Each row's label, as text, or its number.
+
+        `table` is what `fit` takes, and its columns are matched by name. With `unseen="missing"`, a new category or
+        a number outside the fixed-point range counts as a missing value.
+        """
+        numbers = self._apply(table, unseen, probabilities=False)[:, 0]
+        if self.task == "classify":
+            return np.array(self.classes)[numbers.astype(np.intp)]
+        return numbers.astype(np.int64) if self.task == "exact" else numbers
+
+    def probabilities(self, table: Any, unseen: Unseen = "refuse") -> NDArray[np.float64]:
+        """For each row and each of `classes`, that class's share of the fitted rows with about the same result."""
+        if self.task != "classify":
+            raise _native.UsageError(f"probabilities need a model of classes, and this one's task is {self.task}")
+        return self._apply(table, unseen, probabilities=True)[:, 1:]
+
+    def _apply(self, table: Any, unseen: Unseen, probabilities: bool) -> NDArray[np.float64]:
+        numbers, notes = self._native.predict(_columns.table(table), unseen, probabilities)
+        warn(notes)
+        return np.frombuffer(numbers, np.float64).reshape(-1, 1 + probabilities * len(self.classes))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_native": self._native.text()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _native=_native.Model.parse(state["_native"]))
+
+    def __str__(self) -> str:
+        return self._native.report()
+
+    def __repr__(self) -> str:
+        return f"<totc.{type(self).__name__}: {self.task} `{self.target}` in {self.instructions} words>"
+
+    def _repr_html_(self) -> str:
+        return preformatted(str(self))
+
+
+class Fit(Model):
+    """A model fresh from its search, with all the fields of `totc fit --json`."""
+
+    solved: bool
+    """Only for "exact": whether the program is right on every row."""
+    confusion: list[list[int]]
+    """Only for "classify": how many rows have each true class (down) and each predicted one (across)."""
+    rmse: float
+    """Only for "regress"."""
+    baseline: Point | None
+    training_rows: int
+    held_out_rows: int
+    end: Literal["finished", "time", "evaluations", "rounds"]
+    evaluations: int
+    seconds: float
+    seed: int
+
+    def __init__(self, native: _native.Model, text: str, report: str, notes: list[str]) -> None:
+        super().__init__(native, text)
+        self._report = report
+        self.notes = notes
+        """Decisions about the table that you may want to overrule, such as a column that was left out."""
+
+    def __str__(self) -> str:
+        return self._report + "".join(f"\nnote: {note}" for note in self.notes)
+
+
+def fit(
+    table: Any,
+    target: str | None = None,
+    *,
+    task: Task | None = None,
+    time: float | None = 60,
+    evaluations: float | None = None,
+    rounds: int | None = None,
+    seed: int | None = None,
+    columns: Iterable[str] | None = None,
+    ignore: Iterable[str] | None = None,
+    categorical: Iterable[str] | None = None,
+    holdout: float | None = None,
+    max_words: int | None = None,
+    islands: int | None = None,
+    threads: int | None = None,
+    checkpoint: StrPath | None = None,
+) -> Fit:
+    """Finds a short branch-free program that computes one column of a table from the others.
+
+    >>> pairs = [(a, b) for a in range(-9, 9) for b in range(-9, 9)]
+    >>> a, b = zip(*pairs)
+    >>> model = fit({"a": a, "b": b, "larger": [max(pair) for pair in pairs]}, task="exact")
+    >>> model.predict({"a": [3, 500], "b": [70, -1]}).tolist()
+    [70, 500]
+
+    Args:
+        table: A data frame, a dict of columns, or the path of a file such as CSV.
+        target: The column to predict. By default the last.
+        task: By default "classify" or "regress", as the target suggests. "exact" wants every row right.
+        time: Stop after this many seconds; `None` for no limit.
+        evaluations: Stop after the round in which this many candidates have been tried.
+        rounds: Stop after this many rounds.
+        seed: With a budget of evaluations or rounds, this alone decides the result. By default a fresh one.
+        columns: Use only these columns as inputs.
+        ignore: Leave these columns out.
+        categorical: These columns hold categories, even where they look like numbers. So do a data frame's own.
+        holdout: The share of the rows that is kept from the search, to score it on. By default 0.2.
+        max_words: The longest program that "classify" and "regress" may build.
+        islands: Populations that evolve side by side.
+        threads: By default one for each core. The result does not depend on it.
+        checkpoint: Keep the search's state in this file, and go on from it when it exists.
+    """
+    options = keywords(**{name: value for name, value in locals().items() if name != "table"})
+    if isinstance(table, Mapping) or hasattr(table, "columns"):
+        options["categorical"] += [name for name, cells in _columns.named(table) if _columns.is_categorical(cells)]
+    elif checkpoint is not None and isinstance(table, str | os.PathLike):
+        _native.check_outputs([checkpoint], [table])
+    return Fit(*_native.fit(_columns.table(table), options))
