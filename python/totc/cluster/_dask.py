@@ -1,0 +1,113 @@
+"""Reaching a cluster, and what runs on its workers."""
+
+import contextlib
+import inspect
+import logging
+import threading
+from collections.abc import Iterator, Mapping
+from concurrent.futures import CancelledError
+from typing import Any, TypeAlias
+
+from dask.system import CPU_COUNT
+from distributed import Client, KilledWorker, LocalCluster, get_worker
+from distributed.comm.core import CommClosedError
+
+from .. import _native, sequence
+from .._support import Keywords, warn
+
+Scheduler: TypeAlias = str | Client | None
+
+# On a worker: each place's seeker, with the options that it was made for.
+_kept: dict[int, tuple[Keywords, _native.Seeker]] = {}
+_kept_lock = threading.Lock()
+_WHOLE_WORKER = 0
+
+
+def search_keywords(options: Mapping[str, Any], refused: tuple[str, ...] = ()) -> Keywords:
+    """Options of `totc.evolve` as the extension takes them."""
+    known = inspect.signature(sequence.evolve).parameters.keys() - {"target", "oeis", *refused}
+    for name in options.keys() - known:
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    return sequence.search_keywords(options)
+
+
+@contextlib.contextmanager
+def connect(scheduler: Scheduler, workers: int | None, keywords: Keywords) -> Iterator[Client]:
+    """A client with at least one worker. Dask's failures come out as `totc.Error`."""
+    with contextlib.ExitStack() as stack:
+        client = scheduler if isinstance(scheduler, Client) else stack.enter_context(_client(scheduler, workers))
+        try:
+            if not client.nthreads():
+                warn(["the scheduler has no workers yet; waiting for one"])
+                client.wait_for_workers(1)
+            yield client
+        except KilledWorker as cause:
+            raise _native.Error(
+                f"workers keep dying in {cause.task}\nhelp: give them more memory, or use less"
+            ) from cause
+        except (CancelledError, CommClosedError) as cause:
+            raise _native.Error("the connection to the scheduler was lost") from cause
+        finally:
+            if scheduler is not None and client.status == "running":
+                with contextlib.suppress(OSError):
+                    client.run(release, keywords, on_error="ignore")
+
+
+def check_choice(scheduler: Scheduler, workers: int | None) -> None:
+    """Refuses a number of workers that cannot be had."""
+    if workers is not None and scheduler is not None:
+        raise _native.UsageError("`workers` sizes a local cluster, so it does not go with `scheduler`")
+    if workers is not None and not 1 <= workers <= 1024:
+        raise _native.UsageError(f"`workers` must be from 1 to 1024, not {workers}")
+
+
+@contextlib.contextmanager
+def _client(address: str | None, workers: int | None) -> Iterator[Client]:
+    with contextlib.ExitStack() as stack:
+        place = address if address is not None else stack.enter_context(_local_cluster(workers))
+        try:
+            client = Client(place, set_as_default=False)
+        except (OSError, ValueError) as cause:
+            raise _native.Error(f"cannot reach a Dask scheduler at {address}: {cause}") from cause
+        yield stack.enter_context(client)
+
+
+def _local_cluster(workers: int | None) -> LocalCluster:
+    # A search keeps to its own `memory`. Dask's limit would only stop workers that are doing well.
+    return LocalCluster(
+        n_workers=workers or CPU_COUNT,
+        threads_per_worker=1,
+        memory_limit=0,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+def _seeker(version: str, keywords: Keywords, place: int, threads: int) -> _native.Seeker:
+    if version != _native.VERSION:
+        raise _native.Error(f"a worker has totc {_native.VERSION} and the client {version}; install the same on both")
+    with _kept_lock:
+        if place not in _kept or _kept[place][0] != keywords:
+            search = _native.Search({**keywords, "threads": [str(threads)], "checkpoint": []})
+            _kept[place] = keywords, _native.Seeker(search)
+        return _kept[place][1]
+
+
+def solve(version: str, keywords: Keywords, target: str) -> str:
+    """A task: one sequence of a batch, on one of the worker's threads."""
+    return _seeker(version, keywords, threading.get_ident(), 1).solve(target)
+
+
+def work(version: str, keywords: Keywords, target: str, order: str) -> tuple[str, str]:
+    """A task: a slice of one share of a search, on all of the worker's threads. It also says where it ran."""
+    worker = get_worker()
+    return _seeker(version, keywords, _WHOLE_WORKER, worker.state.nthreads).work(target, order), worker.address
+
+
+def release(keywords: Keywords) -> None:
+    """Frees what a worker has kept for a search that is over."""
+    with _kept_lock:
+        for place in [place for place, kept in _kept.items() if kept[0] == keywords]:
+            del _kept[place]
