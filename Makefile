@@ -1,6 +1,13 @@
 CARGO ?= cargo
+PREFIX ?= /usr/local
+BIN = $(DESTDIR)$(PREFIX)/bin
+SHARE = $(DESTDIR)$(PREFIX)/share
+BUILT = $(or $(CARGO_TARGET_DIR),target)/release/totc
+BASH_COMPLETION = $(SHARE)/bash-completion/completions
+ZSH_COMPLETION = $(SHARE)/zsh/site-functions
+FISH_COMPLETION = $(SHARE)/fish/vendor_completions.d
 
-.PHONY: build test lint bench
+.PHONY: build test lint bench install uninstall test-install test-python
 
 build:
 	$(CARGO) build --release --locked
@@ -14,3 +21,23 @@ lint:
 
 bench:
 	$(CARGO) bench --locked --features internals --bench ratios -- $(ONLY)
+
+# Under sudo Cargo is often not on the PATH, and then what `make` has built is installed.
+install:
+	if command -v $(firstword $(CARGO)) >/dev/null || [ ! -x "$(BUILT)" ]; then $(MAKE) build; fi
+	install -d "$(BIN)" "$(SHARE)/man/man1" "$(BASH_COMPLETION)" "$(ZSH_COMPLETION)" "$(FISH_COMPLETION)"
+	install -m 755 "$(BUILT)" "$(BIN)/totc"
+	umask 022 && "$(BUILT)" man-pages "$(SHARE)/man/man1"
+	umask 022 && "$(BUILT)" completions bash > "$(BASH_COMPLETION)/totc"
+	umask 022 && "$(BUILT)" completions zsh > "$(ZSH_COMPLETION)/_totc"
+	umask 022 && "$(BUILT)" completions fish > "$(FISH_COMPLETION)/totc.fish"
+
+uninstall:
+	rm -f "$(BIN)/totc" "$(SHARE)/man/man1/totc.1" "$(SHARE)"/man/man1/totc-*.1
+	rm -f "$(BASH_COMPLETION)/totc" "$(ZSH_COMPLETION)/_totc" "$(FISH_COMPLETION)/totc.fish"
+
+test-install:
+	CARGO="$(CARGO)" tests/install/run $(ONLY)
+
+test-python:
+	python/check
