@@ -158,7 +158,7 @@ fn a_number_is_learnt_and_its_c_agrees_with_predict() {
 fn names_and_labels_stay_text() {
     let scratch = Scratch::new();
     let (labels, kinds) = (["=1+1", "*/ \"q\" ??/", "é\\"], ["/*", "a;b#@"]);
-    let class = |at: u32| if at % 2 == 0 { 0 } else { 1 + usize::from(noise(at) % 100 > 50) };
+    let class = |at: u32| if at.is_multiple_of(2) { 0 } else { 1 + usize::from(noise(at) % 100 > 50) };
     let row = |at: u32| {
         format!("{},{}.5,\"{}\"", kinds[at as usize % 2], noise(at) % 100, labels[class(at)].replace('"', "\"\""))
     };
@@ -234,6 +234,33 @@ fn the_seed_alone_decides_and_a_resumed_run_equals_an_unbroken_one() {
     scratch
         .totc(&["fit", &file, "--target", "amps", "--islands", "4", "--checkpoint", "c"])
         .fails(1, "differs in the rows");
+}
+
+#[test]
+fn stored_checkpoints_are_resumed() {
+    let scratch = Scratch::new();
+    for (sample, file, task, found_by) in
+        [("fit-1", "motors", "regress", "tree"), ("fit-exact-1", "average", "exact", "enumeration")]
+    {
+        scratch.write("c", std::fs::read(project_file(&format!("tests/samples/{sample}.checkpoint"))).unwrap());
+        let file = project_file(&format!("examples/tables/{file}.csv"));
+        let resumed = scratch
+            .totc(&[
+                "fit",
+                &file,
+                "--task",
+                task,
+                "--islands",
+                "1",
+                "--evaluations",
+                "0",
+                "--checkpoint",
+                "c",
+                "--json",
+            ])
+            .json();
+        assert_eq!((&resumed["seed"], &resumed["found_by"]), (&json!(3), &json!(found_by)));
+    }
 }
 
 #[test]

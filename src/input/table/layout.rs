@@ -204,7 +204,8 @@ fn has_numbers(records: &[Vec<String>]) -> bool {
 fn is_header(record: &[String], rows: &[Vec<String>]) -> bool {
     let counts_up = record.len() > 3 && record.iter().enumerate().all(|(at, cell)| *cell == at.to_string());
     let is_name = |(at, cell): (usize, &String)| {
-        let below = || rows.iter().filter_map(move |row| row.get(at));
+        // Files that were joined end to end repeat their header.
+        let below = || rows.iter().filter(|row| *row != record).filter_map(move |row| row.get(at));
         !is_number(cell)
             && number::read(cell, DecimalMark::Point) != Cell::Missing
             && (!below().any(|other| other == cell)

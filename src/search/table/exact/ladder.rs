@@ -111,11 +111,11 @@ pub fn climb(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     let mut graph = Graph::new(attempt.width());
     let mut atoms = input_atoms(&graph, &inputs);
     let ladders = Ladder::all();
-    for input in 0..attempt.width().min(2) {
+    for (input, values) in inputs.iter().enumerate().take(2) {
         // The plainest ladders are atoms too, so that one can stand on another.
         for ladder in ladders.iter().take(10).filter(|ladder| ladder.join == Ior) {
             let foot = graph.input(input);
-            atoms.push((ladder.build(&mut graph, foot), ladder.evaluate(&inputs[input])));
+            atoms.push((ladder.build(&mut graph, foot), ladder.evaluate(values)));
         }
     }
     let operators = [Add, Sub, And, Eor, Ior, Nor].map(super::super::graph::Operator::Word).to_vec();

@@ -188,7 +188,7 @@ pub(super) mod tests {
     fn division_by_an_immediate_is_exact_around_its_multiples() {
         for divisor in (i16::MIN..=i16::MAX).step_by(97).chain(-60..60) {
             let near = |row: usize| {
-                let multiple = i32::MAX / i32::from(divisor).abs().max(1) >> (row / 6 % 31);
+                let multiple = (i32::MAX / i32::from(divisor).abs().max(1)) >> (row / 6 % 31);
                 (multiple * i32::from(divisor).abs())
                     .wrapping_add(row as i32 % 3 - 1)
                     .wrapping_mul(1 - row as i32 % 2 * 2)
