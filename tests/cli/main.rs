@@ -1,6 +1,7 @@
 //! Tests of the built binary, a module for each command. They share one executable, since linking is the slow part.
 
 mod compile;
+mod docs;
 mod evolve;
 mod fiber;
 mod fit;

@@ -43,6 +43,8 @@ pub fn write_plot(path: &Path, target: &Target, answer: &Answer, history: &[Samp
         series("held back", Mark::Rings, target.terms.len(), held_back),
     ];
     let y_label = if logarithmic { "log10 of the term" } else { "term" };
+    let start = Sample { round: 0, seconds: 0.0, evaluations: 0, matched: 0, instructions: 0, fits: 0 };
+    let history = [&[start], history].concat();
     let over_time = |name: &str, value: fn(&Sample) -> usize| {
         let steps = history
             .windows(2)
@@ -52,11 +54,11 @@ pub fn write_plot(path: &Path, target: &Target, answer: &Answer, history: &[Samp
     };
     let progress = vec![
         over_time("terms matched", |sample| sample.matched),
-        over_time("instructions before shortening", |sample| sample.instructions),
+        over_time("instructions", |sample| sample.instructions),
     ];
     let panels = [
         Panel::new(&answer.target, "index", y_label, terms.into_iter().flatten().collect()),
-        Panel::new("The best program so far", "seconds", "count", progress),
+        Panel::new("The best program so far, before shortening", "seconds", "count", progress),
     ];
     write_svg(path, &panels)
 }

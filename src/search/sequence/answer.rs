@@ -47,7 +47,7 @@ pub struct Answer {
     pub found_by: String,
     /// The rule that the program was made from, if any.
     pub formula: Option<String>,
-    /// The program as structured pseudo-code.
+    /// The program as structured pseudo-code, or the longer one that it was shortened from, if that reads better.
     pub pseudocode: String,
     /// Other short programs that fit and continue differently.
     pub rivals: Vec<Rival>,
@@ -118,7 +118,7 @@ impl Answer {
             stops,
             found_by: find.map_or("nothing", |find| &find.found_by).to_owned(),
             formula: find.and_then(|find| find.formula.clone()),
-            pseudocode: backend::explain(&toten::lower(&program.instructions, Lowering::READABLE)),
+            pseudocode: find.map_or_else(String::new, |find| plainer_explanation(&program, &find.program)),
             program: program.to_string(),
             rivals: jury.rivals(settings.predict).into_iter().take(MOST_RIVALS).map(rival).collect(),
             end: StopReason::Finished,
@@ -134,4 +134,10 @@ impl Answer {
     pub(crate) fn code(&self) -> Option<Program> {
         toten::parse(&Source::new("answer", self.program.as_str())).ok()
     }
+}
+
+/// Shortening shares variables and merges loops, which can hide what a program does.
+fn plainer_explanation(shortened: &Program, original: &Program) -> String {
+    let explain = |program: &Program| backend::explain(&toten::lower(&program.instructions, Lowering::READABLE));
+    std::cmp::min_by_key(explain(shortened), explain(original), |text| text.lines().count())
 }

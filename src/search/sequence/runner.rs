@@ -6,7 +6,7 @@ use crate::lang::Lowering;
 use crate::lang::toten::{Instruction, Machine, lower};
 
 /// For each instruction of a program, the fuel past which compiling it saves time. `make bench` measures this.
-const BREAK_EVEN_FUEL: u64 = 16_000;
+const BREAK_EVEN_FUEL: u64 = 8_000;
 /// Even a would-be answer is not compiled when it is longer than this, unless it runs long.
 const LONGEST_COMPILED_AT_ONCE: usize = 256;
 

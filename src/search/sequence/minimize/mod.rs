@@ -84,15 +84,18 @@ fn search(
     clock: &Clock,
 ) -> Listing {
     let mut checker = Checker::new(oracle, settings);
-    // Most candidates that pass the quick check pass the long one too, so that is first tried only on the last of them.
-    let mut hasty = best.clone();
-    peephole::exhaust(&mut hasty, lines, clock, |candidate| checker.quickly(candidate).is_some());
-    if checker.fully(&hasty) {
-        best = hasty;
-    } else {
-        peephole::exhaust(&mut best, lines, clock, |candidate| checker.fully(candidate));
-    }
-    for round in (0..MOST_WALKS).take_while(|_| (2..=LONGEST_WALKED).contains(&best.lines.len())).collect::<Vec<_>>() {
+    for round in 0..=MOST_WALKS {
+        // Most candidates that pass the quick check pass the long one too, so that is first tried on the last alone.
+        let mut hasty = best.clone();
+        peephole::exhaust(&mut hasty, lines, clock, |candidate| checker.quickly(candidate).is_some());
+        if hasty == best || checker.fully(&hasty) {
+            best = hasty;
+        } else {
+            peephole::exhaust(&mut best, lines, clock, |candidate| checker.fully(candidate));
+        }
+        if round == MOST_WALKS || !(2..=LONGEST_WALKED).contains(&best.lines.len()) {
+            break;
+        }
         best.renumber();
         let walked =
             on_islands(&[(); WALKERS], (seed, round), |_, (), random| walk(&best, oracle, settings, random, clock));
