@@ -42,7 +42,9 @@ fn lines_match(shown: &[&str], printed: &[&str]) -> bool {
 /// What is wrong on a page.
 fn faults(path: &Path) -> Vec<String> {
     let (page, scratch) = (std::fs::read_to_string(path).unwrap(), Scratch::new());
-    assert!(Command::new("cp").arg("-R").arg(project_file("examples")).arg(scratch.path("")).status().unwrap().success());
+    assert!(
+        Command::new("cp").arg("-R").arg(project_file("examples")).arg(scratch.path("")).status().unwrap().success()
+    );
     let folder = Path::new(env!("CARGO_BIN_EXE_totc")).parent().unwrap();
     let fault = |(command, shown): (&str, Vec<&str>)| {
         let mut shell = Command::new("sh");
@@ -58,7 +60,9 @@ fn faults(path: &Path) -> Vec<String> {
 
 fn pages() -> Vec<std::path::PathBuf> {
     let docs = std::fs::read_dir(project_file("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().is_some_and(|extension| extension == "md")).chain([project_file("README.md").into()]).collect()
+    docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .chain([project_file("README.md").into()])
+        .collect()
 }
 
 #[test]
@@ -72,12 +76,18 @@ fn the_manual_shows_what_its_commands_print() {
 fn the_manual_links_only_to_what_exists() {
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
-        for link in text.split("](").skip(1).filter_map(|rest| rest.split(')').next()).filter(|link| !link.contains([':', ' '])) {
+        for link in
+            text.split("](").skip(1).filter_map(|rest| rest.split(')').next()).filter(|link| !link.contains([':', ' ']))
+        {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
             assert!(target.exists(), "{} links to {link}", page.display());
-            let names = |heading: &str| heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-").replace([',', '`', '\''], "") == anchor;
-            let found = anchor.is_empty() || std::fs::read_to_string(&target).unwrap().lines().any(|line| line.starts_with('#') && names(line));
+            let names = |heading: &str| {
+                heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-").replace([',', '`', '\''], "")
+                    == anchor
+            };
+            let found = anchor.is_empty()
+                || std::fs::read_to_string(&target).unwrap().lines().any(|line| line.starts_with('#') && names(line));
             assert!(found, "{} links to {link}", page.display());
         }
     }

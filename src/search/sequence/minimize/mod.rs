@@ -84,6 +84,7 @@ fn search(
     clock: &Clock,
 ) -> Listing {
     let mut checker = Checker::new(oracle, settings);
+    let mut before_the_walk = usize::MAX;
     for round in 0..=MOST_WALKS {
         // Most candidates that pass the quick check pass the long one too, so that is first tried on the last alone.
         let mut hasty = best.clone();
@@ -93,20 +94,18 @@ fn search(
         } else {
             peephole::exhaust(&mut best, lines, clock, |candidate| checker.fully(candidate));
         }
-        if round == MOST_WALKS || !(2..=LONGEST_WALKED).contains(&best.lines.len()) {
+        if round == MOST_WALKS || !(2..before_the_walk.min(LONGEST_WALKED)).contains(&best.lines.len()) {
             break;
         }
+        before_the_walk = best.lines.len();
         best.renumber();
         let walked =
             on_islands(&[(); WALKERS], (seed, round), |_, (), random| walk(&best, oracle, settings, random, clock));
         let mut ends: Vec<(usize, u64, Listing)> = walked.into_iter().flatten().flatten().collect();
         ends.sort_by_key(|(length, fuel, _)| (*length, *fuel));
-        let before = best.lines.len();
+
         if let Some((.., listing)) = ends.into_iter().take(2 * WALKERS).find(|(.., listing)| checker.fully(listing)) {
             best = listing;
-        }
-        if best.lines.len() == before {
-            break;
         }
     }
     best
