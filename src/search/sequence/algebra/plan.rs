@@ -134,7 +134,10 @@ fn divisor_sums(terms: &[i64]) -> Vec<Fit> {
 pub fn euler_products(terms: &[i64]) -> Vec<Fit> {
     let exponents = |terms: &[i64]| {
         let eta = summands_over_divisors(terms).and_then(|(_, powers)| guessers::eta_quotient(&powers));
-        parts(terms, basic(terms)).into_iter().chain(eta).collect()
+        // Exponents that settle are dull in themselves, but it is no accident when a series has them.
+        let evidence = Evidence::of(terms);
+        let settle = |fit: &Fit| fit.rule.prefix.is_empty() && terms.len() >= 2 * fit.parameters + 4;
+        basic(terms).into_iter().filter(|fit| evidence.allows_part(fit) || settle(fit)).chain(eta).collect()
     };
     let after = |skipped: usize| {
         let fits = through(euler_exponents(&terms[skipped..]), exponents);

@@ -1,12 +1,13 @@
 //! Evaluating an expression for 64 arguments at once. A known lane always equals the exact value.
 
 use super::row::{LANES, Row, wide};
-use crate::search::sequence::rule::{Course, End, Expr, Fold, Op, Part, Test, Var};
+use crate::search::sequence::rule::{Course, End, Exact, Expr, Fold, Node, Op, Part, Scope, Test, Var};
 
 /// Steps that an orbit may take, enough for a search that passes `n`, unless its caller says otherwise.
 pub const PATIENCE: usize = 160;
 /// No range is followed further than this.
 const LONGEST_RANGE: usize = 2048;
+const BRIEF_TABLE: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub struct Lanes<'a> {
@@ -157,7 +158,16 @@ pub fn call(part: &Part, argument: &Row) -> Row {
 }
 
 /// The function `body` of `n`, with its values below `length`.
-pub fn tabulate(body: crate::search::sequence::rule::Node, length: usize) -> Part {
+pub fn tabulate(body: Node, length: usize) -> Part {
+    // A loop that ends within a few dozen steps on arguments in the thousands takes time in step with their digits.
+    let large = Row::from_fn(|lane| (5003 + 977 * lane) as f32);
+    let ended = Lanes::of(&large, 32).value(&body).unknowns().count_ones() < 8;
+    // Its value may still outgrow a row.
+    let brief = ended
+        || Exact::with_steps(32)
+            .value(&body, &Scope::default().with(Var::N, 5003))
+            .is_some_and(|value| value.unsigned_abs() >> 20 != 0);
+    let length = if brief { length.max(BRIEF_TABLE) } else { length };
     let mut table = Vec::with_capacity(length);
     for first in (0..length).step_by(LANES) {
         let n = Row::INDICES.apply(Op::Add, &Row::splat(first as i64));
@@ -167,8 +177,5 @@ pub fn tabulate(body: crate::search::sequence::rule::Node, length: usize) -> Par
             break;
         }
     }
-    // A loop that ends within a few dozen steps on arguments in the thousands takes time in step with their digits.
-    let large = Row::from_fn(|lane| (5003 + 977 * lane) as f32);
-    let brief = Lanes::of(&large, 32).value(&body).unknowns().count_ones() < 8;
     Part { body, table, brief }
 }

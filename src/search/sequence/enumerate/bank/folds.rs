@@ -147,7 +147,7 @@ pub fn over_orbit(bank: &Bank, [orbit, term, _]: Ranks, out: &mut Harvest) {
         let weighted = [
             (Gather::Horner(Base::Shared), 0.25),
             (Gather::Powers(Base::Shared), 0.03),
-            (Gather::Powers(Base::Number(10)), 0.12),
+            (Gather::Powers(Base::Number(10)), 0.25),
             (Gather::Powers(Base::Number(2)), 0.01),
             (Gather::Powers(Base::Number(-1)), 0.01),
             (Gather::Horner(Base::Number(-1)), 0.01),

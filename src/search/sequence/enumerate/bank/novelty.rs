@@ -41,7 +41,7 @@ fn turning(row: &Row) -> f32 {
 pub fn of_part(row: &Row, sort: Sort) -> f32 {
     let outgrows = sort == Sort::Irregular && (row.unknowns() >> 2 != 0 || row.any(|value| value.abs() > 1024.0));
     let mostly_level = steps(row).zeros().count_ones() > 48;
-    let irregularity = if sort == Sort::Orbit { turning(row).min(0.1) * 8.0 } else { turning(row) };
+    let irregularity = if sort == Sort::Orbit { 0.0 } else { turning(row) };
     // Such a function turns at every multiple of its period, and says nothing in between.
     let sleeps = |period: usize| {
         let between = (2..LANES).filter(|n| n % period != 0);

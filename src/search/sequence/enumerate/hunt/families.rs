@@ -16,6 +16,7 @@ enum Family {
     Undo(Kind),
     AddPair,
     MultiplyPair,
+    Compose { is_brief: bool },
     View,
     MappedSieve,
     SparseFilter,
@@ -25,7 +26,7 @@ enum Family {
 }
 
 /// Each with its share of a level's time, in percent of the bank's, and the time of one tuple.
-const FAMILIES: [(Family, u64, Nanos); 16] = [
+const FAMILIES: [(Family, u64, Nanos); 18] = [
     (Family::Combine(Kind::Plain), 4, 600),
     (Family::Combine(Kind::Recurrent), 2, 300),
     (Family::Combine(Kind::Part), 1, 600),
@@ -35,6 +36,8 @@ const FAMILIES: [(Family, u64, Nanos); 16] = [
     (Family::Undo(Kind::Part), 1, 400),
     (Family::AddPair, 8, 25),
     (Family::MultiplyPair, 4, 80),
+    (Family::Compose { is_brief: true }, 8, 5),
+    (Family::Compose { is_brief: false }, 4, 5),
     (Family::View, 3, 15),
     (Family::MappedSieve, 6, 30),
     (Family::SparseFilter, 1, 100),
@@ -53,6 +56,8 @@ pub fn demands(stock: &Stock, features: Features) -> Vec<Demand> {
             Family::Call => (bank(Pool::Parts), operands(Kind::Recurrent)),
             Family::Undo(kind) => (aims, operands(kind)),
             Family::AddPair | Family::MultiplyPair => (aims, stock.have.entries.len()),
+            Family::Compose { is_brief: true } => (stock.brief_parts.len(), bank(Pool::Functions)),
+            Family::Compose { is_brief: false } => (bank(Pool::Parts), bank(Pool::Functions)),
             Family::View => (stock.views.len() - stock.first_views, bank(Pool::Functions)),
             Family::MappedSieve => (stock.mapped_sieves.len(), bank(Pool::Functions)),
             Family::SparseFilter => (bank(Pool::Conditions), usize::from(features.filters)),
@@ -81,6 +86,9 @@ pub fn run(block: &Block, target: &Target, probe: &mut Probe) {
                     Family::Undo(kind) => probe.undo(a, Ranked(kind, b as u16)),
                     Family::AddPair => probe.pair(a, b, false),
                     Family::MultiplyPair => probe.pair(a, b, true),
+                    Family::Compose { is_brief } => {
+                        probe.compose(&target.terms, if is_brief { stock.brief_parts[a] } else { a }, b)
+                    }
                     Family::View => {
                         let view = &stock.views[stock.first_views + a];
                         probe.view(view, bank.functions.row(b), function_bits(b), &|| bank.node(b));

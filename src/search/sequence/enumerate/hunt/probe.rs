@@ -6,16 +6,18 @@ use super::affine::View;
 use super::pieces::{Aim, Goal, Kind, OPERATION_BITS, Operand, Piece, Ranked, Undo, shifted};
 use super::screen::{Screen, constant_bits, rank_bits};
 use super::sieve::{Bound, Sieve};
-use super::stock::{Additions, Partial, Stock};
+use super::stock::{Additions, Partial, Stock, value_of};
 use super::table::Entry;
 use super::window::Vector;
 use crate::search::sequence::enumerate::bank::{Bank, Shelf};
 use crate::search::sequence::enumerate::lanes::{Lanes, PATIENCE};
 use crate::search::sequence::enumerate::row::{Row, wide};
-use crate::search::sequence::rule::{Expr, Feed, Node, Op, Rule, Test, Var};
+use crate::search::sequence::rule::{Expr, Feed, Node, Op, Part, Rule, Test, Var};
 
 /// Only this many first functions are also kept at offset 2.
 const OFFSET_TWO_BELOW: usize = 1 << 16;
+/// On how many terms a composition is tried before its rule is written.
+const COMPOSED_LANES: usize = 5;
 /// The cost of a filter that joins two tests, beyond those tests.
 const JOIN_BITS: f32 = 3.0;
 
@@ -32,6 +34,16 @@ pub struct Probe<'a> {
 /// The cost of the bank's function number `id`.
 pub fn function_bits(id: usize) -> f32 {
     1.0 + rank_bits(id)
+}
+
+/// Whether `part` gives the `terms` at the `arguments`.
+fn gives(part: &Part, arguments: &[f32], terms: &[i64]) -> bool {
+    let mut values = arguments
+        .iter()
+        .take_while(|&&argument| argument >= 0.0)
+        .map_while(|&argument| value_of(part, argument as i64));
+    let agreeing = terms.iter().take_while(|&&term| values.next().is_some_and(|value| value == term)).count();
+    agreeing >= COMPOSED_LANES.min(terms.len())
 }
 
 impl Probe<'_> {
@@ -213,6 +225,23 @@ impl Probe<'_> {
             self.add_pair(aim, key, bits, &operand);
         } else if let Some(vector) = stock.vector(bank, origin) {
             self.multiply_pair(aim, &vector, bits, &operand);
+        }
+    }
+
+    /// The target as a part of a function. Unlike the bank, this can follow values that outgrow a row.
+    #[inline(always)]
+    pub fn compose(&mut self, terms: &[i64], rank: usize, id: usize) {
+        let (bank, first) = (self.bank, self.stock.window.start.min(2));
+        let (part, row) = (&bank.pools.parts[rank].part, bank.functions.row(id));
+        for offset in 0..3 {
+            let arguments = &row.0[first + offset..][..COMPOSED_LANES];
+            // A negative or unknown argument lands on entry 0 here, and fails the full test.
+            if part.table.get(arguments[0] as usize) == Some(&(terms[first] as f32))
+                && gives(part, arguments, &terms[first..])
+            {
+                let node = || Some(shifted(&Expr::call(part, bank.node(id)), offset as i64));
+                self.formula(4.0 + rank_bits(rank) + function_bits(id), node);
+            }
         }
     }
 

@@ -65,6 +65,8 @@ pub struct Stock {
     pub bounds: [Vec<Bound>; 2],
     pub partials: Vec<Partial>,
     pub splits: Vec<Split>,
+    /// The ranks of the bank's parts that are quick on large arguments.
+    pub brief_parts: Vec<usize>,
     /// The bank as this hunt has seen it so far.
     pub sizes: Sizes,
     /// Nothing more is added, so further steps can be skipped or shared out.
@@ -103,6 +105,7 @@ impl Stock {
             bounds: Default::default(),
             partials: Vec::new(),
             splits: Vec::new(),
+            brief_parts: Vec::new(),
             sizes: Sizes::default(),
             closed: false,
             adopted: Sizes::default(),
@@ -161,13 +164,7 @@ impl Stock {
     }
 
     fn called(&self, part: &Part, argument: &Vector) -> Option<Vector> {
-        self.window.build(|lane| match part.table.get(usize::try_from(argument[lane]).ok()?) {
-            Some(value) => (!value.is_nan()).then_some(*value as i64),
-            None if part.brief => {
-                Exact::with_steps(64).value(&part.body, &Scope::default().with(Var::N, argument[lane]))
-            }
-            None => None,
-        })
+        self.window.build(|lane| value_of(part, argument[lane]))
     }
 
     pub fn node(&self, bank: &Bank, piece: Piece) -> Node {
@@ -279,6 +276,7 @@ impl Stock {
                 self.mapped_sieves.extend(sieve);
             }
         }
+        self.brief_parts.extend(gained(Pool::Parts, usize::MAX).filter(|&rank| bank.pools.parts[rank].part.brief));
         let last_term = self.window.terms(&target.terms, 1).map(|vector| (vector, Expr::var(Var::A1)));
         let indices = [1, 0].map(|offset| {
             self.window.cut(&Row::INDICES, offset).zip(Some(Expr::plus(Expr::var(Var::N), offset as i64)))
@@ -305,4 +303,13 @@ fn in_proportion(a: &Aim, b: &Aim, window: &Window) -> bool {
     let rise = |aim: &Aim, lane: usize| i128::from(aim.vector[lane].wrapping_sub(aim.vector[0]));
     let Some(unit) = (0..window.len).find(|&lane| rise(a, lane) != 0) else { return false };
     (0..window.len).all(|lane| rise(a, lane) * rise(b, unit) == rise(b, lane) * rise(a, unit))
+}
+
+/// From the part's table, or worked out if that is quick.
+pub fn value_of(part: &Part, argument: i64) -> Option<i64> {
+    match part.table.get(usize::try_from(argument).ok()?) {
+        Some(value) if !value.is_nan() => Some(*value as i64),
+        _ if part.brief => Exact::with_steps(64).value(&part.body, &Scope::default().with(Var::N, argument)),
+        _ => None,
+    }
 }
