@@ -7,7 +7,7 @@ BASH_COMPLETION = $(SHARE)/bash-completion/completions
 ZSH_COMPLETION = $(SHARE)/zsh/site-functions
 FISH_COMPLETION = $(SHARE)/fish/vendor_completions.d
 
-.PHONY: build test lint bench install uninstall test-install test-python
+.PHONY: build test lint bench fuzz install uninstall test-install test-python
 
 build:
 	$(CARGO) build --release --locked
@@ -21,6 +21,9 @@ lint:
 
 bench:
 	$(CARGO) bench --locked --features internals --bench ratios -- $(ONLY)
+
+fuzz:
+	fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),programs data backends)
 
 # Under sudo Cargo is often not on the PATH, and then what `make` has built is installed.
 install:
