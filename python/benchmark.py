@@ -1,4 +1,4 @@
-"""Measures what a cluster costs beside one machine: `python python/benchmark.py STRIPPED_FILE`.
+"""Measures what a cluster costs beside one machine: `python python/benchmark.py STRIPPED_FILE WORKERS`.
 
 Each time is the least of two runs. The cluster has been started beforehand, and its workers start each run afresh.
 """
@@ -21,7 +21,7 @@ from totc import _native
 from totc.cluster._dask import connect
 
 NOISE = [random.Random(n).randrange(1000) for n in range(20)]
-EASY = [[k * n * n + n for n in range(20)] for k in range(1, 1025)]
+EASY = [[k * n * n + n for n in range(20)] for k in range(1, 65)]
 
 
 def least(work: Callable[[], object]) -> float:
@@ -50,30 +50,29 @@ def borrowing() -> float:
     """The seconds of one thread that the client spends on an unsolved sequence, once it has all its lenders."""
     search = _native.Search({"rounds": ["1"], "threads": ["1"]})
     seeker = _native.Seeker(search)
-    for terms in EASY:
-        seeker.lend(seeker.solve(search.read_terms(str(terms))[0]))
+    for answer in 16 * [seeker.solve(search.read_terms(str(terms))[0]) for terms in EASY]:
+        seeker.lend(answer)
     target = search.read_terms(str(NOISE))[0]
     return least(partial(seeker.borrow, target, seeker.solve(target)))
 
 
-def main(stripped: str, folder: pathlib.Path) -> None:
-    """Prints every figure of docs/cluster.md."""
+def main(stripped: str, workers: int, folder: pathlib.Path) -> None:
+    """Prints a column of the figures in docs/cluster.md."""
     easy, real = folder / "easy", folder / "real"
-    easy.write_text("".join(f"{terms}\n" for terms in EASY[:500]))
+    easy.write_text("".join(f"{terms}\n" for terms in EASY))
     with open(stripped) as lines:
-        real.write_text("".join(itertools.islice((line for line in lines if line.startswith("A")), 100)))
+        real.write_text("".join(itertools.islice((line for line in lines if line.startswith("A")), 10)))
     print(f"borrowing: {borrowing() * 1e3:.0f} ms")
-    for workers in (1, 2):
-        start = time.perf_counter()
-        with connect(None, workers, {}) as client:
-            print(f"{workers} workers against {workers} threads; started in {time.perf_counter() - start:.1f} s")
-            compare_batch("500 easy sequences", easy, client, workers)
-            compare_batch("100 sequences of the file", real, client, workers)
-            alone = least(partial(totc.evolve, NOISE, rounds=400, memory="100M", seed=1, threads=workers))
-            spread = least(partial(totc.cluster.evolve, NOISE, rounds=400, memory="100M", seed=1, scheduler=client))
-            print(f"  one search: {spread:.2f} s against {alone:.2f} s", flush=True)
+    start = time.perf_counter()
+    with connect(None, workers, {}) as client:
+        print(f"{workers} workers against {workers} threads; started in {time.perf_counter() - start:.1f} s")
+        compare_batch("64 easy sequences", easy, client, workers)
+        compare_batch("10 sequences of the file", real, client, workers)
+        alone = least(partial(totc.evolve, NOISE, rounds=150, memory="100M", seed=1, threads=workers))
+        spread = least(partial(totc.cluster.evolve, NOISE, rounds=150, memory="100M", seed=1, scheduler=client))
+        print(f"  one search: {spread:.2f} s against {alone:.2f} s", flush=True)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(sys.argv[1], pathlib.Path(scratch))
+        main(sys.argv[1], int(sys.argv[2]), pathlib.Path(scratch))

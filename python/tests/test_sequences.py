@@ -59,6 +59,8 @@ def test_terms_past_64_bits_end_the_sequence_with_a_note() -> None:
     with pytest.warns(totc.Note, match="64 bits") as notes:
         assert totc.evolve(10**n for n in range(10_000)).terms == 19
     assert notes[0].filename == __file__
+    with pytest.warns(totc.Note, match="64 bits"):
+        assert totc.evolve([1, 2, 3, 10**5000], rounds=1).terms == 3
 
 
 @pytest.mark.parametrize("target", ["fibb", "A000045", "1, 2, x, 4", "0"])

@@ -14,8 +14,9 @@ from sklearn.utils.estimator_checks import check_dataframe_column_names_consiste
 
 import totc
 
-# The checks fit about a hundred times, so they get a small budget.
 QUICK = 2000
+# scikit-learn's checks fit about a hundred times.
+SMALL = [totc.CLGPClassifier(QUICK, islands=1), totc.CLGPRegressor(QUICK, islands=1)]
 
 
 @pytest.fixture
@@ -26,13 +27,13 @@ def frame() -> Any:
     return frame
 
 
-@parametrize_with_checks([totc.CLGPClassifier(QUICK), totc.CLGPRegressor(QUICK)])  # type: ignore[untyped-decorator]
+@parametrize_with_checks(SMALL)  # type: ignore[untyped-decorator]
 @pytest.mark.filterwarnings("ignore::totc.Note")
 def test_scikit_learns_checks(estimator: Any, check: Any) -> None:
     check(estimator)
 
 
-@pytest.mark.parametrize("estimator", [totc.CLGPClassifier(QUICK), totc.CLGPRegressor(QUICK)])
+@pytest.mark.parametrize("estimator", SMALL)
 def test_column_names_are_checked(estimator: Any) -> None:
     check_dataframe_column_names_consistency(type(estimator).__name__, estimator)
 

@@ -22,7 +22,7 @@ _PARAMETERS = """
 
     Parameters
     ----------
-    evaluations : int or None, default=100_000
+    evaluations : int or None, default=1_000_000
         Stop after the round in which this many programs have been tried. More find better ones.
     time : float or None, default=None
         Stop after this many seconds. The result then depends on the machine.
@@ -55,7 +55,7 @@ class _Estimator(BaseEstimator):
 
     def __init__(
         self,
-        evaluations: float | None = 100_000,
+        evaluations: float | None = 1_000_000,
         *,
         time: float | None = None,
         max_words: int = 256,

@@ -166,6 +166,9 @@ def _texts(terms: Iterable[SupportsFloat]) -> Iterable[str]:
     for term in itertools.islice(terms, _native.MAX_TERMS + 1):
         if not isinstance(term, SupportsFloat):
             raise TypeError(f"a term must be an integer, not {term!r}")
+        if isinstance(term, int) and term.bit_length() > 10_000:
+            # Python refuses to spell it, and any number past 64 bits ends the terms alike.
+            term = 2**64
         text = spelled(term)
         if text != str(term) and abs(float(term)) > 2**53:
             raise _native.Error(f"the float {term} may have lost its last digits\nhelp: give the terms as integers")

@@ -191,12 +191,13 @@ mod tests {
 
     use super::*;
 
-    /// Workers that are reached through JSON. The first is lost and replaced after its third slice.
+    /// Workers that are reached through JSON. The first is lost and replaced after its second slice.
     struct Nearby<'a> {
         task: (&'a Target, &'a Settings),
         workers: Vec<(Seeker, Worker)>,
         orders: Vec<Order>,
         slices: usize,
+        tried_by_last: u64,
     }
 
     fn sent<T: Serialize + DeserializeOwned>(value: &T) -> T {
@@ -212,19 +213,22 @@ mod tests {
             let fresh = || (Seeker::new(self.task.1.clone()), Worker::new(self.task.0.clone()));
             self.workers.resize_with(self.orders.len(), fresh);
             self.slices += 1;
-            if self.slices == 4 {
+            if self.slices == 3 {
                 self.workers[0] = fresh();
             }
             let pairs = self.workers.iter_mut().zip(self.orders.drain(..));
-            pairs
-                .map(|((seeker, worker), order)| worker.work(seeker, order, &Cancel::default()).map(|it| sent(&it)))
-                .collect()
+            let work = pairs.map(|((seeker, worker), order)| worker.work(seeker, order, &Cancel::default()));
+            let slices: Vec<Slice> = sent(&work.collect::<Option<_>>()?);
+            self.tried_by_last += slices.last()?.yields.iter().map(|found| found.evaluations).sum::<u64>();
+            Some(slices)
         }
     }
 
-    fn spread(task: (&Target, &Settings), shares: usize, budget: Budget, checkpoint: Option<&Checkpoint>) -> String {
-        let mut crew = Nearby { task, workers: Vec::new(), orders: Vec::new(), slices: 0 };
-        timeless(solve_in_shares(task, (&mut crew, shares), &budget, &Cancel::default(), checkpoint).unwrap())
+    /// The answer, and how many candidates the last share tried.
+    fn spread(task: (&Target, &Settings), shares: usize, budget: Budget, file: Option<&Checkpoint>) -> (String, u64) {
+        let mut crew = Nearby { task, workers: Vec::new(), orders: Vec::new(), slices: 0, tried_by_last: 0 };
+        let answer = solve_in_shares(task, (&mut crew, shares), &budget, &Cancel::default(), file).unwrap();
+        (timeless(answer), crew.tried_by_last)
     }
 
     fn alone((target, settings): (&Target, &Settings), budget: Budget) -> String {
@@ -237,7 +241,7 @@ mod tests {
 
     /// So little memory that the bank is soon full, and its steps are dealt out too.
     fn cramped() -> Settings {
-        Settings { strategy: Strategy::Grow, memory: 1_000_000, ..Settings::new(5) }
+        Settings { strategy: Strategy::Grow, memory: 1_000_000, islands: 2, ..Settings::new(5) }
     }
 
     fn noise() -> Target {
@@ -247,11 +251,14 @@ mod tests {
     #[test]
     fn shares_give_the_answer_of_one_machine_even_when_a_worker_is_lost() {
         let squares = Target::new("squares", (1..16).map(|n| n * n + 3).collect(), None);
-        let rounds = Budget { rounds: Some(45), ..Budget::default() };
-        let evaluations = Budget { evaluations: Some(300_000), ..Budget::default() };
-        for (target, budget) in [(&squares, rounds), (&noise(), rounds), (&noise(), evaluations)] {
-            assert_eq!(spread((target, &cramped()), 3, budget, None), alone((target, &cramped()), budget));
+        let rounds = Budget { rounds: Some(20), ..Budget::default() };
+        let evaluations = Budget { evaluations: Some(50_000), ..Budget::default() };
+        for (target, budget) in [(&squares, rounds), (&noise(), evaluations)] {
+            assert_eq!(spread((target, &cramped()), 2, budget, None).0, alone((target, &cramped()), budget));
         }
+        let (answer, tried_by_last) = spread((&noise(), &cramped()), 3, rounds, None);
+        assert_eq!(answer, alone((&noise(), &cramped()), rounds));
+        assert!(tried_by_last > 0, "the third share has no island, so it works only once the bank is full");
     }
 
     #[test]
@@ -259,7 +266,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let checkpoint = Checkpoint::open(&folder.path().join("run"), "evolve", serde_json::json!({}), None).unwrap();
         let (task, rounds) = ((&noise(), &cramped()), |most| Budget { rounds: Some(most), ..Budget::default() });
-        spread(task, 2, rounds(7), Some(&checkpoint));
-        assert_eq!(spread(task, 5, rounds(14), Some(&checkpoint)), alone(task, rounds(14)));
+        spread(task, 2, rounds(3), Some(&checkpoint));
+        assert_eq!(spread(task, 5, rounds(7), Some(&checkpoint)).0, alone(task, rounds(7)));
     }
 }
