@@ -1,6 +1,7 @@
 """A real scheduler and worker processes, on loopback."""
 
 import contextlib
+import functools
 import json
 import os
 import pathlib
@@ -85,10 +86,10 @@ def until(condition: Callable[[], Any]) -> Any:
     pytest.fail("waited two minutes in vain")
 
 
-def start_batch(*arguments: str) -> subprocess.Popen[bytes]:
+def start_batch(*arguments: str, **settings: Any) -> subprocess.Popen[bytes]:
     """Returns once the first results are in the file."""
     line = [sys.executable, "-m", "totc.cluster", "--batch", "batch.txt", "--output", str(OUTPUT), *FLAGS, *arguments]
-    client = subprocess.Popen(line)
+    client = subprocess.Popen(line, **settings)
     until(lambda: OUTPUT.exists() and OUTPUT.read_text().count("\n") >= 2)
     return client
 
@@ -112,6 +113,15 @@ def test_a_killed_client_goes_on_where_it_was(cluster: Cluster, wanted: list[Any
     assert parsed(OUTPUT.read_text()) == [comparable(answer.to_dict()) for answer in answers] == wanted
     # With nothing left to do, no cluster is looked for.
     assert totc.cluster.evolve_batch("batch.txt", OUTPUT, scheduler="no scheme://", **options) == answers
+
+
+def test_ctrl_c_ends_a_local_cluster_quietly() -> None:
+    pathlib.Path("batch.txt").write_text(f"{list(range(20))}\n" * 2 + f"{NOISE}\n" * 50)
+    as_at_a_terminal = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    client = start_batch("--workers", "1", stderr=subprocess.PIPE, start_new_session=True, preexec_fn=as_at_a_terminal)
+    os.killpg(client.pid, signal.SIGINT)
+    assert client.communicate(timeout=120)[1] == b"interrupted; the same command goes on from here\n"
+    assert client.returncode == 130
 
 
 def test_one_search_equals_one_machines_though_a_worker_is_killed(cluster: Cluster) -> None:

@@ -133,6 +133,9 @@ def _answers(client: Client, keywords: Keywords, items: Iterator[_Item]) -> Iter
         if not pending:
             return
         ready = [pending.popleft()]
+        if ready[0][1] is not None:
+            # This only waits. Ctrl-C while `gather` waits would leave Dask complaining of a lost task.
+            ready[0][1].exception()
         while pending and pending[0][1] is not None and pending[0][1].status == "finished":
             ready.append(pending.popleft())
         answers = client.gather([future for _, future in ready])
