@@ -37,8 +37,9 @@ fn with_holes(parent: &[Instruction], holes: &[usize]) -> Module {
         if let Some(number) = function.as_constant(value).map(|constant| constant - FLAGS).filter(|&number| number >= 0)
         {
             let [hole, choice] = [number / CHOICES.len() as i64, number % CHOICES.len() as i64];
-            let left = function.append(Function::ENTRY, Type::I64, Inst::Input(hole as u8));
-            let [right, one, zero] = [choice, 1, 0].map(|constant| function.constant(Type::I64, constant));
+            let left = function.append(Function::ENTRY, Type::I32, Inst::Input(hole as u8));
+            let right = function.constant(Type::I32, choice);
+            let [one, zero] = [1, 0].map(|constant| function.constant(Type::I64, constant));
             function.values[value].0 = Inst::Select(Test { relation: Relation::Eq, left, right }, one, zero);
             function.blocks[Function::ENTRY].body.push(value);
         }
@@ -75,8 +76,12 @@ pub fn run() {
     };
     // The tests of the flags cost fuel too, so the holed parent needs more for the same work.
     let own_row = &mutants.iter().find(|(_, code)| *code == parent).expect("the parent is one of its mutants").0;
-    let holed_fuel = holed.run_row(0, own_row, u64::MAX, agreeing());
-    assert_eq!(holed_fuel.ending, fuel.ending);
+    let mut printed = Vec::new();
+    let holed_fuel = holed.run_row(0, own_row, 100 * fuel.fuel_used, |term| {
+        printed.push(term);
+        printed.len() < TERMS
+    });
+    assert_eq!(printed, wanted, "the holes do not give the parent back");
 
     let interpreted = least_seconds(3, || {
         for (_, code) in &mutants {

@@ -27,7 +27,7 @@ use grammar::FAMILIES;
 use harvest::{Harvest, Use};
 pub use nursery::heaviest;
 pub use pools::{Pool, Pools, Shelf, Sizes};
-use promotion::Candidates;
+use promotion::{Candidates, Nurseries};
 
 /// Memory that does not depend on the number of functions: the pools, their candidates and a target's own tables.
 const FIXED_BYTES: u64 = 340 << 20;
@@ -53,6 +53,7 @@ pub struct Bank {
     pub features: Features,
     capacity: usize,
     candidates: Candidates,
+    nurseries: Nurseries,
     agenda: Agenda,
     level: u32,
     /// How far the promotion at the end of the level has got.
@@ -70,7 +71,7 @@ pub struct Overflow {
 impl Bank {
     pub fn new(ops: OpSet, memory: u64, features: Features) -> Self {
         let mut pools = Pools::default();
-        let candidates = Candidates::starting(&mut pools);
+        let nurseries = Nurseries::starting(&mut pools);
         // With little memory the bank fills before the pools do, and they stay small in proportion.
         let for_functions = memory.saturating_sub(FIXED_BYTES).max(memory / 4);
         let mut bank = Self {
@@ -80,7 +81,8 @@ impl Bank {
             ops: Op::ALL.into_iter().filter(|op| ops.has(op.opcode())).collect(),
             features,
             capacity: (for_functions / Functions::BYTES_EACH).clamp(FEWEST_FUNCTIONS, 1 << 28) as usize,
-            candidates,
+            candidates: Candidates::default(),
+            nurseries,
             agenda: Agenda::default(),
             level: FIRST_LEVEL,
             phase: 0,
@@ -154,7 +156,7 @@ impl Bank {
     fn grow(&mut self) {
         let growth = if self.agenda.is_empty() { self.end_level() } else { self.make_functions() };
         if self.functions.len() >= self.capacity {
-            self.candidates = Candidates::default();
+            (self.candidates, self.nurseries) = Default::default();
         }
         self.history.push(growth);
     }
@@ -174,23 +176,24 @@ impl Bank {
         let Step { chunks, work } = self.agenda.next_step();
         let reap = |chunk: &Vec<Block>| {
             let Harvest { fresh, repeats, nominees, evaluations, .. } = self.harvest(chunk, Use::Store);
-            (fresh, repeats, nominees, evaluations)
+            ((fresh, repeats, evaluations), nominees)
         };
         let harvests: Vec<_> = chunks.par_iter().with_max_len(1).map(reap).collect();
-        let mut evaluations = 0;
+        let (made, nominated): (Vec<_>, Vec<_>) = harvests.into_iter().unzip();
         let plain = |recipe: Recipe| (FAMILIES[recipe.family as usize].makes == Pool::Plain).then_some(recipe);
-        for (fresh, repeats, nominees, count) in harvests {
-            evaluations += count;
-            for function in &fresh {
-                self.candidates.credit(self.functions.add(function), function.weight, plain(function.recipe));
+        let store = || {
+            for (fresh, repeats, _) in &made {
+                for function in fresh {
+                    self.candidates.credit(self.functions.add(function), function.weight, plain(function.recipe));
+                }
+                for &(id, weight, recipe) in repeats {
+                    self.candidates.credit(id as usize, weight, plain(recipe));
+                }
             }
-            repeats
-                .into_iter()
-                .for_each(|(id, weight, recipe)| self.candidates.credit(id as usize, weight, plain(recipe)));
-            nominees
-                .into_iter()
-                .for_each(|(behaviour, weight, nominee)| self.candidates.nominate(behaviour, weight, nominee));
-        }
+        };
+        let nominate = |(behaviour, weight, nominee)| self.nurseries.nominate(behaviour, weight, nominee);
+        rayon::join(store, || nominated.into_iter().flatten().for_each(nominate));
+        let evaluations = made.iter().map(|(.., evaluations)| evaluations).sum();
         Growth { sizes: self.sizes(), work, evaluations, finished: None }
     }
 

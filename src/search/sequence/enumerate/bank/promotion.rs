@@ -54,7 +54,7 @@ impl Standing {
     }
 }
 
-/// The candidates for every pool.
+/// The functions as candidates for the pools of plain functions, parts and conditions.
 #[derive(Default)]
 pub struct Candidates {
     standings: Vec<Standing>,
@@ -65,13 +65,18 @@ pub struct Candidates {
     /// How many parts have come from each source.
     sources: FxHashMap<(u8, u32), u32>,
     condition_patterns: FxHashSet<u64>,
+}
+
+/// The candidates for the pools of pieces of loops.
+#[derive(Default)]
+pub struct Nurseries {
     shelves: [Nursery<Node>; Shelf::ALL.len()],
     guards: Nursery<Node>,
     ranges: Nursery<Selection>,
     orbits: Nursery<(Test, Node, Node)>,
 }
 
-impl Candidates {
+impl Nurseries {
     /// Puts the leaves in `pools`.
     pub fn starting(pools: &mut Pools) -> Self {
         let mut candidates = Self::default();
@@ -98,6 +103,19 @@ impl Candidates {
         candidates
     }
 
+    pub fn nominate(&mut self, behaviour: u64, weight: f32, nominee: Nominee) {
+        match nominee {
+            Nominee::Body(shelf, body, zeros) => {
+                zeros.into_iter().for_each(|zeros| self.guards.offer(zeros, weight.sqrt(), body.clone()));
+                self.shelves[shelf as usize].offer(behaviour, weight, body);
+            }
+            Nominee::Range(selection) => self.ranges.offer(behaviour, weight, selection),
+            Nominee::Orbit(holds, next, shared) => self.orbits.offer(behaviour, weight, (holds, next, shared)),
+        }
+    }
+}
+
+impl Candidates {
     /// Counts one more way to write function `id`.
     pub fn credit(&mut self, id: usize, weight: f32, plain: Option<Recipe>) {
         if id == self.standings.len() {
@@ -112,17 +130,6 @@ impl Candidates {
         }
     }
 
-    pub fn nominate(&mut self, behaviour: u64, weight: f32, nominee: Nominee) {
-        match nominee {
-            Nominee::Body(shelf, body, zeros) => {
-                zeros.into_iter().for_each(|zeros| self.guards.offer(zeros, weight.sqrt(), body.clone()));
-                self.shelves[shelf as usize].offer(behaviour, weight, body);
-            }
-            Nominee::Range(selection) => self.ranges.offer(behaviour, weight, selection),
-            Nominee::Orbit(holds, next, shared) => self.orbits.offer(behaviour, weight, (holds, next, shared)),
-        }
-    }
-
     fn waiting(&self, plain: bool, count: usize) -> Vec<usize> {
         let waiting = self.standings.iter().enumerate().filter(|(_, one)| one.is_plain == plain && !one.promoted);
         heaviest(waiting.map(|(id, one)| (one.merit(), id)).collect(), count)
@@ -134,7 +141,7 @@ impl Bank {
     pub(super) fn promote(&mut self, phase: u32) {
         let (level, sizes) = (self.level, self.sizes());
         let room = |pool: Pool| pool.quota(level).saturating_sub(sizes.of(pool));
-        let (pools, candidates) = (&mut self.pools, &mut self.candidates);
+        let (pools, candidates) = (&mut self.pools, &mut self.nurseries);
         match phase {
             0 => self.promote_plain(room(Pool::Plain).max(3usize.saturating_sub(sizes.of(Pool::Plain)))),
             1 | 2 if self.features.nesting => self.promote_parts(room(Pool::Parts) / (3 - phase) as usize),

@@ -146,7 +146,7 @@ impl Hunt {
     }
 
     /// Examines the functions that one step of the bank's growth added.
-    fn follow(&mut self, target: &Target, bank: &Bank, growth: Growth) -> Stride {
+    fn follow(&mut self, target: &Target, bank: &mut Bank, growth: Growth) -> Stride {
         let (from, to) = (self.stock.sizes.of(Pool::Functions), growth.sizes.of(Pool::Functions));
         let examine = |first: usize| {
             let mut probe = self.probe(target, bank);
@@ -160,11 +160,13 @@ impl Hunt {
             );
             (probe.screen.leads, probe.additions)
         };
-        let chunks = (from..to).into_par_iter().step_by(FUNCTIONS_IN_A_CHUNK).map(examine).collect();
-        let leads = self.take_in(target, bank, chunks);
+        let (leads, additions): (Vec<_>, Vec<_>) =
+            (from..to).into_par_iter().step_by(FUNCTIONS_IN_A_CHUNK).map(examine).unzip();
         (self.stock.sizes, self.growths) = (growth.sizes, self.growths + 1);
+        // Filling the tables takes one thread, so the others start on the bank's next step.
+        rayon::join(|| additions.iter().for_each(|more| self.stock.add(more)), || bank.growth(self.growths));
         growth.finished.into_iter().for_each(|level| self.plan(level, target, bank));
-        Stride { work: growth.work, evaluations: growth.evaluations, leads }
+        Stride { work: growth.work, evaluations: growth.evaluations, leads: leads.concat() }
     }
 
     fn own_step(&mut self, target: &Target, bank: &Bank, step: &Step) -> Stride {
