@@ -10,7 +10,9 @@ use crate::error::{Error, Result};
 
 /// Refuses outputs that are inputs, are one another, or cannot be written. Call it before the work, so that none is lost.
 pub fn check_outputs<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: &[&Path]) -> Result<()> {
-    let inputs: Vec<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+    // Standard input may be a file too, as in `--save terms.txt < terms.txt`.
+    let named = |input: &&Path| if *input == Path::new("-") { Path::new("/dev/stdin") } else { input }.canonicalize();
+    let inputs: Vec<PathBuf> = inputs.iter().flat_map(named).collect();
     let mut seen = Vec::new();
     for output in outputs.into_iter().filter(|output| !is_stream(output)) {
         let place = resolve(output);
@@ -52,7 +54,8 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
         }
         scratch.persist(&place).map(drop).map_err(|failure| failure.error)
     };
-    attempt().map_err(|cause| Error::file("write", path, &cause))
+    let name = if path == Path::new("-") { Path::new("standard output") } else { path };
+    attempt().map_err(|cause| Error::file("write", name, &cause))
 }
 
 /// Lets whoever may read the file run it.
@@ -74,7 +77,7 @@ fn fill_buffered(out: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Resul
 }
 
 /// Devices and pipes are written in place: a rename would replace `/dev/null` itself.
-fn is_stream(path: &Path) -> bool {
+pub fn is_stream(path: &Path) -> bool {
     path == Path::new("-") || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 

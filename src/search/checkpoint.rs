@@ -50,6 +50,10 @@ impl Checkpoint {
     /// Without a `seed`, the one in the file goes on, or else a fresh one.
     pub fn open(path: &Path, command: &'static str, problem: serde_json::Value, seed: Option<u64>) -> Result<Self> {
         let serde_json::Value::Object(problem) = problem else { panic!("a problem is described by a JSON object") };
+        if file::is_stream(path) {
+            return Err(Error::input(format!("checkpoint {} is no ordinary file", path.display()))
+                .with_help("a checkpoint is read back, so it cannot be a device, a pipe or standard output"));
+        }
         let mut checkpoint = Self { path: path.to_owned(), command, problem, seed: 0 };
         let saved_seed = checkpoint.read()?.map(|(header, _)| header.seed);
         if let (Some(saved), Some(given)) = (saved_seed, seed)

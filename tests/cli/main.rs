@@ -4,6 +4,8 @@ mod compile;
 mod docs;
 mod evolve;
 mod fiber;
+#[cfg(target_os = "linux")]
+mod files;
 mod fit;
 mod gene;
 mod mutato;

@@ -38,23 +38,25 @@ pub fn answer(answer: &Answer) -> String {
             rival.formula.as_ref().map_or_else(|| format!("a program found by {}", rival.found_by), String::clone);
         lines.push(format!("or else: {}\n  by {rule}", list(&rival.next)));
     }
-    lines.push(String::new());
-    lines.extend(answer.pseudocode.lines().map(|line| format!("  {line}")));
-    lines.push(String::new());
+    let mut found = String::new();
+    if answer.instructions > 0 {
+        lines.push(String::new());
+        lines.extend(answer.pseudocode.lines().map(|line| format!("  {line}")));
+        lines.push(String::new());
+        found = format!("{}, found by {}; ", counted(answer.instructions as u64, "instruction"), answer.found_by);
+    }
     let mut text = String::new();
     for line in lines.iter().flat_map(|line| line.split(['\n', '\r'])) {
         let _ = writeln!(text, "{}", format!("# {line}").trim_end());
     }
-    let (length, effort) = (counted(answer.instructions as u64, "instruction"), effort(answer.evaluations));
-    format!(
-        "{text}{}# {length}, found by {}; {effort} in {:.2} s, seed {}\n",
-        answer.program, answer.found_by, answer.seconds, answer.seed
-    )
+    let effort = effort(answer.evaluations);
+    format!("{text}{}# {found}{effort} in {:.2} s, seed {}\n", answer.program, answer.seconds, answer.seed)
 }
 
 pub fn verdict(answer: &Answer) -> String {
     let all = terms(answer.terms);
     match answer.confirmed {
+        _ if answer.instructions == 0 => format!("not solved; no program was found for {all}"),
         _ if !answer.solved => {
             format!("not solved; the best program matches {} of {all}", grouped(answer.matched as u64))
         }
@@ -101,7 +103,7 @@ pub fn what_next(answer: &Answer, saved: Option<&Path>, has_checkpoint: bool) ->
         }
         Some(path) => format!(
             "to compile it: totc {} -o answer --max-output {}",
-            path.display(),
+            shell_word(path),
             answer.terms + answer.next.len()
         ),
         None => format!(
@@ -109,4 +111,12 @@ pub fn what_next(answer: &Answer, saved: Option<&Path>, has_checkpoint: bool) ->
             answer.terms + answer.next.len()
         ),
     }
+}
+
+/// `path` as it must be typed after `totc`.
+fn shell_word(path: &Path) -> String {
+    let name = path.display().to_string();
+    let name = if name.starts_with('-') && name != "-" { format!("./{name}") } else { name };
+    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "./_-".contains(c));
+    if is_plain { name } else { format!("'{}'", name.replace('\'', r"'\''")) }
 }

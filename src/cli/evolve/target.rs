@@ -11,10 +11,20 @@ use crate::input::terms::{self, Preset};
 use crate::search::sequence::Request;
 
 /// Respells the minus of a first term such as `-1,2,-3`, which would be taken for an option.
+/// An option's value and a file's name stay as they are.
 pub fn accept_negative_terms(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let command = arguments.iter().skip(1).position(|argument| !argument.to_string_lossy().starts_with('-'));
     if let Some(at) = command.map(|at| at + 1).filter(|&at| arguments[at] == "evolve") {
+        let options = <Args as clap::Args>::augment_args(clap::Command::new("evolve"));
+        let with_values = options.get_arguments().filter(|option| option.get_action().takes_values());
+        let with_values: Vec<OsString> =
+            with_values.filter_map(|option| Some(format!("--{}", option.get_long()?).into())).collect();
+        let mut value_follows = false;
         for argument in arguments[at..].iter_mut().take_while(|argument| *argument != "--") {
+            let is_value = std::mem::replace(&mut value_follows, with_values.contains(argument));
+            if is_value || Path::new(argument).exists() {
+                continue;
+            }
             let digits = argument.to_str().and_then(|text| text.strip_prefix('-'));
             if let Some(digits) = digits.filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
                 *argument = format!("−{digits}").into();
