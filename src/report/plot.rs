@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 const PANEL_SIZE: (u32, u32) = (900, 320);
 /// Longer series are thinned: more points than this cannot be seen, and make the file slow to open.
 const MOST_POINTS: usize = 2000;
+/// The most characters of a title that fit above a panel.
+const LONGEST_TITLE: usize = 64;
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, and a grey.
 const COLOURS: [RGBColor; 8] = [
     RGBColor(0, 114, 178),
@@ -58,7 +60,11 @@ pub struct Panel {
 
 impl Panel {
     pub fn new(title: impl Into<String>, x_label: &str, y_label: &str, series: Vec<Series>) -> Self {
-        Self { title: title.into(), x_label: x_label.into(), y_label: y_label.into(), series }
+        let mut title: String = title.into();
+        if let Some((end, _)) = title.char_indices().nth(LONGEST_TITLE) {
+            title.replace_range(end.., "…");
+        }
+        Self { title, x_label: x_label.into(), y_label: y_label.into(), series }
     }
 }
 
@@ -149,5 +155,10 @@ mod tests {
         let mut svg = String::new();
         draw(&mut svg, &[Panel::new("flat", "x", "y", vec![flat]), Panel::new("empty", "x", "y", vec![])]).unwrap();
         assert!(svg.contains("&lt;b&gt;&amp;") && svg.contains("empty"));
+    }
+
+    #[test]
+    fn a_long_title_is_cut_to_fit() {
+        assert_eq!(Panel::new("é".repeat(200), "x", "y", vec![]).title, "é".repeat(LONGEST_TITLE) + "…");
     }
 }
