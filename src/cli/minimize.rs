@@ -70,6 +70,7 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
 
     let (before, after) = (original.instructions.len(), program.instructions.len());
     args.output.iter().try_for_each(|path| file::write(path, program.to_string()))?;
+    let end = clock.expired().unwrap_or(StopReason::Finished);
     if args.json {
         console.print_json(&serde_json::json!({
             "program": program.to_string(),
@@ -77,6 +78,7 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
             "original_instructions": before,
             "assurance": assurance,
             "compared": compared,
+            "end": end,
             "seed": args.seed,
         }))?;
     } else {
@@ -92,5 +94,5 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         };
         console.note(format_args!("{} to {after}; {checked}", counted(before as u64, "instruction")));
     }
-    Ok(Status::of_search(clock.expired().is_none(), clock.expired().unwrap_or(StopReason::Finished)))
+    Ok(Status::of_search(end == StopReason::Finished, end))
 }
