@@ -7,8 +7,8 @@ use totc::internals::search::sequence::{Features, Seeker, Settings, Strategy, Ta
 
 use super::{parse, tasks};
 
-const SEEDS: u64 = 3;
-const ROUNDS: u64 = 60;
+const SEEDS: u64 = 2;
+const ROUNDS: u64 = 50;
 
 fn predicts(seeker: &mut Seeker, terms: &[i64]) -> bool {
     let target = Target::new("", terms.to_vec(), Some(tasks::SHOWN.min(terms.len() * 2 / 3)));
@@ -32,7 +32,8 @@ fn mends(seeker: &mut Seeker, (right, mistakes): &(&str, [(&str, &str); 2])) -> 
 }
 
 pub fn run() {
-    let (groups, all) = (tasks::groups(), Features::default());
+    // Shortening changes no prediction, and would take most of the time.
+    let (groups, all) = (tasks::groups(), Features { shortening: false, ..Features::default() });
     println!(
         "Sequences predicted to their end, as the mean over {SEEDS} seeds, in {ROUNDS} rounds or 1,000 generations.\n"
     );

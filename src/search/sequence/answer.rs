@@ -86,7 +86,7 @@ impl Answer {
         let (matched, find) = (leader.map_or(0, |tried| tried.matched), leader.map(|tried| &tried.find));
         let (solved, wanted) = (matched == given, given + settings.predict.max(target.unseen.len()));
         let mut program = find.map(|find| find.program.clone()).unwrap_or_default();
-        if matched > 0 {
+        if matched > 0 && settings.features.shortening {
             let terms = if solved { wanted.max(given + CHECKED_TERMS) } else { matched + 1 };
             let horizon = Horizon { terms, fuel: settings.fuel_for(wanted), without_overflow: true };
             program = shorten(&program, horizon, settings, clock);

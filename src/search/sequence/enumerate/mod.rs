@@ -30,6 +30,7 @@ pub struct Features {
     /// The search goes on after the first fit, and rivals are weighed.
     pub looking_on: bool,
     pub evolution: bool,
+    pub shortening: bool,
 }
 
 impl Default for Features {
@@ -42,6 +43,7 @@ impl Default for Features {
             filters: true,
             looking_on: true,
             evolution: true,
+            shortening: true,
         }
     }
 }
