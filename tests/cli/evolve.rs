@@ -107,6 +107,7 @@ fn the_seed_decides_whatever_the_engine_and_threads() {
     let scratch = Scratch::new();
     let run = |options: &str| evolve(&scratch, &format!("{NOISE} 2 --seed 4 {options}"));
     let (interpreted, compiled) = (run("--engine interp --threads 1"), run("--engine jit --threads 3"));
+    assert!(interpreted["matched"].as_u64() > Some(0), "an unsolved search still has a best program");
     assert!(interpreted["jit_compiled"] == 0 && compiled["jit_compiled"].as_u64() > Some(100));
     assert_eq!(repeatable(interpreted), repeatable(compiled));
 }

@@ -12,6 +12,8 @@ use crate::random::Generator;
 pub struct Palette {
     opcodes: Vec<Opcode>,
     variables: i64,
+    /// Constants beyond the small ones.
+    literals: Vec<i64>,
 }
 
 impl Palette {
@@ -19,7 +21,21 @@ impl Palette {
     pub fn new(ops: OpSet, variables: i64) -> Self {
         // A jump's direction follows from its label, and `stop` is of no use in a program that is to go on.
         let usable = |opcode: &Opcode| !matches!(opcode, Opcode::Down | Opcode::Stop);
-        Self { opcodes: ops.iter().filter(usable).collect(), variables: variables.max(1) }
+        Self { opcodes: ops.iter().filter(usable).collect(), variables: variables.max(1), literals: Vec::new() }
+    }
+
+    /// `setc` may also load these.
+    #[must_use]
+    pub fn with_literals(self, literals: &[i64]) -> Self {
+        Self { literals: literals.to_vec(), ..self }
+    }
+
+    fn constant(&self, random: &mut Generator) -> i64 {
+        match random.random_range(0..4) {
+            0 => self.literals.choose(random).copied().unwrap_or(0),
+            1 => random.random_range(-2..17),
+            _ => random.random_range(1..4),
+        }
     }
 
     fn variable(&self, random: &mut Generator) -> i64 {
@@ -30,10 +46,7 @@ impl Palette {
         match *self.opcodes.choose(random).expect("every set of opcodes has `print`") {
             Opcode::Mark => Line::mark(self.variable(random), unused_label(listing)),
             Opcode::Up => Line::jump(any_label(listing, random)),
-            Opcode::SetC => Line::new(
-                Opcode::SetC,
-                if random.random() { random.random_range(1..4) } else { random.random_range(-2..17) },
-            ),
+            Opcode::SetC => Line::new(Opcode::SetC, self.constant(random)),
             opcode => Line::new(opcode, self.variable(random)),
         }
     }

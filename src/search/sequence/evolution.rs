@@ -83,7 +83,7 @@ impl Island {
         let wanted = &target.terms[..target.terms.len().min(SCORED_TERMS)];
         let free_length = founders.iter().map(|founder| founder.listing.lines.len()).max().unwrap_or(0);
         let variables = founders.iter().map(|founder| founder.listing.variables().len() + 1).max().unwrap_or(0);
-        let palette = Palette::new(settings.ops, variables.max(4) as i64);
+        let palette = Palette::new(settings.ops, variables.max(4) as i64).with_literals(&wanted[..wanted.len().min(3)]);
         let (mut runner, mut assembler) = (Runner::new(settings.engine), Assembler::default());
         let mut epoch = Epoch { island: self.clone(), evaluations: 0, compiled: 0, best: None };
         let (mut child, mut spent) = (Listing::default(), 0);
