@@ -18,6 +18,7 @@ test:
 lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets --features internals -- -D warnings
+	$(CARGO) clippy --locked -- -D warnings
 
 bench:
 	$(CARGO) bench --locked --features internals --bench ratios -- $(ONLY)

@@ -54,6 +54,7 @@ pub struct Limits {
 }
 
 impl Limits {
+    #[cfg(any(test, feature = "internals"))]
     pub fn new(fuel: u64, max_output: u64) -> Self {
         Self { fuel: Some(fuel), max_output: Some(max_output) }
     }

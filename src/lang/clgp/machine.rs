@@ -3,6 +3,7 @@
 use super::{Condition, Operand, Operation, REGISTERS, Word};
 
 /// R0 after a run with `inputs` in R0 upward.
+#[cfg(any(test, feature = "internals"))]
 pub fn run(words: &[Word], inputs: &[i32]) -> i32 {
     execute(words, inputs, |_, _| ())[0]
 }

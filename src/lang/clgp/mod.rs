@@ -8,8 +8,10 @@ mod word;
 use std::path::Path;
 
 pub use lower::{lower, lower_whole};
-pub use machine::{execute, live_words, run};
-pub use text::{Listing, parse, parse_with_directives, to_text};
+#[cfg(any(test, feature = "internals"))]
+pub use machine::run;
+pub use machine::{execute, live_words};
+pub use text::{parse, parse_with_directives, to_text};
 pub use word::{Condition, Operand, Operation, REGISTERS, Word};
 
 use super::{Format, MAX_FILE_BYTES, check_length};

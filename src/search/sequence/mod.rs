@@ -34,6 +34,6 @@ pub use forecast::{Cause, Stop};
 pub use opset::OpSet;
 pub use quest::{Sample, Seeker, Snapshot, Solution};
 pub use request::{LEAST_MEMORY, Request};
-pub use runner::{Engine, Runner};
+pub use runner::Engine;
 pub use settings::{DEFAULT_MEMORY, Settings, Strategy};
 pub use target::Target;

@@ -12,8 +12,6 @@ mod rule;
 mod tests;
 mod transforms;
 
-use num_bigint::BigInt;
-
 use self::guessers::Fit;
 pub use self::rule::PRODUCT_TERMS;
 use self::rule::{Division, Extent, Rule};
@@ -28,8 +26,6 @@ const HORIZON: usize = 40;
 const MOST_GUESSES: usize = 3;
 /// A rule that is longer than the best by more than this is no rival to it.
 const RIVAL_BITS: f64 = 12.0;
-/// Where [`Guess::exact_terms`] gives up on a rule that explodes.
-const LARGEST_TERM_BITS: u64 = 1 << 16;
 
 /// A rule that gives every known term.
 #[derive(Clone, Debug)]
@@ -48,16 +44,6 @@ pub struct Guess {
     pub bits: f64,
     /// By how many bits the confirming terms outweigh the freedom of the rule. Under about 10, it may be chance.
     pub margin: f64,
-    rule: Rule,
-}
-
-impl Guess {
-    /// The first `count` terms in exact arithmetic, known ones included.
-    ///
-    /// There are fewer if the rule stops giving whole numbers, or after a term of more than 65,536 bits.
-    pub fn exact_terms(&self, count: usize) -> Vec<BigInt> {
-        self.rule.terms(Extent { count, bits: LARGEST_TERM_BITS })
-    }
 }
 
 /// The rules that `terms` confirm, shortest first, each with a different continuation.
@@ -108,9 +94,9 @@ fn best_of(stages: &[plan::Stage], terms: &[i64], clock: &Clock) -> Vec<Guess> {
                 continue;
             }
             let (bits, formula, confirmed) = (fit.bits(), fit.rule.formula(), terms.len() - fit.parameters);
-            let Fit { rule, guesser, parameters, .. } = fit;
+            let Fit { guesser, parameters, .. } = fit;
             found.retain(|(_, other)| *other != continued);
-            found.push((Guess { program, formula, guesser, parameters, confirmed, bits, margin, rule }, continued));
+            found.push((Guess { program, formula, guesser, parameters, confirmed, bits, margin }, continued));
             found.sort_by(|a, b| a.0.bits.total_cmp(&b.0.bits));
         }
     }

@@ -27,11 +27,10 @@ fn partitions(count: usize, parts: impl IntoIterator<Item = usize>) -> Vec<i64> 
     ways
 }
 
-/// The best guess from the first `given` terms, after checking that it and its program go on to give them all.
+/// The best guess from the first `given` terms, after checking that its program goes on to give them all.
 #[track_caller]
 fn predicts(terms: &[i64], given: usize) -> Guess {
     let best = guess(&terms[..given], &clock()).into_iter().next().expect("no guess");
-    assert_eq!(best.exact_terms(terms.len()), terms.iter().map(|&t| t.into()).collect::<Vec<_>>(), "{}", best.formula);
     assert_eq!(printed_rightly(&best.program, terms), terms.len(), "{}\n{}", best.formula, best.program);
     assert_eq!(best.parameters + best.confirmed, given);
     best
@@ -95,19 +94,12 @@ fn transforms_and_powers_of_q_are_seen_through() {
 fn a_product_prints_its_stated_number_of_terms_and_halts() {
     let terms = partitions(PRODUCT_TERMS + 20, (1..PRODUCT_TERMS + 20).filter(|part| part % 5 != 0));
     let best = guess_product(&terms[..20], &clock()).remove(0);
-    assert_eq!(best.exact_terms(terms.len()).last(), Some(&terms[terms.len() - 1].into()));
     let mut printed = Vec::new();
     reference::run(&best.program.instructions, Type::I64, 10_000_000, |term| {
         printed.push(term);
         true
     });
     assert_eq!(printed, terms[..PRODUCT_TERMS]);
-}
-
-#[test]
-fn exact_terms_go_on_where_the_program_overflows() {
-    let best = predicts(&by_index(63, |n| 1 << n), 10);
-    assert_eq!(best.exact_terms(201)[200], BigInt::from(1) << 200);
 }
 
 #[test]
