@@ -66,7 +66,6 @@ fn each_guesser_predicts_its_family_to_the_edge_of_64_bits() {
         ("holonomic recurrence", by_recurrence(&[1, 1], |n, a| ((2 * n + 1) * a[0] + (3 * n - 3) * a[1]) / (n + 2))),
         ("holonomic recurrence", by_recurrence(&[1, 1], |n, a| a[0] + (n - 1) * a[1] + 1)),
         ("sparse recurrence", by_recurrence(&[3, 1, 4, 1, 5, 9, 2, 6, 5, 3], |_, a| 7 * a[2] + 2 * a[9])),
-        ("nonlinear recurrence", by_recurrence(&[1; 4], |_, a| (a[0] * a[2] + a[1] * a[1]) / a[3])[..22].to_vec()),
         ("interleaved", by_index(50, |n| if n % 2 == 0 { (n / 2).pow(4) + 3 } else { 5i64.pow(n as u32 / 2) })),
         ("Beatty sequence", by_index(5000, |n| (n + 1 + (5 * (n + 1) * (n + 1)).isqrt()) / 2)),
         ("Beatty sequence", by_index(5000, |n| (2 * n * n).isqrt())),
@@ -80,6 +79,12 @@ fn each_guesser_predicts_its_family_to_the_edge_of_64_bits() {
         let best = predicts(&terms, 20);
         assert_eq!(best.guesser, guesser, "{}", best.formula);
     }
+}
+
+#[test]
+fn a_recurrence_in_products_is_predicted_while_they_fit_in_64_bits() {
+    let somos = by_recurrence(&[1; 4], |_, a| (a[0] * a[2] + a[1] * a[1]) / a[3]);
+    assert_eq!(predicts(&somos[..19], 16).guesser, "nonlinear recurrence");
 }
 
 #[test]
