@@ -144,11 +144,11 @@ impl Jury {
             24.0.. if best.find.confirmed.is_some() => 0,
             24.0.. => found + found / 2 + 8 * MILLISECOND,
             12.0.. => 2 * found + 200 * MILLISECOND,
-            _ => 4 * found + 6000 * MILLISECOND,
+            _ => found + found / 2 + 2500 * MILLISECOND,
         };
         // A long rule may be a near miss with a patch on it, while a short one is still to come from the bank.
         let patched = best.find.confirmed.is_none() && margin < 2.0 * bits;
-        let enough = enough.max(if patched { 1 << (bits as u32).min(32) } else { 0 });
+        let enough = enough.max(if patched { 1 << (bits as u32).min(31) } else { 0 });
         // By then the enumeration has been through the rules that are short enough to be rivals.
         let past_its_rivals = 1000 << (bits as u32 + 7).min(40);
         self.work >= enough.min(past_its_rivals.max(found))
