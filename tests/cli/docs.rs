@@ -83,7 +83,11 @@ fn the_manual_links_only_to_what_exists() {
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
             assert!(target.exists(), "{} links to {link}", page.display());
             let names = |heading: &str| {
-                heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-").replace([',', '`', '\'', '?'], "")
+                heading
+                    .trim_start_matches(['#', ' '])
+                    .to_lowercase()
+                    .replace(' ', "-")
+                    .replace([',', '`', '\'', '?'], "")
                     == anchor
             };
             let found = anchor.is_empty()
