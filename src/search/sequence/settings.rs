@@ -8,6 +8,10 @@ use crate::search::DEFAULT_ISLANDS;
 
 pub const DEFAULT_MEMORY: u64 = 1_000_000_000;
 
+pub fn default_fuel(terms: usize) -> u64 {
+    (1000 * terms as u64).max(10_000_000)
+}
+
 /// Which parts search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -55,7 +59,7 @@ impl Settings {
 
     /// The fuel within which a program must print `terms` terms.
     pub fn fuel_for(&self, terms: usize) -> u64 {
-        self.fuel.unwrap_or_else(|| (1000 * terms as u64).max(10_000_000))
+        self.fuel.unwrap_or_else(|| default_fuel(terms))
     }
 
     /// What a checkpoint is tied to. A batch has no one `target`.

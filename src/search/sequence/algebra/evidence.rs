@@ -31,6 +31,11 @@ impl Evidence {
         fit.rule.prefix.is_empty() && self.margin_above(fit, LEAST_MARGIN_OF_PART).is_some()
     }
 
+    /// The shortest of the `fits` that may be a part.
+    pub fn best_part(&self, fits: Vec<Fit>) -> Option<Fit> {
+        fits.into_iter().filter(|fit| self.allows_part(fit)).min_by(|a, b| a.bits().total_cmp(&b.bits()))
+    }
+
     fn margin_above(&self, fit: &Fit, least: f64) -> Option<f64> {
         let confirming = self.surprises.get(fit.parameters..).filter(|terms| terms.len() >= fit.least_confirmed)?;
         let freedom = fit.shape_bits + f64::min(PARAMETER_BITS * fit.parameters as f64, fit.number_bits / 4.0);

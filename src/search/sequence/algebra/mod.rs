@@ -7,7 +7,9 @@ mod evidence;
 mod guessers;
 mod modular;
 mod plan;
+mod procedures;
 mod rule;
+mod synthesis;
 #[cfg(test)]
 mod tests;
 mod transforms;
@@ -109,7 +111,7 @@ fn continuation(rule: &Rule, known: &[i64]) -> Option<Vec<i64>> {
     let count = known.len() + HORIZON;
     let exact = rule.terms(Extent { count, bits: 256 });
     let terms: Vec<i64> = exact.iter().map_while(|term| i64::try_from(term).ok()).collect();
-    let whole = exact.len() == count || terms.len() < exact.len();
+    let whole = exact.len() == count || terms.len() < exact.len() || rule.is_procedure() && terms.len() > known.len();
     (whole && terms.starts_with(known)).then_some(terms)
 }
 

@@ -1,18 +1,21 @@
 //! Which guessers see which transforms of the terms.
 
+use rayon::prelude::*;
+
 use super::evidence::Evidence;
 use super::guessers::{self, Family, Fit, integer_bits};
+use super::procedures;
 use super::rule::Transform;
-use super::transforms::{Simpler, differences, euler_exponents, partial_sums, ratios, summands_over_divisors};
+use super::transforms::{
+    Simpler, differences, euler_exponents, moebius_inverse, partial_sums, ratios, read_backwards, read_in_base,
+};
 
 pub type Stage = fn(&[i64]) -> Vec<Fit>;
 
 /// Cheap and common kinds first, since a rule that is beyond doubt ends the search.
-pub const STAGES: [Stage; 6] = [basic, structured, recurrent, transformed, interleaved, divisor_sums];
+pub const STAGES: [Stage; 7] = [basic, structured, recurrent, transformed, interleaved, rewritten, with_loops];
 
 const MOST_STRANDS: usize = 8;
-/// The program of a divisor sum takes quadratic time, so it could not be checked on many more terms.
-const MOST_DIVISOR_SUMS: usize = 2048;
 const TRANSFORM_BITS: f64 = 2.0;
 
 fn basic(terms: &[i64]) -> Vec<Fit> {
@@ -64,6 +67,35 @@ fn interleaved(terms: &[i64]) -> Vec<Fit> {
     fits
 }
 
+fn basic_or_dense(terms: &[i64]) -> Vec<Fit> {
+    [basic(terms), guessers::recurrences(terms, Family::Dense)].concat()
+}
+
+fn rewritten(terms: &[i64]) -> Vec<Fit> {
+    let readings = (2..10).map(|base| read_in_base(terms, base)).chain([read_backwards(terms)]);
+    readings.flat_map(|reading| through(reading, basic_or_dense)).collect()
+}
+
+/// Each is tried on the terms, and those that count something on the differences too.
+fn with_loops(terms: &[i64]) -> Vec<Fit> {
+    let kinds: [(Stage, bool); 10] = [
+        (|terms| procedures::divisor_sums(terms, basic_or_dense), true),
+        (procedures::multiplicative, true),
+        (procedures::sums_of_powers, true),
+        (procedures::nested_recurrences, true),
+        (procedures::self_convolutions, true),
+        (procedures::triangle_recurrences, false),
+        (procedures::rounded_reals, false),
+        (procedures::orders, false),
+        (procedures::products, false),
+        (procedures::divisors, false),
+    ];
+    let of_kind = |&(guesser, summed): &(Stage, bool)| {
+        [guesser(terms), through(differences(terms).filter(|_| summed), guesser)].concat()
+    };
+    kinds.par_iter().with_max_len(1).flat_map_iter(of_kind).collect()
+}
+
 /// For each number of strands, the shortest rule for every one of them, if all have one.
 fn strands(terms: &[i64]) -> Vec<Fit> {
     let weave = |count: usize| {
@@ -75,7 +107,7 @@ fn strands(terms: &[i64]) -> Vec<Fit> {
             }
             // A short strand of small numbers too easily seems to repeat.
             fits.retain(|fit| fit.guesser != "periodic" || 2 * fit.parameters < strand.len());
-            parts(&strand, fits).into_iter().min_by(|a, b| a.bits().total_cmp(&b.bits()))
+            Evidence::of(&strand).best_part(fits)
         });
         fits.collect::<Option<Vec<Fit>>>()?.into_iter().reduce(|mut all, fit| {
             all.rule.strands.extend(fit.rule.strands);
@@ -117,27 +149,15 @@ fn through(simpler: Simpler, stage: impl Fn(&[i64]) -> Vec<Fit>) -> Vec<Fit> {
     stage(&inner).into_iter().filter_map(rebuild).collect()
 }
 
-/// Sums over divisors, perhaps after a term for index 0.
-fn divisor_sums(terms: &[i64]) -> Vec<Fit> {
-    if terms.len() > MOST_DIVISOR_SUMS {
-        return Vec::new();
-    }
-    let summands = |terms: &[i64]| parts(terms, [basic(terms), guessers::cyclotomic(terms)].concat());
-    let after = |skipped: usize| {
-        let fits = through(summands_over_divisors(&terms[skipped..]), summands);
-        fits.into_iter().map(move |fit| Fit { guesser: "divisor sum", ..fit.after(&terms[..skipped]) })
-    };
-    (0..terms.len().min(2)).flat_map(after).collect()
-}
-
 /// Infinite products whose exponents are simple, perhaps after some zeros or one other term.
 pub fn euler_products(terms: &[i64]) -> Vec<Fit> {
     let exponents = |terms: &[i64]| {
-        let eta = summands_over_divisors(terms).and_then(|(_, powers)| guessers::eta_quotient(&powers));
+        let eta = moebius_inverse(terms).and_then(|powers| guessers::eta_quotient(&powers));
         // Exponents that settle are dull in themselves, but it is no accident when a series has them.
         let evidence = Evidence::of(terms);
         let settle = |fit: &Fit| fit.rule.prefix.is_empty() && terms.len() >= 2 * fit.parameters + 4;
-        basic(terms).into_iter().filter(|fit| evidence.allows_part(fit) || settle(fit)).chain(eta).collect()
+        let fits = [basic(terms), guessers::marks(terms), procedures::multiplicative(terms)].concat();
+        fits.into_iter().filter(|fit| evidence.allows_part(fit) || settle(fit)).chain(eta).collect()
     };
     let after = |skipped: usize| {
         let fits = through(euler_exponents(&terms[skipped..]), exponents);
@@ -145,11 +165,4 @@ pub fn euler_products(terms: &[i64]) -> Vec<Fit> {
     };
     let zeros = terms.iter().take_while(|&&term| term == 0).count();
     (zeros..terms.len().min(zeros + 2)).flat_map(after).collect()
-}
-
-/// Those of `fits` that may serve within a larger rule.
-fn parts(terms: &[i64], mut fits: Vec<Fit>) -> Vec<Fit> {
-    let evidence = Evidence::of(terms);
-    fits.retain(|fit| evidence.allows_part(fit));
-    fits
 }

@@ -10,6 +10,8 @@ const MAX_DIVISOR: i64 = 12;
 const MAX_SLOPE: i64 = 1000;
 /// Some root lies near any slope, so a simple fraction that fits as well must come out shorter.
 const IRRATIONAL_BITS: f64 = 9.0;
+/// The bits, the denominator and the numerator of each fraction that may be added to n.
+const OFFSETS: [(f64, i64, i64); 5] = [(3.0, 2, 1), (4.5, 3, 1), (4.5, 3, 2), (5.0, 4, 1), (5.0, 4, 3)];
 
 /// Each simple slope that fits, perhaps after one literal term.
 pub fn beatty(terms: &[i64]) -> Vec<Fit> {
@@ -35,17 +37,13 @@ fn slopes(terms: &[i64]) -> Vec<Fit> {
             let plain = Beatty { whole, subtracts, radicand, divisor, nudge: 0, stride: 1, start: 1, constant: 0 };
             let rounded =
                 Beatty { whole: 2 * whole, radicand: 4 * radicand, divisor: 2 * divisor, nudge: divisor, ..plain };
-            let halves = Beatty { divisor: 2 * divisor, stride: 2, ..plain };
             let from = |start, rule| Beatty { start, ..rule };
-            let forms = [
-                (0.0, plain),
-                (0.5, from(0, plain)),
-                (3.0, from(2, plain)),
-                (3.0, halves),
-                (3.0, rounded),
-                (3.0, from(0, rounded)),
-            ];
-            for (form_bits, mut rule) in forms.into_iter().filter(|(_, rule)| rule.start > 0 || !subtracts) {
+            let forms =
+                [(0.0, plain), (0.5, from(0, plain)), (3.0, from(2, plain)), (3.0, rounded), (3.0, from(0, rounded))];
+            let offset = |(bits, stride, start)| (bits, Beatty { divisor: stride * divisor, stride, start, ..plain });
+            for (form_bits, mut rule) in
+                forms.into_iter().chain(OFFSETS.map(offset)).filter(|(_, rule)| rule.start > 0 || !subtracts)
+            {
                 let Ok(constant) = i64::try_from(i128::from(terms[0]) - rule.term(0)) else { continue };
                 rule.constant = constant;
                 if terms.iter().enumerate().all(|(n, &term)| rule.term(n) == i128::from(term)) {

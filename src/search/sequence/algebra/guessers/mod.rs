@@ -14,7 +14,8 @@ pub use series::{cyclotomic, linear_recurrence};
 pub use shapes::{Family, recurrences};
 pub use simple::{eta_quotient, periodic, polynomial};
 
-use super::rule::{Rule, Strand};
+use super::rule::{Procedure, Rule, Strand};
+use crate::search::sequence::target::surprise;
 
 /// A rule that fits the terms that its guesser looked at.
 #[derive(Clone, Debug)]
@@ -33,12 +34,32 @@ pub struct Fit {
 
 impl Fit {
     fn new(guesser: &'static str, strand: Strand, parameters: usize, shape_bits: f64, number_bits: f64) -> Self {
-        let rule = Rule { prefix: Vec::new(), transforms: Vec::new(), strands: vec![strand] };
+        let rule = Rule::of(strand);
         Self { rule, guesser, parameters, least_confirmed: 1 + parameters / 8, shape_bits, number_bits }
     }
 
+    /// A procedure whose numbers were solved for.
+    pub fn solved(
+        guesser: &'static str,
+        rule: impl Procedure + 'static,
+        parameters: usize,
+        shape_bits: f64,
+        number_bits: f64,
+    ) -> Self {
+        Self::new(guesser, Strand::procedure(rule), parameters, shape_bits, number_bits)
+    }
+
+    /// A procedure that was chosen from a list. It takes as many of the `terms` as carry the `bits` of that choice.
+    pub fn chosen(guesser: &'static str, rule: impl Procedure + 'static, bits: f64, terms: &[i64]) -> Self {
+        let (mut parameters, mut carried) = (0, 0.0);
+        while parameters < terms.len() && carried + surprise(terms, parameters) < bits {
+            (parameters, carried) = (parameters + 1, carried + surprise(terms, parameters));
+        }
+        Self::solved(guesser, rule, parameters, bits - carried, carried)
+    }
+
     /// For the kinds of rule that near misses, such as digit patterns and smooth numbers, obey for a while.
-    fn needing(self, confirmed: usize) -> Self {
+    pub fn needing(self, confirmed: usize) -> Self {
         Self { least_confirmed: self.least_confirmed.max(confirmed), ..self }
     }
 
@@ -62,15 +83,15 @@ pub fn integer_bits(value: impl Into<i128>) -> f64 {
     1.0 + magnitude + (1.0 + magnitude).log2()
 }
 
-fn list_bits(values: &[i64]) -> f64 {
+pub fn list_bits(values: &[i64]) -> f64 {
     values.iter().map(|&value| integer_bits(value)).sum()
 }
 
 /// The price of excusing the first `count` terms from a rule.
-fn exception_bits(count: usize) -> f64 {
+pub fn exception_bits(count: usize) -> f64 {
     2.0 * (1.0 + count as f64).log2() + count.min(16) as f64 / 2.0
 }
 
-fn head(terms: &[i64], most: usize) -> &[i64] {
+pub fn head(terms: &[i64], most: usize) -> &[i64] {
     &terms[..terms.len().min(most)]
 }

@@ -17,6 +17,7 @@ pub struct Code {
     /// The first value of each variable.
     variables: Vec<i64>,
     constants: Vec<(i64, Variable)>,
+    scratch: Vec<Variable>,
     /// Where the accumulator points at the end of the body, if that is known.
     target: Option<Variable>,
     /// Each label's place in the body.
@@ -48,6 +49,15 @@ impl Code {
         variable
     }
 
+    /// One of the variables that hold nothing from one statement to the next.
+    pub fn scratch(&mut self, number: usize) -> Variable {
+        while self.scratch.len() <= number {
+            let variable = self.variable(0);
+            self.scratch.push(variable);
+        }
+        self.scratch[number]
+    }
+
     pub fn variable_count(&self) -> Variable {
         self.variables.len() as Variable
     }
@@ -57,6 +67,7 @@ impl Code {
         for variable in first..self.variable_count() {
             match self.variables[variable as usize] {
                 _ if self.constants.iter().any(|constant| constant.1 == variable) => continue,
+                _ if self.scratch.contains(&variable) => continue,
                 0 => self.op(Zero, variable),
                 value => self.at(variable).op(SetC, value),
             };
@@ -78,9 +89,10 @@ impl Code {
         self
     }
 
-    /// Points the accumulator at `variable`.
+    /// Points the accumulator at `variable`. A mark that nothing has used yet is taken over, with its jumps.
     pub fn at(&mut self, variable: Variable) -> &mut Self {
         if self.target.replace(variable) != Some(variable) {
+            self.body.pop_if(|last| last.opcode == Mark);
             self.op(Mark, variable);
         }
         self
@@ -106,9 +118,10 @@ impl Code {
 
     /// Puts `label` here, with the accumulator pointing at `variable`.
     pub fn place(&mut self, label: Label, variable: Variable) -> &mut Self {
-        self.labels[label.0] = self.body.len();
         self.target = None;
-        self.at(variable)
+        self.at(variable);
+        self.labels[label.0] = self.body.len() - 1;
+        self
     }
 
     pub fn jump(&mut self, label: Label) -> &mut Self {

@@ -2,24 +2,45 @@
 
 mod beatty;
 mod code;
-mod convolution;
 mod digits;
+mod euler;
 mod polynomial;
 mod recurrence;
 mod rows;
+mod script;
 pub mod text;
+mod value;
+mod written;
+
+use std::fmt::Debug;
+use std::sync::Arc;
 
 pub use beatty::Beatty;
-use code::{Code, Variable};
-pub use convolution::PRODUCT_TERMS;
+pub use code::Code;
+use code::Variable;
 pub use digits::{Digits, Step};
+pub use euler::PRODUCT_TERMS;
 use num_bigint::BigInt;
 pub use polynomial::Polynomial;
 pub use recurrence::{Division, Product, Recurrence};
 pub use rows::{MONOMIALS, Marks, Triangle, cells};
+pub use script::History;
+pub use value::{Value, Var, below, combination, zero};
+pub use written::Rewriting;
 
 use crate::lang::toten::Opcode::*;
 use crate::lang::toten::Program;
+use crate::search::sequence::forecast::forecast;
+use crate::search::sequence::settings::default_fuel;
+
+/// A rule whose terms are whatever its program prints. They end where that halts, overflows or runs out of fuel.
+pub trait Procedure: Debug + Send + Sync {
+    /// Numbers the first term `name(0)`.
+    fn formula(&self, name: char) -> String;
+
+    /// Writes code that makes the next term.
+    fn lower(&self, code: &mut Code) -> Var;
+}
 
 /// A rule that stands by itself. Its terms are numbered from 0.
 #[derive(Clone, Debug)]
@@ -30,6 +51,7 @@ pub enum Strand {
     Digits(Digits),
     Triangle(Triangle),
     Marks(Marks),
+    Procedure(Arc<dyn Procedure>),
 }
 
 /// How a sequence `a` is rebuilt from a simpler one, `b`.
@@ -41,8 +63,8 @@ pub enum Transform {
     Ratios(i64),
     /// `b` holds the partial sums of `a`.
     PartialSums,
-    /// `a` sums `b` over divisors, both numbered from 1. It is the only transform, of a single strand.
-    DivisorSums,
+    /// `a` has the digits of `b`, rewritten.
+    Written(Rewriting),
     /// `b` holds the exponents of an infinite product whose series is `a`. It is the only transform, of a single strand.
     EulerProduct,
 }
@@ -69,6 +91,10 @@ impl Extent {
 }
 
 impl Strand {
+    pub fn procedure(procedure: impl Procedure + 'static) -> Self {
+        Self::Procedure(Arc::new(procedure))
+    }
+
     fn terms(&self, extent: Extent) -> Vec<BigInt> {
         match self {
             Self::Polynomial(rule) => rule.terms(extent.count),
@@ -77,10 +103,15 @@ impl Strand {
             Self::Digits(rule) => (0..extent.count).map(|n| rule.term(n)).collect(),
             Self::Triangle(rule) => rule.terms(extent),
             Self::Marks(rule) => rule.terms(extent.count),
+            Self::Procedure(_) => {
+                let program = Rule::of(self.clone()).lower(Division::Last);
+                let (terms, _) = forecast(&program.instructions, extent.count, default_fuel(extent.count));
+                terms.into_iter().map(BigInt::from).collect()
+            }
         }
     }
 
-    fn formula(&self, name: char) -> String {
+    pub fn formula(&self, name: char) -> String {
         match self {
             Self::Polynomial(rule) => rule.formula(name, 0),
             Self::Recurrence(rule) => rule.formula(name),
@@ -88,11 +119,12 @@ impl Strand {
             Self::Digits(rule) => rule.formula(name, 0),
             Self::Triangle(rule) => rule.formula(name),
             Self::Marks(rule) => rule.formula(name),
+            Self::Procedure(rule) => rule.formula(name),
         }
     }
 
     /// Writes code that makes the next term and hands it to `deliver`, which must not change it.
-    fn lower(&self, code: &mut Code, division: Division, deliver: &mut dyn FnMut(&mut Code, Variable)) {
+    pub fn lower(&self, code: &mut Code, division: Division, deliver: &mut dyn FnMut(&mut Code, Variable)) {
         let term = match self {
             Self::Polynomial(rule) => return rule.lower(code, deliver),
             Self::Recurrence(rule) => rule.lower(code, division),
@@ -100,18 +132,19 @@ impl Strand {
             Self::Digits(rule) => rule.lower(code),
             Self::Triangle(rule) => return rule.lower(code, deliver),
             Self::Marks(rule) => rule.lower(code, division),
+            Self::Procedure(rule) => rule.lower(code).0,
         };
         deliver(code, term);
     }
 }
 
 impl Transform {
-    fn undo(self, inner: Vec<BigInt>, extent: Extent) -> Vec<BigInt> {
+    pub fn undo(self, inner: Vec<BigInt>, extent: Extent) -> Vec<BigInt> {
         let mut terms = match self {
             Self::Differences(first) | Self::Ratios(first) => vec![BigInt::from(first)],
             Self::PartialSums => inner.first().cloned().into_iter().collect(),
-            Self::DivisorSums => return convolution::divisor_sums(&inner),
-            Self::EulerProduct => return convolution::euler_product(&inner, extent),
+            Self::Written(how) => return inner.iter().map_while(|term| how.apply(term)).collect(),
+            Self::EulerProduct => return euler::product(&inner, extent),
         };
         for (n, value) in inner.iter().enumerate() {
             if !extent.wants_more(&terms) {
@@ -131,13 +164,22 @@ impl Transform {
             Self::Differences(first) => format!("{outer}(n+1) = {outer}(n) + {inner}(n), {outer}(0) = {first}"),
             Self::Ratios(first) => format!("{outer}(n+1) = {outer}(n)*{inner}(n), {outer}(0) = {first}"),
             Self::PartialSums => format!("{outer}(n) = {inner}(n) - {inner}(n-1), {outer}(0) = {inner}(0)"),
-            Self::DivisorSums => format!("{outer}(n) = Sum_{{d|n+1}} {inner}(d-1)"),
+            Self::Written(how) => format!("{outer}(n) = {inner}(n) {}", how.text()),
             Self::EulerProduct => format!("{outer}(n) = [x^n] Product_{{k>=1}} 1/(1 - x^k)^{inner}(k-1)"),
         }
     }
 }
 
 impl Rule {
+    pub fn of(strand: Strand) -> Self {
+        Self { prefix: Vec::new(), transforms: Vec::new(), strands: vec![strand] }
+    }
+
+    /// Whether its terms may end for no fault of the rule.
+    pub fn is_procedure(&self) -> bool {
+        self.strands.iter().any(|strand| matches!(strand, Strand::Procedure(_)))
+    }
+
     /// The terms in exact arithmetic. They end early where the rule gives no whole number.
     pub fn terms(&self, extent: Extent) -> Vec<BigInt> {
         let each = Extent { count: extent.count.div_ceil(self.strands.len()), ..extent };
@@ -150,7 +192,7 @@ impl Rule {
     /// The first term is `a(0)`; `b`, `c` and so on are helper sequences.
     pub fn formula(&self) -> String {
         let skipped = self.prefix.len();
-        let mut names = ('a'..='z').filter(|&name| !matches!(name, 'k' | 'n' | 'p' | 'q' | 'r'));
+        let mut names = ('a'..='z').filter(|&name| !matches!(name, 'e' | 'f' | 'k' | 'm' | 'n' | 'p' | 'q' | 'r'));
         let mut fresh = || names.next().expect("a rule has only a few parts");
         let (mut name, mut parts) = (fresh(), Vec::new());
         if skipped > 0 {
@@ -192,8 +234,7 @@ impl Rule {
         let mut code = Code::default();
         code.print_first(&self.prefix);
         match self.transforms[..] {
-            [Transform::DivisorSums] => convolution::lower_divisor_sums(&mut code, &self.strands[0], division),
-            [Transform::EulerProduct] => convolution::lower_euler_product(&mut code, &self.strands[0], division),
+            [Transform::EulerProduct] => euler::lower(&mut code, &self.strands[0], division),
             _ => self.lower_in_turn(&mut code, division),
         }
         code.finish()
@@ -220,7 +261,10 @@ fn deliver(code: &mut Code, states: &[(Transform, Variable, Variable)], term: Va
         code.op(Print, term);
         return;
     };
-    if let Transform::PartialSums = transform {
+    if let Transform::Written(how) = transform {
+        let written = how.lower(code, Var(term));
+        deliver(code, outer, written.0);
+    } else if let Transform::PartialSums = transform {
         code.at(spare).op(SetV, term).op(Sub, state);
         deliver(code, outer, spare);
         code.at(state).op(SetV, term);

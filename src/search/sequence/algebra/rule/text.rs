@@ -95,7 +95,11 @@ fn divided(polynomial: &[BigInt], slope: i64, offset: i64) -> Option<Vec<BigInt>
 
 /// `a(0) = 1` or `a(0..2) = 1, 1, 2`.
 pub fn first_terms(name: char, values: &[impl Display]) -> String {
-    let range = if values.len() == 1 { "0".to_owned() } else { format!("0..{}", values.len() - 1) };
+    terms_from(name, 0, values)
+}
+
+pub fn terms_from(name: char, first: usize, values: &[impl Display]) -> String {
+    let range = if values.len() == 1 { first.to_string() } else { format!("{first}..{}", first + values.len() - 1) };
     format!("{name}({range}) = {}", values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
 }
 

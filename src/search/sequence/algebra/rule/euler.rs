@@ -1,4 +1,4 @@
-//! The transforms in which a term depends on many terms of the simpler sequence: divisor sums and Euler products.
+//! Euler products, in which a term depends on all earlier exponents.
 
 use num_bigint::BigInt;
 
@@ -10,7 +10,7 @@ use crate::lang::toten::Opcode::*;
 pub const PRODUCT_TERMS: usize = 100;
 
 /// With both numbered from 1, each is the sum of `inner` over the divisors of its number.
-pub fn divisor_sums(inner: &[BigInt]) -> Vec<BigInt> {
+fn divisor_sums(inner: &[BigInt]) -> Vec<BigInt> {
     let mut sums = vec![BigInt::ZERO; inner.len()];
     for (at, value) in inner.iter().enumerate() {
         sums[at..].iter_mut().step_by(at + 1).for_each(|sum| *sum += value);
@@ -21,7 +21,7 @@ pub fn divisor_sums(inner: &[BigInt]) -> Vec<BigInt> {
 /// The series of `Π (1 − x^k)^−e(k)`, by `n·a(n) = Σ w(k)·a(n − k)`, where `w(k)` sums `d·e(d)` over the divisors of k.
 ///
 /// Its time is quadratic, so it stops at a few thousand terms.
-pub fn euler_product(exponents: &[BigInt], extent: Extent) -> Vec<BigInt> {
+pub fn product(exponents: &[BigInt], extent: Extent) -> Vec<BigInt> {
     let weights = divisor_sums(&exponents.iter().zip(1..4096u32).map(|(exponent, k)| exponent * k).collect::<Vec<_>>());
     let mut terms = vec![BigInt::from(1)];
     while terms.len() <= weights.len() && extent.wants_more(&terms) {
@@ -31,19 +31,8 @@ pub fn euler_product(exponents: &[BigInt], extent: Extent) -> Vec<BigInt> {
     terms
 }
 
-/// Runs `strand` from its start again for every term, which stands in for an array.
-pub fn lower_divisor_sums(code: &mut Code, strand: &Strand, division: Division) {
-    let (sum, n, divisor, test, again) =
-        (code.variable(0), code.variable(1), code.variable(0), code.variable(0), code.label());
-    let first_own = code.variable_count();
-    code.place(again, test).op(Inc, divisor).op(SetV, n).op(Mod, divisor);
-    strand.lower(code, division, &mut |code, term| _ = code.at(sum).op(IfNot, test).op(Add, term));
-    code.at(test).op(SetV, n).op(Sub, divisor).op(If, test).jump(again);
-    code.op(Print, sum).op(Zero, sum).op(Zero, divisor).op(Inc, n).reset_from(first_own);
-}
-
 /// Keeps the terms and the weights in two rings of variables, which go round once for each term.
-pub fn lower_euler_product(code: &mut Code, strand: &Strand, division: Division) {
+pub fn lower(code: &mut Code, strand: &Strand, division: Division) {
     let (term, n) = (code.variable(1), code.variable(1));
     let [share, sum, k, part] = [0; 4].map(|value| code.variable(value));
     let [terms, weights] = [(); 2].map(|()| (0..PRODUCT_TERMS).map(|_| code.variable(0)).collect::<Vec<_>>());

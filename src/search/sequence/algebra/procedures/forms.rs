@@ -1,0 +1,208 @@
+//! Sums of squares, cubes or fourth powers: the numbers that are such a sum, those that are not, and the count of ways.
+
+use super::super::guessers::{Fit, head};
+use super::super::rule::{Code, Procedure, Value, Var, below, text, zero};
+use super::{is_rising, shortest_few, subsets};
+
+const FEWEST_TERMS: usize = 10;
+const KIND_BITS: f64 = 6.0;
+/// Candidates are screened on the numbers up to the first of these, and then on those up to the second.
+const SCREENED: [i64; 2] = [24, 2000];
+
+/// The values that the variables take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Domain {
+    Signed,
+    /// From this number on, in any order.
+    From(i64),
+    /// From the first number on, each the second or more above the one before.
+    Rising(i64, i64),
+}
+
+/// `scale·n = Σ coefficient·x^power`. With 4 for a scale, two squares also give the forms with a term in `x·y`.
+#[derive(Clone, Debug)]
+struct Form {
+    scale: i64,
+    coefficients: Vec<i64>,
+    power: usize,
+    domain: Domain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Reading {
+    Members,
+    Others,
+    Ways,
+}
+
+impl Form {
+    /// The least value of a variable, given the one before.
+    fn least(&self, before: Option<Value>) -> Value {
+        match (self.domain, before) {
+            (Domain::Rising(_, gap), Some(before)) => before + gap,
+            (Domain::From(least) | Domain::Rising(least, _), _) => least.into(),
+            (Domain::Signed, _) => 0.into(),
+        }
+    }
+
+    /// How many values a variable's `x` stands for.
+    fn copies(&self, x: Value) -> Value {
+        if self.domain == Domain::Signed { x.clone() / x + 1 } else { 1.into() }
+    }
+
+    /// For each n up to `last`.
+    fn ways(&self, last: i64) -> Vec<i64> {
+        let mut ways = vec![0; (self.scale * last) as usize + 1];
+        self.count(&self.coefficients, None, (0, 1), &mut ways);
+        ways.into_iter().step_by(self.scale as usize).collect()
+    }
+
+    fn count(&self, coefficients: &[i64], before: Option<i64>, (sum, copies): (i64, i64), ways: &mut [i64]) {
+        let Some((coefficient, later)) = coefficients.split_first() else { return ways[sum as usize] += copies };
+        for x in self.least(before.map(Value::from)).number().unwrap_or(0).. {
+            let sum = sum + coefficient * x.pow(self.power as u32);
+            if sum >= ways.len() as i64 {
+                break;
+            }
+            self.count(later, Some(x), (sum, copies * self.copies(x.into()).number().unwrap_or(1)), ways);
+        }
+    }
+}
+
+#[derive(Debug)]
+struct Sums {
+    form: Form,
+    reading: Reading,
+    first: i64,
+}
+
+impl Sums {
+    /// Adds to `ways` those in which the `coefficients` make up `rest`.
+    fn count(
+        &self,
+        code: &mut Code,
+        coefficients: &[i64],
+        before: Option<Var>,
+        (rest, copies): (Var, Value),
+        ways: Var,
+    ) {
+        let Some((&coefficient, later)) = coefficients.split_first() else {
+            return code.when(zero(rest), |code| code.set(ways, ways + copies));
+        };
+        let x = code.let_be(self.form.least(before.map(Value::from)));
+        let part = || Value::from(x).power(self.form.power) * coefficient;
+        // One way is enough to make a member, so finding it ends every loop.
+        let found = if self.reading == Reading::Ways { 0.into() } else { Value::from(ways) };
+        let fits = below(part(), rest + 1);
+        code.repeat_while(zero(fits.value + found), |code| {
+            let rest = code.let_be(rest - part());
+            self.count(code, later, Some(x), (rest, copies * self.form.copies(x.into())), ways);
+            code.set(x, x + 1);
+        });
+    }
+}
+
+impl Procedure for Sums {
+    fn formula(&self, name: char) -> String {
+        let Form { scale, coefficients, power, domain } = &self.form;
+        let names = &["x", "y", "z", "w"][..coefficients.len()];
+        let sum = text::sum(coefficients.iter().zip(names).map(|(&c, name)| (c, text::power(name, *power))));
+        let domain = match *domain {
+            Domain::Signed => "integers".to_owned(),
+            Domain::From(least) => format!("{} >= {least}", names.join(", ")),
+            Domain::Rising(least, gap) => format!("{least} <= {}", names.join([" <= ", " < "][gap as usize])),
+        };
+        let (m, first) = (text::sum([(*scale, "m".to_owned())]), self.first);
+        match self.reading {
+            Reading::Members => format!("{name} lists the m >= {first} with {m} = {sum}, {domain}"),
+            Reading::Others => format!("{name} lists the m >= {first} with no {m} = {sum}, {domain}"),
+            Reading::Ways => format!("{name}(n) counts {} = {sum}, {domain}", text::index(*scale, scale * first)),
+        }
+    }
+
+    fn lower(&self, code: &mut Code) -> Var {
+        let (m, ways) = (code.var(self.first - 1), code.var(0));
+        let next = |code: &mut Code| {
+            code.set(m, m + 1);
+            code.set(ways, 0);
+            let whole = code.let_be(m * self.form.scale);
+            self.count(code, &self.form.coefficients, None, (whole, 1.into()), ways);
+            if self.reading == Reading::Members { !zero(ways) } else { zero(ways) }
+        };
+        if self.reading == Reading::Ways {
+            next(code);
+            return ways;
+        }
+        code.repeat_until(next);
+        m
+    }
+}
+
+/// Each with its bits.
+fn forms() -> Vec<(Form, f64)> {
+    let mut forms = Vec::new();
+    let unordered = [(Domain::Signed, 0.5), (Domain::From(0), 0.0), (Domain::From(1), 1.0)];
+    let ordered =
+        [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(least, gap)| (Domain::Rising(least, gap), (1 + least + gap) as f64));
+    for (count, largest) in [(2, 16), (3, 8), (4, 3)] {
+        let count_bits = count as f64 - 2.0;
+        for (power, (domain, bits)) in
+            (2..=4).flat_map(|power| unordered.iter().chain(&ordered).map(move |&d| (power, d)))
+        {
+            let form = Form { scale: 1, coefficients: vec![1; count], power, domain };
+            let usable = power == 2 || domain != Domain::Signed;
+            forms.extend(usable.then_some((form, count_bits + bits + 1.5 * (power - 2) as f64)));
+        }
+        // Subtracting its place turns each rising list into one that may repeat. The first is all ones.
+        for places in subsets(largest + count - 1, count).into_iter().skip(1) {
+            let coefficients: Vec<i64> = places.iter().enumerate().map(|(place, at)| (at + 1 - place) as i64).collect();
+            let bits = 1.0 + count_bits + coefficients.iter().map(|&c| 1.5 * (c as f64).log2()).sum::<f64>();
+            let form = |(domain, more): (Domain, f64)| {
+                (Form { scale: 1, coefficients: coefficients.clone(), power: 2, domain }, bits + more)
+            };
+            forms.extend(unordered.map(form));
+        }
+    }
+    for discriminant in (3..48).step_by(4) {
+        for (domain, bits) in &unordered[..2] {
+            let form = Form { scale: 4, coefficients: vec![1, discriminant], power: 2, domain: *domain };
+            forms.push((form, 2.0 + bits + 1.5 * (discriminant as f64 / 3.0).log2()));
+        }
+    }
+    forms
+}
+
+pub fn sums_of_powers(terms: &[i64]) -> Vec<Fit> {
+    let terms = head(terms, 64);
+    if terms.len() < FEWEST_TERMS || terms.iter().any(|&term| term < 0) {
+        return Vec::new();
+    }
+    let (rising, mut fits) = (is_rising(terms), Vec::new());
+    let last = if rising { terms[terms.len() - 1] } else { terms.len() as i64 };
+    if rising && terms[FEWEST_TERMS / 2] > SCREENED[1] {
+        return fits;
+    }
+    let readings = if rising { [(Reading::Members, 0.0), (Reading::Others, 1.5)] } else { [(Reading::Ways, 0.0); 2] };
+    for (form, bits) in forms() {
+        let mut open: Vec<_> = readings.iter().flat_map(|&reading| [(reading, 0), (reading, 1)]).collect();
+        open.truncate(if rising { 4 } else { 2 });
+        for screened in SCREENED.map(|screened| screened.min(last)) {
+            let ways = if open.is_empty() { break } else { form.ways(screened) };
+            open.retain(|&((reading, _), first)| agrees(terms, &ways, reading, first));
+        }
+        fits.extend(open.first().map(|&((reading, more), first)| {
+            let bits = KIND_BITS + bits + more + first as f64 / 2.0;
+            Fit::chosen("sums of powers", Sums { form, reading, first }, bits, terms)
+        }));
+    }
+    shortest_few(fits)
+}
+
+/// Whether the terms agree with the counts of `ways`, as far as both go.
+fn agrees(terms: &[i64], ways: &[i64], reading: Reading, first: i64) -> bool {
+    if reading == Reading::Ways {
+        return terms.iter().zip(&ways[first as usize..]).all(|(term, ways)| term == ways);
+    }
+    let listed = (first..ways.len() as i64).filter(|&m| (ways[m as usize] > 0) == (reading == Reading::Members));
+    listed.eq(terms.iter().copied().take_while(|&term| term < ways.len() as i64))
+}
