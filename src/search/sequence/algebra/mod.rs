@@ -4,6 +4,7 @@
 //! `evidence` drops the rules that chance could explain, and what remains is checked exactly and then as a program.
 
 mod evidence;
+mod formula;
 mod guessers;
 mod modular;
 mod plan;

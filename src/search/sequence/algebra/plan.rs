@@ -68,7 +68,11 @@ fn interleaved(terms: &[i64]) -> Vec<Fit> {
 }
 
 fn basic_or_dense(terms: &[i64]) -> Vec<Fit> {
-    [basic(terms), guessers::recurrences(terms, Family::Dense)].concat()
+    let mut fits = basic(terms);
+    if !fits.iter().any(|fit| 3 * fit.parameters <= 2 * terms.len()) {
+        fits.extend(guessers::recurrences(terms, Family::Dense));
+    }
+    fits
 }
 
 fn rewritten(terms: &[i64]) -> Vec<Fit> {
@@ -78,7 +82,10 @@ fn rewritten(terms: &[i64]) -> Vec<Fit> {
 
 /// Each is tried on the terms, and those that count something on the differences too.
 fn with_loops(terms: &[i64]) -> Vec<Fit> {
-    let kinds: [(Stage, bool); 10] = [
+    let kinds: [(Stage, bool); 13] = [
+        (procedures::closed_forms, false),
+        (procedures::arrays, false),
+        (procedures::congruential, false),
         (|terms| procedures::divisor_sums(terms, basic_or_dense), true),
         (procedures::multiplicative, true),
         (procedures::sums_of_powers, true),

@@ -11,7 +11,7 @@ const MAX_SLOPE: i64 = 1000;
 /// Some root lies near any slope, so a simple fraction that fits as well must come out shorter.
 const IRRATIONAL_BITS: f64 = 9.0;
 /// The bits, the denominator and the numerator of each fraction that may be added to n.
-const OFFSETS: [(f64, i64, i64); 5] = [(3.0, 2, 1), (4.5, 3, 1), (4.5, 3, 2), (5.0, 4, 1), (5.0, 4, 3)];
+const OFFSETS: [(f64, i64, i64); 5] = [(3.0, 2, 1), (5.5, 3, 1), (5.5, 3, 2), (6.0, 4, 1), (6.0, 4, 3)];
 
 /// Each simple slope that fits, perhaps after one literal term.
 pub fn beatty(terms: &[i64]) -> Vec<Fit> {

@@ -133,12 +133,10 @@ impl Relation {
 
 impl Procedure for Relation {
     fn formula(&self, name: char) -> String {
-        let own = if self.origin == 0 { name } else { name.to_ascii_uppercase() };
-        let sum = text::sum(self.parts.iter().map(|(coefficient, part)| (*coefficient, part.text(own, self.origin))));
-        let renamed = if self.origin == 0 { String::new() } else { format!("{name}(n) = {own}(n+1); ") };
-        let (rule, initial) =
-            (text::quotient(sum, self.divisor.to_string()), text::terms_from(own, self.origin as usize, &self.initial));
-        format!("{renamed}{own}(n) = {rule}, {initial}")
+        text::numbered_from(name, self.origin, &self.initial, |own| {
+            let parts = self.parts.iter().map(|(coefficient, part)| (*coefficient, part.text(own, self.origin)));
+            text::quotient(text::sum(parts), self.divisor.to_string())
+        })
     }
 
     /// One pass over the earlier terms makes all the sums.

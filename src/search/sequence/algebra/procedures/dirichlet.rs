@@ -1,9 +1,9 @@
 //! Sums over divisors: `Σ w(n/d)·b(d)` for a simple `b`, perhaps divided by n, as the counts of necklaces are.
 
 use super::super::evidence::Evidence;
+use super::super::formula::Formula;
 use super::super::guessers::Fit;
 use super::super::rule::{Code, Division, Procedure, Strand, Value, Var, text, zero};
-use super::super::synthesis::Formula;
 use super::super::transforms::deconvolved;
 use super::after_literals;
 use super::multiplicative::{Function, LAST, Local, PRIME};

@@ -7,7 +7,7 @@ use super::{is_rising, shortest_few, subsets};
 const FEWEST_TERMS: usize = 10;
 const KIND_BITS: f64 = 6.0;
 /// Candidates are screened on the numbers up to the first of these, and then on those up to the second.
-const SCREENED: [i64; 2] = [24, 2000];
+const SCREENED: [i64; 2] = [40, 2000];
 
 /// The values that the variables take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,19 @@ struct Form {
 enum Reading {
     Members,
     Others,
-    Ways,
+    /// For every so many numbers the count of ways, or an equal share of it.
+    Ways {
+        stride: i64,
+        share: i64,
+    },
+    /// How many sums are at most n to the form's power.
+    Within,
+}
+
+impl Reading {
+    fn lists(self) -> bool {
+        matches!(self, Self::Members | Self::Others)
+    }
 }
 
 impl Form {
@@ -77,6 +89,25 @@ struct Sums {
 }
 
 impl Sums {
+    /// Whether the terms agree with the counts of `ways`, as far as both go.
+    fn agrees(&self, terms: &[i64], ways: &[i64]) -> bool {
+        let first = self.first as usize;
+        match self.reading {
+            Reading::Ways { stride, share } => {
+                let counts = ways.iter().skip(first).step_by(stride as usize);
+                terms.iter().zip(counts).all(|(term, &ways)| term.checked_mul(share) == Some(ways))
+            }
+            Reading::Within => {
+                let counts = (first..).map_while(|n| ways.get(..=n.pow(self.form.power as u32)));
+                terms.iter().zip(counts).all(|(&term, ways)| term == ways.iter().sum::<i64>())
+            }
+            _ => {
+                let listed = (first..ways.len()).filter(|&m| (ways[m] > 0) == (self.reading == Reading::Members));
+                listed.map(|m| m as i64).eq(terms.iter().copied().take_while(|&term| term < ways.len() as i64))
+            }
+        }
+    }
+
     /// Adds to `ways` those in which the `coefficients` make up `rest`.
     fn count(
         &self,
@@ -87,12 +118,13 @@ impl Sums {
         ways: Var,
     ) {
         let Some((&coefficient, later)) = coefficients.split_first() else {
-            return code.when(zero(rest), |code| code.set(ways, ways + copies));
+            let missed = if self.reading == Reading::Within { 0.into() } else { Value::from(rest) };
+            return code.when(zero(missed), |code| code.set(ways, ways + copies));
         };
         let x = code.let_be(self.form.least(before.map(Value::from)));
         let part = || Value::from(x).power(self.form.power) * coefficient;
         // One way is enough to make a member, so finding it ends every loop.
-        let found = if self.reading == Reading::Ways { 0.into() } else { Value::from(ways) };
+        let found = if self.reading.lists() { Value::from(ways) } else { 0.into() };
         let fits = below(part(), rest + 1);
         code.repeat_while(zero(fits.value + found), |code| {
             let rest = code.let_be(rest - part());
@@ -116,25 +148,33 @@ impl Procedure for Sums {
         match self.reading {
             Reading::Members => format!("{name} lists the m >= {first} with {m} = {sum}, {domain}"),
             Reading::Others => format!("{name} lists the m >= {first} with no {m} = {sum}, {domain}"),
-            Reading::Ways => format!("{name}(n) counts {} = {sum}, {domain}", text::index(*scale, scale * first)),
+            Reading::Ways { stride, share } => {
+                let counted = text::sum([(share, format!("{name}(n)"))]);
+                format!("{counted} counts {} = {sum}, {domain}", text::index(scale * stride, scale * first))
+            }
+            Reading::Within => {
+                format!("{name}(n) counts {sum} <= {}^{power}, {domain}", if first == 0 { "n" } else { "(n+1)" })
+            }
         }
     }
 
     fn lower(&self, code: &mut Code) -> Var {
-        let (m, ways) = (code.var(self.first - 1), code.var(0));
+        let (stride, share) = if let Reading::Ways { stride, share } = self.reading { (stride, share) } else { (1, 1) };
+        let (m, ways) = (code.var(self.first - stride), code.var(0));
         let next = |code: &mut Code| {
-            code.set(m, m + 1);
+            code.set(m, m + stride);
             code.set(ways, 0);
-            let whole = code.let_be(m * self.form.scale);
+            let power = if self.reading == Reading::Within { self.form.power } else { 1 };
+            let whole = code.let_be(Value::from(m).power(power) * self.form.scale);
             self.count(code, &self.form.coefficients, None, (whole, 1.into()), ways);
             if self.reading == Reading::Members { !zero(ways) } else { zero(ways) }
         };
-        if self.reading == Reading::Ways {
-            next(code);
-            return ways;
+        if self.reading.lists() {
+            code.repeat_until(next);
+            return m;
         }
-        code.repeat_until(next);
-        m
+        next(code);
+        code.let_be(ways / share)
     }
 }
 
@@ -172,37 +212,42 @@ fn forms() -> Vec<(Form, f64)> {
     forms
 }
 
+/// Each with its first number and its bits.
+fn readings(terms: &[i64]) -> Vec<(Reading, i64, f64)> {
+    let mut readings = Vec::new();
+    for stride in [1i64, 2, 3, 4, 8] {
+        let bits = 2.0 * (stride as f64).log2();
+        readings.extend((0..stride.max(2)).map(|first| (Reading::Ways { stride, share: 1 }, first, bits)));
+    }
+    if is_rising(terms) && terms[FEWEST_TERMS / 2] <= SCREENED[1] {
+        let rising = [(Reading::Members, 0.0), (Reading::Others, 1.5), (Reading::Within, 2.0)];
+        readings.extend(rising.into_iter().flat_map(|(reading, bits)| [(reading, 0, bits), (reading, 1, bits + 0.5)]));
+    }
+    readings
+}
+
 pub fn sums_of_powers(terms: &[i64]) -> Vec<Fit> {
     let terms = head(terms, 64);
     if terms.len() < FEWEST_TERMS || terms.iter().any(|&term| term < 0) {
         return Vec::new();
     }
-    let (rising, mut fits) = (is_rising(terms), Vec::new());
-    let last = if rising { terms[terms.len() - 1] } else { terms.len() as i64 };
-    if rising && terms[FEWEST_TERMS / 2] > SCREENED[1] {
-        return fits;
-    }
-    let readings = if rising { [(Reading::Members, 0.0), (Reading::Others, 1.5)] } else { [(Reading::Ways, 0.0); 2] };
-    for (form, bits) in forms() {
-        let mut open: Vec<_> = readings.iter().flat_map(|&reading| [(reading, 0), (reading, 1)]).collect();
-        open.truncate(if rising { 4 } else { 2 });
-        for screened in SCREENED.map(|screened| screened.min(last)) {
-            let ways = if open.is_empty() { break } else { form.ways(screened) };
-            open.retain(|&((reading, _), first)| agrees(terms, &ways, reading, first));
-        }
-        fits.extend(open.first().map(|&((reading, more), first)| {
-            let bits = KIND_BITS + bits + more + first as f64 / 2.0;
-            Fit::chosen("sums of powers", Sums { form, reading, first }, bits, terms)
-        }));
+    let (readings, count, mut fits) = (readings(terms), terms.len() as i64, Vec::new());
+    for (form, form_bits) in forms() {
+        let first_ways = form.ways(SCREENED[0]);
+        let fit = |&(reading, first, bits): &(Reading, i64, f64)| {
+            let (reading, last) = match reading {
+                Reading::Ways { stride, .. } => {
+                    let share = first_ways[first as usize].checked_div(terms[0]).unwrap_or(1).max(1);
+                    (Reading::Ways { stride, share }, first + stride * count)
+                }
+                Reading::Within => (form.scale == 1).then_some((reading, count * count))?,
+                _ => (reading, terms[terms.len() - 1]),
+            };
+            let sums = Sums { form: form.clone(), reading, first };
+            let agrees = sums.agrees(terms, &first_ways) && sums.agrees(terms, &form.ways(last.min(SCREENED[1])));
+            agrees.then(|| Fit::chosen("sums of powers", sums, KIND_BITS + form_bits + bits, terms))
+        };
+        fits.extend(readings.iter().find_map(fit));
     }
     shortest_few(fits)
-}
-
-/// Whether the terms agree with the counts of `ways`, as far as both go.
-fn agrees(terms: &[i64], ways: &[i64], reading: Reading, first: i64) -> bool {
-    if reading == Reading::Ways {
-        return terms.iter().zip(&ways[first as usize..]).all(|(term, ways)| term == ways);
-    }
-    let listed = (first..ways.len() as i64).filter(|&m| (ways[m as usize] > 0) == (reading == Reading::Members));
-    listed.eq(terms.iter().copied().take_while(|&term| term < ways.len() as i64))
 }

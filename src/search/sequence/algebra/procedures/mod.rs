@@ -2,25 +2,27 @@
 //!
 //! A guesser here only screens its candidates. The terms of a rule are those that its program prints.
 
+mod arrays;
 mod constants;
 mod convolution;
 mod dirichlet;
 mod forms;
 mod multiplicative;
-mod nested;
 mod orders;
 mod products;
 mod reals;
+mod stepwise;
 mod triangles;
 
+pub use arrays::arrays;
 pub use convolution::self_convolutions;
 pub use dirichlet::divisor_sums;
 pub use forms::sums_of_powers;
 pub use multiplicative::multiplicative;
-pub use nested::nested_recurrences;
 pub use orders::orders;
 pub use products::{divisors, products};
 pub use reals::rounded_reals;
+pub use stepwise::{closed_forms, congruential, nested_recurrences};
 pub use triangles::triangle_recurrences;
 
 use super::guessers::Fit;

@@ -1,14 +1,19 @@
 //! Multiplicative and additive functions: a formula for `f(p)`, and one for the step from `f(p^(e-1))` to `f(p^e)`.
 
+use super::super::formula::Formula;
 use super::super::guessers::{Fit, head, integer_bits};
 use super::super::rule::{Code, Procedure, Value, Var, below, text, zero};
-use super::super::synthesis::{Formula, Input, shortest};
+use super::super::synthesis::{Point, Vocabulary, shortest};
 use super::{after_literals, primes, shortest_few};
 use crate::search::sequence::rule::Op;
 
 const FEWEST_TERMS: usize = 12;
 const KIND_BITS: f64 = 3.0;
 const EXCEPTION_BITS: f64 = 2.0;
+/// The price of a step that has none of the usual [`frames`].
+const FREE_BITS: f64 = 5.0;
+/// Small values at a few powers fit much, so a period or a sum over divisors that does as well must come out shorter.
+const HANDICAP_BITS: f64 = 6.0;
 const FORMULAS: usize = 4000;
 
 /// What a formula may read, each with its size. From [`PRIME`] on they depend on the prime alone.
@@ -16,8 +21,8 @@ const INPUTS: [(&str, usize); 19] = [
     ("f(p^(e-1))", 1),
     ("f(p)", 1),
     ("f(p^(e-2))", 2),
-    ("e", 1),
-    ("p^e", 2),
+    ("e", 2),
+    ("p^e", 3),
     ("p", 1),
     ("primepi(p)", 3),
     ("nextprime(p)", 3),
@@ -34,6 +39,10 @@ const INPUTS: [(&str, usize); 19] = [
     ("kronecker(12,p)", 3),
 ];
 pub const LAST: usize = 0;
+const FIRST: usize = 1;
+const BEFORE: usize = 2;
+const EXPONENT: usize = 3;
+const POWER: usize = 4;
 pub const PRIME: usize = 5;
 const RANK: usize = 6;
 const NEXT: usize = 7;
@@ -78,10 +87,10 @@ impl Function {
         for n in 2..=count {
             let (p, power) = least_prime_power(n);
             let own = self.exceptions.iter().find(|(prime, _)| *prime == p as i64).map_or(&self.usual, |own| &own.1);
-            let mut inputs = vec![Value::from(values[n / p]); PRIME + 1];
-            inputs[PRIME] = Value::from(p as i64);
+            let mut inputs = vec![Some(values[n / p]); PRIME + 1];
+            inputs[PRIME] = Some(p as i64);
             let value = match n / power {
-                1 => if n == p { &own.first } else { &own.step }.value(&inputs, &mut |index| index).number(),
+                1 => if n == p { &own.first } else { &own.step }.at(&inputs, &|_| None),
                 rest => self.joins.apply(values[power], values[rest]),
             };
             values[n] = value.expect("such a function stays small");
@@ -138,15 +147,17 @@ impl Local {
                 code.set(own[input], new);
             }
         };
-        code.set(value, self.first.value(&inputs, &mut |index| index));
-        (1..).zip([value.into(), unit.into(), 1.into(), p.into()]).for_each(|(input, new)| keep(code, input, new));
+        let at_prime = self.first.lower(code, &inputs);
+        code.set(value, at_prime);
+        (FIRST..).zip([value.into(), unit.into(), 1.into(), p.into()]).for_each(|(input, new)| keep(code, input, new));
         code.set(rest, rest / p);
         code.repeat_while(zero(rest % p), |code| {
             code.set(rest, rest / p);
-            keep(code, 3, exponent + 1);
-            keep(code, 4, power * p);
-            let new = code.let_be(self.step.value(&inputs, &mut |index| index));
-            keep(code, 2, value.into());
+            keep(code, EXPONENT, exponent + 1);
+            keep(code, POWER, power * p);
+            let step = self.step.lower(code, &inputs);
+            let new = code.let_be(step);
+            keep(code, BEFORE, value.into());
             code.set(value, new);
         });
     }
@@ -222,13 +233,15 @@ fn sampled(terms: &[i64], (joins, stride, start): (Op, usize, usize)) -> Option<
         }
         let function = Function { joins, usual, exceptions };
         let rule = Sampled { function, scale, stride: stride as i64, start: start as i64 };
-        Some(Fit::chosen(if joins == Op::Mul { "multiplicative" } else { "additive" }, rule, way_bits + bits, terms))
+        let fit =
+            Fit::chosen(if joins == Op::Mul { "multiplicative" } else { "additive" }, rule, way_bits + bits, terms);
+        Some(Fit { number_bits: fit.number_bits + HANDICAP_BITS, ..fit })
     };
     Some([&[][..], &[2], &[3], &[2, 3]].into_iter().filter_map(with).collect())
 }
 
 /// A prime power at which the function is known.
-struct Point {
+struct Power {
     p: i64,
     is_prime: bool,
     /// `None` past 64 bits.
@@ -236,7 +249,7 @@ struct Point {
     value: i64,
 }
 
-fn prime_powers(values: &[Option<i64>]) -> Vec<Point> {
+fn prime_powers(values: &[Option<i64>]) -> Vec<Power> {
     let (mut points, at) = (Vec::new(), |n: i64| values.get(n as usize).copied().flatten());
     for (rank, (p, next)) in
         (1..).zip(primes().zip(primes().skip(1))).take_while(|(_, (p, _))| *p < values.len() as i64)
@@ -245,29 +258,62 @@ fn prime_powers(values: &[Option<i64>]) -> Vec<Point> {
         for (exponent, power) in (1..).map(|exponent| (exponent, p.pow(exponent))) {
             let Some(value) = at(power) else { break };
             let own = [at(power / p), at(p), at(power / p / p), Some(exponent.into()), Some(power)];
-            points.push(Point { p, is_prime: exponent == 1, inputs: [&own, &constant[..]].concat(), value });
+            points.push(Power { p, is_prime: exponent == 1, inputs: [&own, &constant[..]].concat(), value });
         }
     }
     points
 }
 
-/// The shortest formulas for these points, and their bits.
-fn local(points: &[&Point]) -> Option<(Local, f64)> {
-    let formula = |at_primes: bool, allows: &dyn Fn(usize) -> bool| {
-        let points: Vec<_> = points.iter().filter(|point| point.is_prime == at_primes).collect();
-        let input = |number: usize| {
-            let values = points.iter().map(|point| point.inputs[number]).collect::<Option<_>>()?;
-            Some(Input { number, size: INPUTS[number].1, values })
-        };
-        let inputs: Vec<Input> = (0..INPUTS.len()).filter(|&number| allows(number)).filter_map(input).collect();
-        shortest(&inputs, None, &points.iter().map(|point| point.value).collect::<Vec<_>>(), FORMULAS)
+/// The usual steps, as `known + factor·X` with the bits of each. Most functions have a Bell series with one or two roots.
+fn frames() -> [(Formula, Formula, f64); 8] {
+    let [last, before, none, one] =
+        [Formula::Input(LAST), Formula::Input(BEFORE), Formula::Number(0), Formula::Number(1)];
+    let times_last = |input| Formula::binary(Op::Mul, Formula::Input(input), last.clone());
+    [
+        (none.clone(), last.clone(), 0.0),
+        (times_last(FIRST), last.clone(), 1.0),
+        (times_last(FIRST), before.clone(), 1.5),
+        (last.clone(), one.clone(), 1.5),
+        (none.clone(), before.clone(), 2.0),
+        (none, one.clone(), 2.0),
+        (times_last(PRIME), one, 3.0),
+        (last, before, 3.0),
+    ]
+}
+
+/// The shortest formula in the inputs that it `allows`. A few points tell few formulas apart, so its size counts too.
+fn synthesised(points: &[Point], allows: impl Fn(usize) -> bool) -> Option<(Formula, f64)> {
+    let leaves = (0..INPUTS.len()).filter(|&input| allows(input)).map(|input| (Formula::Input(input), INPUTS[input].1));
+    let (formula, bits) =
+        shortest(&Vocabulary { leaves: leaves.collect(), capacity: FORMULAS, ..Default::default() }, points)?;
+    let bits = bits.max(1.5 * formula.count(&|_| true) as f64);
+    Some((formula, bits))
+}
+
+/// The shortest formulas for these powers, and their bits.
+fn local(powers: &[&Power]) -> Option<(Local, f64)> {
+    let points = |at_primes: bool| {
+        let chosen = powers.iter().filter(|power| power.is_prime == at_primes);
+        chosen.map(|power| Point::new(power.inputs.clone(), power.value)).collect::<Vec<_>>()
     };
-    let (first, first_bits) = match points {
+    let (first, first_bits) = match powers {
         [] => return None,
         [only, .., last] if only.p == last.p => (Formula::Number(only.value), integer_bits(only.value)),
-        _ => formula(true, &|input| input >= PRIME)?,
+        _ => synthesised(&points(true), |input| input >= PRIME)?,
     };
     // A few points would lend themselves to any character, so a step has only those that the primes have shown.
-    let (step, step_bits) = formula(false, &|input| input <= PRIME || first.reads(input))?;
+    let (later, is_shown) = (points(false), |input| input <= PRIME || first.reads(input));
+    let framed = |(known, factor, frame_bits): (Formula, Formula, f64)| {
+        let mut unknowns = Vec::new();
+        for point in &later {
+            let (rest, factor) = (point.wanted.checked_sub(point.value(&known)?)?, point.value(&factor)?);
+            (rest.checked_rem(factor).unwrap_or(rest) == 0).then_some(())?;
+            unknowns.extend((factor != 0).then(|| Point::new(point.inputs.clone(), rest / factor)));
+        }
+        let (unknown, bits) = synthesised(&unknowns, |input| is_shown(input) && input != LAST && input != BEFORE)?;
+        Some((Formula::binary(Op::Add, known, Formula::binary(Op::Mul, factor, unknown)), frame_bits + bits))
+    };
+    let free = synthesised(&later, is_shown).map(|(step, bits)| (step, FREE_BITS + bits));
+    let (step, step_bits) = frames().into_iter().filter_map(framed).chain(free).min_by(|a, b| a.1.total_cmp(&b.1))?;
     Some((Local { first, step }, first_bits + step_bits))
 }

@@ -110,7 +110,7 @@ pub fn divisors(terms: &[i64]) -> Vec<Fit> {
         return Vec::new();
     };
     let mut numbers = vec![(least, least.to_string(), integer_bits(least))];
-    numbers.extend((4..=20).map(|k| ((1..=k).product(), format!("{k}!"), integer_bits(k))));
+    numbers.extend((4..=20).map(|k| ((1..=k).product(), format!("{k}!"), 4.0 + integer_bits(k))));
     for base in 2..=12i64 {
         for (exponent, power) in (2..).map_while(|exponent| Some((exponent, base.checked_pow(exponent)?))) {
             let bits = integer_bits(base - 2) + integer_bits(exponent);

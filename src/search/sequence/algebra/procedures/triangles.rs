@@ -97,8 +97,7 @@ impl Procedure for Triangle {
             code.set(term, term / linear(self.divisor));
         });
         history.push(code, term);
-        code.set(column, (column + 1) % (row * layout.growth + 1));
-        code.when(zero(column), |code| code.set(row, row + 1));
+        code.next_cell(row, column, layout.growth);
         term
     }
 }

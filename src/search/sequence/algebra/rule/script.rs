@@ -115,6 +115,12 @@ impl Code {
         });
     }
 
+    /// Moves on in a triangle whose row r has `1 + growth·r` cells.
+    pub fn next_cell(&mut self, row: Var, column: Var, growth: i64) {
+        self.set(column, (column + 1) % (row * growth + 1));
+        self.when(zero(column), |code| code.set(row, row + 1));
+    }
+
     /// Moves a positive number on to the next prime.
     pub fn next_prime(&mut self, number: Var) {
         self.repeat_until(|code| {

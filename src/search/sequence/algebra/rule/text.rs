@@ -98,9 +98,18 @@ pub fn first_terms(name: char, values: &[impl Display]) -> String {
     terms_from(name, 0, values)
 }
 
-pub fn terms_from(name: char, first: usize, values: &[impl Display]) -> String {
+fn terms_from(name: char, first: usize, values: &[impl Display]) -> String {
     let range = if values.len() == 1 { first.to_string() } else { format!("{first}..{}", first + values.len() - 1) };
     format!("{name}({range}) = {}", values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+}
+
+/// A `rule` for a sequence whose first term has the index `origin`, 0 or 1. It is given the name by which it goes.
+pub fn numbered_from(name: char, origin: i64, initial: &[i64], rule: impl FnOnce(char) -> String) -> String {
+    let own = if origin == 0 { name } else { name.to_ascii_uppercase() };
+    let renamed = if origin == 0 { String::new() } else { format!("{name}(n) = {own}(n+1); ") };
+    let start =
+        if initial.is_empty() { String::new() } else { format!(", {}", terms_from(own, origin as usize, initial)) };
+    format!("{renamed}{own}(n) = {}{start}", rule(own))
 }
 
 /// `slope*n + offset`, as an index.

@@ -31,7 +31,7 @@ impl Rewriting {
         if self.backwards { "written backwards".to_owned() } else { format!("written in base {}", self.from) }
     }
 
-    pub(super) fn lower(self, code: &mut Code, number: Var) -> Var {
+    pub fn lower(self, code: &mut Code, number: Var) -> Var {
         let (from, to) = (i64::from(self.from), i64::from(self.to));
         let (rest, result) = (code.let_be(number), code.let_be(0));
         let place = (!self.backwards).then(|| code.let_be(1));
