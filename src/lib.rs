@@ -32,6 +32,7 @@ mod python;
 mod random;
 mod report;
 mod search;
+mod show;
 mod threads;
 mod world;
 

@@ -2,6 +2,8 @@
 
 use crate::error::{Error, Result};
 
+pub const MOST_THREADS: usize = 1024;
+
 /// Runs `work` with this many threads, or one for each core, behind every parallel loop in it.
 ///
 /// The threads end with the work. Rayon's global ones would be missing in a process that forks later.

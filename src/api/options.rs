@@ -6,9 +6,8 @@ use std::time::Duration;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::report::file;
-use crate::search::{Budget, DEFAULT_ISLANDS};
-
-const MOST_SIDE_BY_SIDE: usize = 1024;
+use crate::search::{Budget, DEFAULT_ISLANDS, DEFAULT_TIME, MOST_ISLANDS};
+use crate::threads::MOST_THREADS;
 
 /// What [`evolve`](crate::evolve) and [`fit`](crate::fit) share. The first budget to run out ends the search.
 ///
@@ -37,7 +36,7 @@ pub struct SearchOptions {
 impl Default for SearchOptions {
     fn default() -> Self {
         Self {
-            time: Some(Duration::from_secs(60)),
+            time: Some(DEFAULT_TIME),
             evaluations: None,
             rounds: None,
             seed: None,
@@ -55,8 +54,8 @@ impl SearchOptions {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        check_range("islands", self.islands, 1..=MOST_SIDE_BY_SIDE)?;
-        check_range("threads", self.threads.unwrap_or(1), 1..=MOST_SIDE_BY_SIDE)?;
+        check_range("islands", self.islands, 1..=MOST_ISLANDS)?;
+        check_range("threads", self.threads.unwrap_or(1), 1..=MOST_THREADS)?;
         file::check_outputs(self.checkpoint.as_deref(), &[])
     }
 }

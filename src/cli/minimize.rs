@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::options::{ThreadsOption, count, file_or_stdin, seconds};
+use super::options::{ThreadsOption, file_or_stdin};
 use super::{Console, Status};
 use crate::error::Result;
+use crate::input::values::{count, seconds, within};
 use crate::lang::toten;
 use crate::report::{counted, file};
 use crate::search::sequence::Settings;
@@ -34,7 +35,7 @@ pub struct Args {
     fuel: Option<u64>,
 
     /// Only this many first values matter [default: compare 1,000,000]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_OUTPUT))]
+    #[arg(long, value_name = "N", value_parser = within::<u64>(1..=MOST_OUTPUT))]
     max_output: Option<u64>,
 
     /// Stop looking after this long

@@ -21,15 +21,6 @@ use crate::input::suggest;
 use crate::search::StopReason;
 use console::Console;
 
-/// The parsers and wordings that the Python package has in common with the command line.
-#[cfg(feature = "python")]
-pub mod shared {
-    pub use super::evolve::memory;
-    pub use super::evolve::show::answer as describe_answer;
-    pub use super::fit::show as fit_show;
-    pub use super::options::{count, probability, seconds};
-}
-
 const EXAMPLES: &str = "Examples:
   totc evolve fib                        find a program for the Fibonacci numbers
   totc evolve \"1, 3, 6, 10, 15, 21\"      and one for terms of your own

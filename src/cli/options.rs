@@ -7,7 +7,9 @@ use std::time::Duration;
 use clap::Args;
 
 use crate::error::{Error, Result};
-use crate::search::{Budget, Checkpoint, DEFAULT_ISLANDS};
+use crate::input::values::{count, seconds, within};
+use crate::search::{Budget, Checkpoint, DEFAULT_ISLANDS, DEFAULT_TIME, MOST_ISLANDS};
+use crate::threads::{MOST_THREADS, on_threads};
 
 #[derive(Clone, Debug, Args)]
 pub struct SeedOption {
@@ -25,14 +27,14 @@ impl SeedOption {
 #[derive(Clone, Debug, Args)]
 pub struct ThreadsOption {
     /// Threads to work on; the result does not depend on it [default: all cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub threads: Option<u16>,
+    #[arg(long, value_name = "N", value_parser = within::<usize>(1..=MOST_THREADS as u64))]
+    pub threads: Option<usize>,
 }
 
 impl ThreadsOption {
     /// Runs `work` with this many threads behind every parallel loop in it.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        crate::threads::on_threads(self.threads.map(usize::from), work)
+        on_threads(self.threads, work)
     }
 }
 
@@ -54,8 +56,8 @@ pub struct SearchOptions {
     pub threads: ThreadsOption,
 
     /// Populations that evolve side by side
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_ISLANDS as u16, value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub islands: u16,
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_ISLANDS, value_parser = within::<usize>(1..=MOST_ISLANDS as u64))]
+    pub islands: usize,
 
     /// Start from this program, a guess or an earlier result (repeatable)
     #[arg(long, value_name = "FILE")]
@@ -84,7 +86,7 @@ pub struct SearchOptions {
 
 impl SearchOptions {
     pub fn budget(&self, rounds: Option<u64>) -> Budget {
-        Budget { time: Some(self.time.unwrap_or(Duration::from_secs(60))), evaluations: self.evaluations, rounds }
+        Budget { time: Some(self.time.unwrap_or(DEFAULT_TIME)), evaluations: self.evaluations, rounds }
     }
 
     /// Refuses outputs that cannot be written, or that would replace one of `inputs` or a `--start` file.
@@ -113,24 +115,4 @@ pub fn file_or_stdin<'a>(file: Option<&'a Path>, what: &str) -> Result<&'a Path>
         None if !std::io::stdin().is_terminal() => Ok(Path::new("-")),
         None => Err(Error::usage("no input").with_help(format!("name a file of {what}, or pipe one in; see --help"))),
     }
-}
-
-/// Parses a duration in seconds.
-pub fn seconds(text: &str) -> std::result::Result<Duration, String> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or_else(|| "expected a number of seconds, such as 5 or 0.5".to_owned())
-}
-
-/// Parses a count that may be large: `1000000`, `1_000_000` or `1e6`.
-pub fn count(text: &str) -> std::result::Result<u64, String> {
-    let digits = text.replace('_', "");
-    let (mantissa, exponent) = digits.split_once(['e', 'E']).unwrap_or((&digits, "0"));
-    let scale = exponent.parse().ok().and_then(|exponent| 10u64.checked_pow(exponent));
-    let value = mantissa.parse::<u64>().ok().zip(scale).and_then(|(mantissa, scale)| mantissa.checked_mul(scale));
-    value.ok_or_else(|| format!("expected a whole number from 0 to {}, such as 1000000 or 1e6", u64::MAX))
-}
-
-/// Parses a probability.
-pub fn probability(text: &str) -> std::result::Result<f64, String> {
-    text.parse().ok().filter(|p| (0.0..=1.0).contains(p)).ok_or_else(|| "expected a number from 0 to 1".to_owned())
 }

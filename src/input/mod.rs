@@ -5,6 +5,7 @@ pub mod rows;
 mod source;
 pub mod table;
 pub mod terms;
+pub mod values;
 
 pub use diagnostic::{Diagnostic, Diagnostics, suggest};
 pub use source::{Source, display_name, open, read_bytes};

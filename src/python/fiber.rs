@@ -8,12 +8,12 @@ use pyo3::types::PyByteArray;
 use super::options::{Keywords, one, size};
 use super::wait::stoppable;
 use super::{to_bytes, to_json};
-use crate::cli::shared::{count, probability};
 use crate::error::{Error, Result};
 use crate::input::Source;
+use crate::input::values::{count, probability};
 use crate::random::fresh_seed;
 use crate::report::grouped;
-use crate::threads::on_threads;
+use crate::threads::{MOST_THREADS, on_threads};
 use crate::world::fiber::{self, DEFAULT_SIZE, text};
 
 const MOST_RECORDED_CELLS: u64 = 1 << 30;
@@ -91,8 +91,10 @@ impl World {
         let (world, threads) = (&mut self.0, one(&keywords, "threads", size)?);
         let steps = one(&keywords, "steps", count)?.unwrap_or(0);
         let every = one(&keywords, "every", count)?.unwrap_or(u64::MAX);
-        if every == 0 || threads.is_some_and(|threads| !(1..=1024).contains(&threads)) {
-            return Err(Error::usage("`every` must be at least 1, and `threads` from 1 to 1024").into());
+        if every == 0 || threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
+            return Err(
+                Error::usage(format!("`every` must be at least 1, and `threads` from 1 to {MOST_THREADS}")).into()
+            );
         }
         if (steps / every).saturating_add(1).saturating_mul(end.saturating_sub(start) as u64) > MOST_RECORDED_CELLS {
             let error = Error::usage(format!("a history holds at most {} cells", grouped(MOST_RECORDED_CELLS)));

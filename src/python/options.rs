@@ -5,14 +5,13 @@ use std::collections::HashMap;
 use clap::ValueEnum;
 
 use crate::api::{EvolveOptions, FitOptions, Program, SearchOptions};
-use crate::cli::shared::{count, memory, seconds};
 use crate::error::{Error, Result};
 use crate::input::suggest;
+use crate::input::values::{Parsed, count, memory, seconds};
+use crate::search::sequence::LEAST_MEMORY;
 
 /// Each name's values. `None` has none, and a name that is absent keeps its default.
 pub type Keywords = HashMap<String, Vec<String>>;
-
-type Parsed<T> = std::result::Result<T, String>;
 
 pub fn parse<T>(name: &str, text: &str, parser: impl Fn(&str) -> Parsed<T>) -> Result<T> {
     parser(text).map_err(|cause| Error::usage(format!("invalid value '{text}' for `{name}`: {cause}")))
@@ -65,7 +64,7 @@ pub fn evolve(keywords: &Keywords) -> Result<EvolveOptions> {
         strategy: one(keywords, "strategy", choice)?.unwrap_or(usual.strategy),
         ops: one(keywords, "ops", text)?,
         fuel: one(keywords, "fuel", count)?,
-        memory: one(keywords, "memory", memory)?.unwrap_or(usual.memory),
+        memory: one(keywords, "memory", memory(LEAST_MEMORY))?.unwrap_or(usual.memory),
         starts: list(keywords, "start").iter().map(|source| Program::parse(source)).collect::<Result<_>>()?,
     })
 }

@@ -11,11 +11,11 @@ use super::wait::stoppable;
 use super::{from_json, to_json};
 use crate::api::{EvolveOptions, SearchOptions};
 use crate::cancel::Cancel;
-use crate::cli::shared::describe_answer as in_words;
 use crate::error::Result;
 use crate::input::{Source, terms};
 use crate::search::sequence::shares::solve_in_shares;
 use crate::search::sequence::{Request, Target};
+use crate::show;
 use crate::threads::on_threads;
 
 /// A [`Target`] on its way through Python, perhaps to another machine.
@@ -121,5 +121,5 @@ impl Search {
 
 #[pyfunction]
 pub fn describe_answer(answer: &str) -> PyResult<String> {
-    Ok(in_words(&from_json(answer)?))
+    Ok(show::sequence::answer(&from_json(answer)?))
 }

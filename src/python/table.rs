@@ -10,7 +10,7 @@ use super::options::{self, Keywords};
 use super::wait::{abandonable, stoppable};
 use super::{to_bytes, to_json};
 use crate::api::{self, Column};
-use crate::cli::shared::fit_show as show;
+use crate::show::table as show;
 use crate::threads::on_threads;
 
 #[pyclass(frozen, module = "totc._native")]

@@ -14,3 +14,11 @@ pub fn grouped(number: u64) -> String {
 pub fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
+
+/// A size as options take it: `500M`, `1.5G`.
+pub fn in_bytes(bytes: u64) -> String {
+    match bytes.div_ceil(1_000_000) {
+        megabytes @ ..1000 => format!("{megabytes}M"),
+        megabytes => format!("{}G", megabytes as f64 / 1000.0),
+    }
+}

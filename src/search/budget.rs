@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::Abandoned;
 use crate::cancel::Cancel;
 
+pub const DEFAULT_TIME: Duration = Duration::from_secs(60);
+
 /// Limits on a search; the first that is reached ends it.
 ///
 /// Work counts from the start of the search, across checkpoints. Time counts from the start of this run.

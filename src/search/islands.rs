@@ -7,6 +7,7 @@ use crate::random::{self, Generator};
 
 /// Fixed apart from the number of cores, so that a seed means the same on every machine.
 pub const DEFAULT_ISLANDS: usize = 8;
+pub const MOST_ISLANDS: usize = 1024;
 
 /// Runs `work` once for each island, in parallel, and returns what each gave, in island order.
 ///

@@ -8,8 +8,8 @@ mod journal;
 pub mod sequence;
 pub mod table;
 
-pub use budget::{Budget, Clock, StopReason};
+pub use budget::{Budget, Clock, DEFAULT_TIME, StopReason};
 pub use checkpoint::Checkpoint;
 pub use driver::{Abandoned, Progress, Search, drive};
-pub use islands::{DEFAULT_ISLANDS, on_islands};
+pub use islands::{DEFAULT_ISLANDS, MOST_ISLANDS, on_islands};
 pub use journal::Journal;

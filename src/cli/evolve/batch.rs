@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Args, show};
+use super::Args;
 use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
 use crate::input::terms::Batch;
@@ -12,6 +12,7 @@ use crate::report::stats::write_csv;
 use crate::report::{counted, grouped};
 use crate::search::Journal;
 use crate::search::sequence::{Answer, Lenders, Seeker, Target};
+use crate::show::sequence as show;
 
 const COLUMNS: [&str; 10] = [
     "target",
@@ -65,7 +66,7 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
     let (mut seeker, mut lenders, mut tally) = (Seeker::new(settings), Lenders::default(), Tally::default());
     for (line, sequence) in batch {
         let target = match sequence {
-            Ok(sequence) => Target::of_sequence(sequence, &format!("line {line}"), args.shown()),
+            Ok(sequence) => Target::of_sequence(sequence, &format!("line {line}"), args.terms),
             Err(error) => {
                 tally.bad_lines += 1;
                 bar.inc(1);

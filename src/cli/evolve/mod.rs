@@ -1,21 +1,23 @@
 //! `totc evolve`: find a program that continues a sequence.
 
 mod batch;
+mod notes;
 mod picture;
-pub mod show;
 mod target;
 
 use std::path::{Path, PathBuf};
 
-use super::options::{SearchOptions, count};
+use super::options::SearchOptions;
 use super::{Console, Status};
 use crate::error::Result;
 use crate::input::terms::MAX_TERMS;
+use crate::input::values::{count, memory, within};
 use crate::lang::toten;
 use crate::report::file;
 use crate::search::sequence::{
     DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Seeker, Settings, Snapshot, Solution, Strategy,
 };
+use crate::show::sequence as show;
 pub use target::accept_negative_terms;
 
 const EXAMPLES: &str = "\
@@ -43,12 +45,12 @@ pub struct Args {
     batch: Option<PathBuf>,
 
     /// Show the search only the first N terms; the rest judge the answer
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_TERMS as i64))]
-    terms: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = within::<usize>(1..=MAX_TERMS as u64))]
+    terms: Option<usize>,
 
     /// How many next terms to give
-    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(0..=MAX_TERMS as i64))]
-    predict: u32,
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = within::<usize>(0..=MAX_TERMS as u64))]
+    predict: usize,
 
     /// Which parts search
     #[arg(long, value_enum, default_value_t, value_name = "NAME")]
@@ -67,7 +69,7 @@ pub struct Args {
     fuel: Option<u64>,
 
     /// The most memory to use, such as 500M or 4G [default: 1G]
-    #[arg(long, value_name = "SIZE", value_parser = memory)]
+    #[arg(long, value_name = "SIZE", value_parser = memory(LEAST_MEMORY))]
     memory: Option<u64>,
 
     #[command(flatten)]
@@ -75,10 +77,6 @@ pub struct Args {
 }
 
 impl Args {
-    fn shown(&self) -> Option<usize> {
-        self.terms.map(|terms| terms as usize)
-    }
-
     /// All but the seed, which a checkpoint may decide.
     fn settings(&self) -> Result<Settings> {
         let ops = self.ops.unwrap_or_default();
@@ -88,9 +86,9 @@ impl Args {
             engine: self.engine,
             ops,
             fuel: self.fuel,
-            islands: self.search.islands.into(),
+            islands: self.search.islands,
             starts: self.search.start.iter().map(start).collect::<Result<_>>()?,
-            predict: self.predict as usize,
+            predict: self.predict,
             memory: self.memory.unwrap_or(DEFAULT_MEMORY),
             ..Settings::new(0)
         })
@@ -119,7 +117,7 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
         if console.is_watched() {
             let now = (snapshot.sample.matched, snapshot.sample.instructions);
             if let Some(best) = snapshot.best.filter(|_| std::mem::replace(&mut shown, now) != now) {
-                spinner.println(show::improvement(&snapshot.sample, best, target));
+                spinner.println(notes::improvement(&snapshot.sample, best, target));
             }
             spinner.set_message(show::effort(snapshot.sample.evaluations));
         }
@@ -139,29 +137,7 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
     ];
     results.into_iter().collect::<Result<()>>()?;
     if !options.json {
-        console.note(show::what_next(&answer, options.save.as_deref(), options.checkpoint.is_some()));
+        console.note(notes::what_next(&answer, options.save.as_deref(), options.checkpoint.is_some()));
     }
     Ok(Status::of_search(answer.solved, answer.end))
-}
-
-pub fn memory(text: &str) -> std::result::Result<u64, String> {
-    let text = text.trim().to_ascii_uppercase();
-    let text = text.trim_end_matches(['B', 'I']);
-    let number = text.trim_end_matches(['K', 'M', 'G', 'T']);
-    let unit = match &text[number.len()..] {
-        "K" => 1e3,
-        "G" => 1e9,
-        "T" => 1e12,
-        "M" | "" => 1e6,
-        _ => f64::NAN,
-    };
-    let bytes = number
-        .trim()
-        .parse::<f64>()
-        .ok()
-        .map(|number| number * unit)
-        .filter(|bytes| (LEAST_MEMORY as f64..1e16).contains(bytes));
-    bytes
-        .map(|bytes| bytes as u64)
-        .ok_or_else(|| "expected a size of at least 100M, such as 500M or 4G; a bare number is megabytes".to_owned())
 }

@@ -5,9 +5,9 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 use super::Args;
-use crate::cli::options::count;
 use crate::error::{Error, Result};
 use crate::input::terms::{self, Preset};
+use crate::input::values::count;
 use crate::search::sequence::Request;
 
 /// Respells the minus of a first term such as `-1,2,-3`, which would be taken for an option.
@@ -48,15 +48,15 @@ pub fn read(args: &Args) -> Result<(Request, Option<u64>)> {
         words => (Some(words.join(" ")), None),
     };
     let request = match (word.as_deref().map(str::trim), args.oeis.as_deref()) {
-        (Some(number), Some(file)) => Request::of_sequence(terms::find(file, number)?, Some(file), args.shown()),
+        (Some(number), Some(file)) => Request::of_sequence(terms::find(file, number)?, Some(file), args.terms),
         (None, Some(_)) => {
             return Err(Error::usage("--oeis needs an A-number").with_help("totc evolve A000217 --oeis stripped.gz"));
         }
         (None, None) => match piped()? {
-            Some(sequence) => Request::of_sequence(sequence, Some(Path::new("-")), args.shown()),
-            None => Request::of_preset(Preset::Named("count"), args.strategy, args.shown()),
+            Some(sequence) => Request::of_sequence(sequence, Some(Path::new("-")), args.terms),
+            None => Request::of_preset(Preset::Named("count"), args.strategy, args.terms),
         },
-        (Some(word), None) => Request::of_word(word, args.strategy, args.shown())?,
+        (Some(word), None) => Request::of_word(word, args.strategy, args.terms)?,
     };
     Ok((request, generations))
 }

@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
 
-use super::options::{self, SeedOption, ThreadsOption};
+use super::options::{SeedOption, ThreadsOption};
 use super::{Console, Status};
 use crate::error::Result;
 use crate::input::Source;
+use crate::input::values::{positive, probability};
 use crate::world::fiber::{DEFAULT_SIZE, World, text};
 
 #[derive(Debug, clap::Args)]
@@ -49,7 +50,7 @@ struct WorldOptions {
     file: Option<PathBuf>,
 
     /// Start from a soup in which this share of the cells is random and the rest zero
-    #[arg(long, value_name = "SHARE", value_parser = options::probability, conflicts_with = "file")]
+    #[arg(long, value_name = "SHARE", value_parser = probability, conflicts_with = "file")]
     random: Option<f64>,
 
     /// Cells in the ring [default: the file's own size, or 1000]
@@ -73,8 +74,4 @@ impl WorldOptions {
         let seed = self.seed.or_fresh();
         Ok((World::random(self.size.unwrap_or(DEFAULT_SIZE), density, seed)?, seed))
     }
-}
-
-fn positive(text: &str) -> std::result::Result<u64, String> {
-    options::count(text).and_then(|count| if count > 0 { Ok(count) } else { Err("expected at least 1".to_owned()) })
 }

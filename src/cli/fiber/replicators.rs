@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use clap::value_parser;
 use serde_json::{Value, json};
 
-use super::{Console, Status, WorldOptions, options, positive};
+use super::{Console, Status, WorldOptions};
 use crate::cancel::Cancel;
 use crate::error::Result;
+use crate::input::values::{count, positive, within};
 use crate::report::{counted, file, grouped};
 use crate::world::fiber::World;
 use crate::world::fiber::cell::REACH;
@@ -30,7 +30,7 @@ pub struct Args {
     pub(super) world: WorldOptions,
 
     /// Timesteps to watch each world for
-    #[arg(long, value_name = "N", default_value_t = 300, value_parser = options::count)]
+    #[arg(long, value_name = "N", default_value_t = 300, value_parser = count)]
     steps: u64,
 
     /// Soups to watch, with seeds that count up from --seed
@@ -38,13 +38,13 @@ pub struct Args {
     soups: u64,
 
     /// Watch no world, but try patterns of this many cells
-    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=LONGEST as i64))]
+    #[arg(long, value_name = "N", value_parser = within::<u8>(1..=LONGEST as u64))]
     #[arg(conflicts_with_all = ["file", "random", "size", "steps", "soups"])]
     length: Option<u8>,
 
     /// With --length: the greatest offset in a pattern
     #[arg(long, value_name = "N", default_value_t = 4, requires = "length")]
-    #[arg(value_parser = value_parser!(u8).range(1..=REACH as i64))]
+    #[arg(value_parser = within::<u8>(1..=REACH as u64))]
     reach: u8,
 
     /// With --length: the most patterns to try; if there are more, a random sample

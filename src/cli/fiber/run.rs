@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde::Serialize;
 
-use super::{Console, Status, WorldOptions, options, positive};
+use super::{Console, Status, WorldOptions};
+use crate::cli::options::file_or_stdin;
 use crate::error::{Error, Result};
+use crate::input::values::{count, positive};
 use crate::report::{counted, file, grouped};
 use crate::world::fiber::cell::Disassembled;
 use crate::world::fiber::{Fate, Recording, Tally, World, text};
@@ -22,7 +24,7 @@ pub struct Args {
     pub(super) world: WorldOptions,
 
     /// Timesteps to run
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = options::count)]
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = count)]
     steps: u64,
 
     /// Write a cell before the run: 0=00ff, or '7=mov +3, +1' (repeatable)
@@ -126,7 +128,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
 fn starting_world(args: &Args) -> Result<(World, Option<u64>)> {
     let (mut world, seed) = match args.world.random {
         Some(density) => args.world.soup(density).map(|(world, seed)| (world, Some(seed)))?,
-        None => (args.world.read(options::file_or_stdin(args.world.file.as_deref(), "fiber cells")?)?, None),
+        None => (args.world.read(file_or_stdin(args.world.file.as_deref(), "fiber cells")?)?, None),
     };
     for (at, value) in &args.set {
         world.set(*at, text::assemble_cell("--set", value)?)?;
@@ -168,7 +170,7 @@ impl Summary {
 }
 
 fn cell_number(text: &str) -> Option<usize> {
-    options::count(text.trim()).ok()?.try_into().ok()
+    count(text.trim()).ok()?.try_into().ok()
 }
 
 fn assignment(text: &str) -> std::result::Result<(usize, String), &'static str> {

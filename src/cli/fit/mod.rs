@@ -2,7 +2,6 @@
 
 mod files;
 mod reading;
-pub mod show;
 
 use std::path::{Path, PathBuf};
 
@@ -11,11 +10,14 @@ pub use reading::TableOptions;
 use super::options::{SearchOptions, file_or_stdin};
 use super::{Console, Status};
 use crate::error::{Error, Result};
-use crate::input::Source;
+use crate::input::values::within;
 use crate::lang::Format;
-use crate::lang::clgp::Word;
 use crate::report::{counted, file, grouped};
-use crate::search::table::{DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Model, Settings, Start, Task, fit};
+use crate::search::StopReason;
+use crate::search::table::{
+    DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Model, Settings, Start, Task, fit,
+};
+use crate::show::table as show;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,8 +57,9 @@ pub struct Args {
     holdout: f64,
 
     /// The longest program that classify and regress may build
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MOST_WORDS as u16, value_parser = clap::value_parser!(u16).range(1..=2000))]
-    max_words: u16,
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MOST_WORDS)]
+    #[arg(value_parser = within::<usize>(1..=MOST_WORDS as u64))]
+    max_words: usize,
 
     /// Use the best program of the front that has at most this many words
     #[arg(long, value_name = "WORDS")]
@@ -89,10 +92,10 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         ignored: args.ignore,
         categorical: args.categorical,
         holdout: args.holdout,
-        most_words: args.max_words.into(),
+        most_words: args.max_words,
         budget: search.budget(None),
         seed: search.seed.seed,
-        islands: search.islands.into(),
+        islands: search.islands,
         starts: search.start.iter().map(|path| Start::load(path)).collect::<Result<_>>()?,
         checkpoint: search.checkpoint.clone(),
     };
@@ -117,9 +120,21 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
     let drawn = files::write(&fitted, search);
     let shown =
         if search.json { console.print_json(&show::json(&fitted)) } else { console.print(show::report(&fitted)) };
-    console.note(show::ending(&fitted, search.save.as_deref().filter(|_| saved.is_ok())));
+    console.note(ending(&fitted, search.save.as_deref().filter(|_| saved.is_ok())));
     let reason = saved.and(drawn).and(picked).and(shown).and(fitted.end.clone())?;
     Ok(Status::of_search(fitted.is_solved(), reason))
+}
+
+fn ending(fitted: &Fitted, saved: Option<&Path>) -> String {
+    let reason = if fitted.end == Ok(StopReason::Interrupted) { "interrupted; " } else { "" };
+    let saved =
+        saved.map_or("--save FILE.clgp keeps the model".to_owned(), |path| format!("saved as {}", path.display()));
+    format!(
+        "{reason}{} tried in {:.1} s with --seed {}; {saved}",
+        counted(fitted.progress.evaluations, "program"),
+        fitted.seconds,
+        fitted.seed
+    )
 }
 
 fn show_saved(path: &Path, args: &Args, console: &Console) -> Result<Status> {
@@ -136,14 +151,4 @@ fn show_saved(path: &Path, args: &Args, console: &Console) -> Result<Status> {
     search.save.as_ref().map_or(Ok(()), |path| file::write(path, model.to_string()))?;
     if search.json { console.print_json(&show::model_json(&model)) } else { console.print(show::model(&model, None)) }?;
     Ok(Status::Done)
-}
-
-/// The C function of the model in `source`.
-pub fn export_c(source: &Source, function: &str) -> Result<String> {
-    Model::parse(source)?.to_c(function)
-}
-
-/// The program of the model in `source`. It takes and gives codes, not the table's own values.
-pub fn words_of(source: &Source) -> Result<Vec<Word>> {
-    Ok(Model::parse(source)?.words().to_vec())
 }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::cli::options::{SeedOption, count, probability, seconds};
+use crate::cli::options::SeedOption;
+use crate::input::values::{count, positive, probability, seconds};
 use crate::world::gene::{Pid, Rules, TICKS_PER_SECOND, WhenFull};
 
 #[derive(Debug, clap::Args)]
@@ -153,11 +154,6 @@ impl RunArgs {
             keep_history: self.output.stacks || self.output.tree.is_some(),
         }
     }
-}
-
-fn positive(text: &str) -> Result<u64, String> {
-    let number = count(text).ok().filter(|&number| number > 0);
-    number.ok_or_else(|| "expected a whole number from 1 up, such as 50 or 1e6".to_owned())
 }
 
 fn age_in_ticks(text: &str) -> Result<u64, String> {

@@ -9,6 +9,7 @@ use super::SharedOptions;
 use crate::cancel::Cancel;
 use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
+use crate::input::values::within;
 use crate::report::{counted, file};
 use crate::world::mutato::Rules;
 use crate::world::mutato::breed::{Generation, Trial};
@@ -29,16 +30,17 @@ pub struct Args {
     dir: PathBuf,
 
     /// Fights of each pair in each generation [default: 20]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", value_parser = within::<u32>(1..=u32::MAX.into()))]
     fights: Option<u32>,
 
     /// The number of the last generation; the starting hill is 0
-    #[arg(long, value_name = "N", default_value_t = 100)]
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = within::<u32>(0..=u32::MAX.into()))]
     generations: u32,
 
     /// Repeat the starting programs until there are at least this many
-    #[arg(long, alias = "min-programs", value_name = "N", default_value_t = 50, value_parser = clap::value_parser!(u16).range(..=MOST_PROGRAMS as i64))]
-    minprograms: u16,
+    #[arg(long, alias = "min-programs", value_name = "N", default_value_t = 50)]
+    #[arg(value_parser = within::<usize>(0..=MOST_PROGRAMS as u64))]
+    minprograms: usize,
 
     /// Write the generations to this new folder [default: results.{unix time}]
     #[arg(long, value_name = "FOLDER")]
@@ -120,7 +122,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
 fn start(args: &Args, console: &Console, cancel: &Cancel) -> Result<Option<Run>> {
     let contest = args.contest(None);
     let programs = folder::read_programs(&args.dir, contest.rules.mill_size)?;
-    let count = Generation::first_size(programs.len(), args.minprograms.into());
+    let count = Generation::first_size(programs.len(), args.minprograms);
     if count < 2 {
         return Err(Error::input(format!("{} holds one program, and a hill needs two", args.dir.display()))
             .with_help("raise -minprograms"));

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::SharedOptions;
 use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
+use crate::input::values::within;
 use crate::world::mutato::folder::{self, Program};
 use crate::world::mutato::hill::{self, Contest, Record, Table, Watch};
 use crate::world::mutato::{Muto, Rules};
@@ -23,7 +24,7 @@ pub struct Args {
     dir: PathBuf,
 
     /// Fights of each pair
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = within::<u32>(1..=u32::MAX.into()))]
     fights: u32,
 
     /// Also print who beats whom

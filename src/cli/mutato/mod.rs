@@ -8,9 +8,10 @@ use std::ffi::OsString;
 
 use clap::Subcommand;
 
-use super::options::{self, SeedOption, ThreadsOption};
+use super::options::{SeedOption, ThreadsOption};
 use super::{Console, Status};
 use crate::error::Result;
+use crate::input::values::within;
 use crate::world::mutato::{MOST_CELLS, MOST_TICKS, Order, Rules};
 
 /// Since `battle` gives 1 and 2 for the winner, its errors need another status.
@@ -50,11 +51,11 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
 #[derive(Debug, clap::Args)]
 struct SharedOptions {
     /// Cells in each mill [default: 65536]
-    #[arg(long, alias = "mill-size", value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_CELLS as i64))]
-    millsize: Option<u32>,
+    #[arg(long, alias = "mill-size", value_name = "N", value_parser = within::<usize>(1..=MOST_CELLS as u64))]
+    millsize: Option<usize>,
 
     /// Ticks until a fight is a tie [default: 10000000]
-    #[arg(long, value_name = "N", value_parser = ticks)]
+    #[arg(long, value_name = "N", value_parser = within::<u64>(0..=MOST_TICKS))]
     ticks: Option<u64>,
 
     /// Ticks that a muto idles after its last instruction [default: 1; the last Java version has 2]
@@ -79,17 +80,12 @@ struct SharedOptions {
 impl SharedOptions {
     fn rules(&self, defaults: Rules) -> Rules {
         Rules {
-            mill_size: self.millsize.map_or(defaults.mill_size, |size| size as usize),
+            mill_size: self.millsize.unwrap_or(defaults.mill_size),
             ticks: self.ticks.unwrap_or(defaults.ticks),
             loop_ticks: self.loopticks.unwrap_or(defaults.loop_ticks),
             order: self.order.unwrap_or(defaults.order),
         }
     }
-}
-
-fn ticks(text: &str) -> std::result::Result<u64, String> {
-    let ticks = options::count(text).ok().filter(|&ticks| ticks <= MOST_TICKS);
-    ticks.ok_or_else(|| format!("expected a whole number from 0 to {MOST_TICKS:e}, such as 1000000 or 1e6"))
 }
 
 /// Where the word `mutato` is, if it is the command.

@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::run::{self, Engine};
-use super::{Input, Machine, Program, is_model, nums, write_binary};
+use super::{Input, Machine, Program, nums, write_binary};
 use crate::backend;
+use crate::cli::Status;
 use crate::cli::console::Console;
-use crate::cli::{Status, fit};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::ir::Level;
 use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp};
 use crate::report::file;
+use crate::search::table::Model;
 
 const RUNNING: [&str; 4] = ["jit", "interp", "json", "rows"];
 
@@ -170,8 +171,8 @@ impl Args {
     fn c_function(&self, name: &str) -> Result<String> {
         let words = if self.input.format()? == Format::Clgp {
             let source = Source::read(self.input.path()?, MAX_FILE_BYTES)?;
-            if is_model(&source) {
-                return fit::export_c(&source, name);
+            if Model::is_in(&source) {
+                return Model::parse(&source)?.to_c(name);
             }
             clgp::parse(&source)?
         } else if let Program::Clgp(words) = self.input.read()? {

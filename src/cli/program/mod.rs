@@ -12,16 +12,18 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::Status;
 use super::console::Console;
-use super::options::{count, file_or_stdin};
-use super::{Status, fit};
+use super::options::file_or_stdin;
 use crate::error::{Error, Result};
 use crate::input::rows::{self, Rows};
+use crate::input::values::{count, positive};
 use crate::input::{Source, display_name, read_bytes};
 use crate::ir::{Ending, Limits, Module, Outcome, Type};
 use crate::lang::toten::Table;
 use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp, toten};
 use crate::report::{counted, file};
+use crate::search::table::Model;
 
 enum Program {
     Toten(toten::Program),
@@ -85,13 +87,9 @@ impl Input {
     }
 }
 
-/// The words of CLGP text, be it a plain program or a fitted model.
+/// The words of CLGP text, be it a plain program or a fitted model, whose words take and give codes.
 fn words_of(source: &Source) -> Result<Vec<clgp::Word>> {
-    if is_model(source) { fit::words_of(source) } else { clgp::parse(source) }
-}
-
-fn is_model(source: &Source) -> bool {
-    source.text.lines().any(|line| line.trim_start().starts_with('.'))
+    if Model::is_in(source) { Ok(Model::parse(source)?.words().to_vec()) } else { clgp::parse(source) }
 }
 
 /// The machine that a program runs on.
@@ -148,10 +146,6 @@ impl Machine {
 
 fn word(bits: String) -> Type {
     if bits == "32" { Type::I32 } else { Type::I64 }
-}
-
-fn positive(text: &str) -> std::result::Result<u64, String> {
-    Some(count(text)?).filter(|&number| number > 0).ok_or_else(|| "expected at least 1".to_owned())
 }
 
 fn status_of(outcome: Outcome, console: &Console) -> Status {

@@ -3,13 +3,13 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::output::{self, Print};
-use super::{Input, Machine, Program, positive, status_of};
+use super::{Input, Machine, Program, status_of};
 use crate::backend::{Effort, Interpreter, Jit};
 use crate::cli::Status;
 use crate::cli::console::Console;
-use crate::cli::options::count;
 use crate::error::Result;
 use crate::input::rows::Rows;
+use crate::input::values::{count, positive};
 use crate::ir::{Ending, Level, Module, Outcome, Type};
 use crate::lang::{Lowering, toten};
 

@@ -1,7 +1,6 @@
 //! The one way in: a table and settings give a model.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde_json::json;
@@ -19,10 +18,12 @@ use crate::input::table::Table;
 use crate::lang::clgp::{self, Word};
 use crate::lang::{Format, MAX_FILE_BYTES};
 use crate::random::fresh_seed;
-use crate::search::{Budget, Checkpoint, Clock, DEFAULT_ISLANDS, Progress, Search, StopReason, drive};
+use crate::search::{Budget, Checkpoint, Clock, DEFAULT_ISLANDS, DEFAULT_TIME, Progress, Search, StopReason, drive};
 
 pub const DEFAULT_HOLDOUT: f64 = 0.2;
 pub const DEFAULT_MOST_WORDS: usize = 256;
+/// The highest that [`Settings::most_words`] may be set.
+pub const MOST_WORDS: usize = 2000;
 
 /// What to fit, and how hard to try. The search runs on the current rayon pool.
 #[derive(Clone, Debug)]
@@ -58,7 +59,7 @@ impl Default for Settings {
             categorical: Vec::new(),
             holdout: DEFAULT_HOLDOUT,
             most_words: DEFAULT_MOST_WORDS,
-            budget: Budget { time: Some(Duration::from_secs(60)), ..Budget::default() },
+            budget: Budget { time: Some(DEFAULT_TIME), ..Budget::default() },
             seed: None,
             islands: DEFAULT_ISLANDS,
             starts: Vec::new(),

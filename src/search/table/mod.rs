@@ -11,5 +11,5 @@ mod mutate;
 mod prepare;
 pub mod vector;
 
-pub use fit::{DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, Settings, Snapshot, Start, fit};
+pub use fit::{DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Settings, Snapshot, Start, fit};
 pub use model::{Model, Point, Predictions, Task, Unseen};

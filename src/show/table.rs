@@ -1,12 +1,9 @@
 //! A fit as text for a person, and as JSON.
 
-use std::path::Path;
-
 use serde_json::{Value, json};
 
 use crate::lang::clgp::{self, Word};
 use crate::report::{counted, grouped};
-use crate::search::StopReason;
 use crate::search::table::{Fitted, Model, Point, Task};
 
 /// A longer program is left to the saved file.
@@ -135,18 +132,6 @@ fn errors(fitted: &Fitted) -> [f64; 3] {
 /// Rounded to three significant digits.
 fn significant(value: f64) -> f64 {
     format!("{value:.2e}").parse().unwrap_or(value)
-}
-
-pub fn ending(fitted: &Fitted, saved: Option<&Path>) -> String {
-    let reason = if fitted.end == Ok(StopReason::Interrupted) { "interrupted; " } else { "" };
-    let saved =
-        saved.map_or("--save FILE.clgp keeps the model".to_owned(), |path| format!("saved as {}", path.display()));
-    format!(
-        "{reason}{} tried in {:.1} s with --seed {}; {saved}",
-        counted(fitted.progress.evaluations, "program"),
-        fitted.seconds,
-        fitted.seed
-    )
 }
 
 fn hexadecimal(words: &[Word]) -> Vec<String> {

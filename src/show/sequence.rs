@@ -1,15 +1,9 @@
 //! An answer in words. All but the program is in comments, so the whole of it is a toten file.
 
 use std::fmt::Write;
-use std::path::Path;
 
-use crate::lang::toten::Program;
 use crate::report::{counted, grouped};
-use crate::search::StopReason;
-use crate::search::sequence::{Answer, Cause, Sample, Stop, Target};
-
-/// How many instructions of a program fit in a line of progress.
-const GLIMPSE: usize = 9;
+use crate::search::sequence::{Answer, Cause, Stop};
 
 pub fn list(terms: &[i64]) -> String {
     terms.iter().map(i64::to_string).collect::<Vec<_>>().join(", ")
@@ -76,47 +70,4 @@ fn stop(Stop { after, cause, .. }: Stop) -> String {
 
 pub fn effort(evaluations: u64) -> String {
     counted(evaluations, "candidate")
-}
-
-pub fn improvement(sample: &Sample, best: &Program, target: &Target) -> String {
-    let glimpse: Vec<String> = best.instructions.iter().take(GLIMPSE).map(ToString::to_string).collect();
-    let more = if best.instructions.len() > GLIMPSE { "; …" } else { "" };
-    format!(
-        "{:6.2} s  {} of {}  {}{more}",
-        sample.seconds,
-        sample.matched,
-        terms(target.terms.len()),
-        glimpse.join("; ")
-    )
-}
-
-pub fn what_next(answer: &Answer, saved: Option<&Path>, has_checkpoint: bool) -> String {
-    match saved {
-        _ if answer.end == StopReason::Interrupted && has_checkpoint => {
-            "interrupted; the same command goes on from here".to_owned()
-        }
-        _ if answer.end == StopReason::Interrupted => {
-            "interrupted; with --checkpoint FILE a search can be continued".to_owned()
-        }
-        _ if !answer.solved => {
-            "to get further, try a longer --time, more terms, or your own guess as --start FILE".to_owned()
-        }
-        Some(path) => format!(
-            "to compile it: totc {} -o answer --max-output {}",
-            shell_word(path),
-            answer.terms + answer.next.len()
-        ),
-        None => format!(
-            "to compile it: add --save answer.tot, then run totc answer.tot -o answer --max-output {}",
-            answer.terms + answer.next.len()
-        ),
-    }
-}
-
-/// `path` as it must be typed after `totc`.
-fn shell_word(path: &Path) -> String {
-    let name = path.display().to_string();
-    let name = if name.starts_with('-') && name != "-" { format!("./{name}") } else { name };
-    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "./_-".contains(c));
-    if is_plain { name } else { format!("'{}'", name.replace('\'', r"'\''")) }
 }

@@ -1,0 +1,4 @@
+//! The searches' results in words and as JSON, which are the same on the command line and in Python.
+
+pub mod sequence;
+pub mod table;
