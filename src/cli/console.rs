@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -14,11 +15,18 @@ use crate::error::{Error, ErrorKind, Result};
 
 pub struct Console {
     quiet: bool,
+    /// Whether standard output has been given to a file.
+    made_way: AtomicBool,
 }
 
 impl Console {
     pub fn new(quiet: bool) -> Self {
-        Self { quiet }
+        Self { quiet, made_way: AtomicBool::new(false) }
+    }
+
+    /// From now on what would be printed is a note, so that standard output holds one file and nothing else.
+    pub fn make_way(&self) {
+        self.made_way.store(true, Ordering::Relaxed);
     }
 
     /// Whether a person is there to see progress.
@@ -33,9 +41,14 @@ impl Console {
 
     /// Prints a result that is produced piece by piece, through a buffer.
     pub fn print_with<T>(&self, fill: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Result<T> {
-        let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        let (place, name): (Box<dyn Write>, _) = match (self.made_way.load(Ordering::Relaxed), self.quiet) {
+            (false, _) => (Box::new(io::stdout().lock()), "standard output"),
+            (true, false) => (Box::new(io::stderr()), "standard error"),
+            (true, true) => (Box::new(io::sink()), "nothing"),
+        };
+        let mut out = io::BufWriter::with_capacity(1 << 16, place);
         let filled = fill(&mut out).and_then(|value| out.flush().map(|()| value));
-        filled.map_err(|cause| Error::file("write", Path::new("standard output"), &cause))
+        filled.map_err(|cause| Error::file("write", Path::new(name), &cause))
     }
 
     /// Prints one JSON object on one line.

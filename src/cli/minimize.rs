@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::options::{ThreadsOption, file_or_stdin};
+use super::files::{self, all_written, file_or_stdin};
+use super::options::ThreadsOption;
 use super::{Console, Status};
 use crate::error::Result;
 use crate::input::values::{count, seconds, within};
@@ -56,7 +57,7 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
     let path = file_or_stdin(args.file.as_deref(), "toten")?;
-    file::check_outputs(args.output.as_deref(), &[path])?;
+    files::check(&[path], args.output.as_deref(), args.json.then_some("--json"), console)?;
     let original = toten::load(path)?;
     let horizon = Horizon {
         terms: args.max_output.unwrap_or(OUTPUT) as usize,
@@ -70,9 +71,9 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
     spinner.finish_and_clear();
 
     let (before, after) = (original.instructions.len(), program.instructions.len());
-    args.output.iter().try_for_each(|path| file::write(path, program.to_string()))?;
+    let saved = args.output.as_ref().map(|path| file::write(path, program.to_string()));
     let end = clock.expired().unwrap_or(StopReason::Finished);
-    if args.json {
+    let printed = if args.json {
         console.print_json(&serde_json::json!({
             "program": program.to_string(),
             "instructions": after,
@@ -81,9 +82,10 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
             "compared": compared,
             "end": end,
             "seed": args.seed,
-        }))?;
+        }))
     } else {
-        args.output.is_none().then(|| console.print(&program)).transpose()?;
+        // A result that could not be saved is printed, so that it is not lost.
+        let printed = if saved == Some(Ok(())) { Ok(()) } else { console.print(&program) };
         let values = counted(compared as u64, "value");
         let checked = match assurance {
             Assurance::Complete => format!("both print the same {values} and halt"),
@@ -94,6 +96,8 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
             ),
         };
         console.note(format_args!("{} to {after}; {checked}", counted(before as u64, "instruction")));
-    }
+        printed
+    };
+    all_written(saved.into_iter().chain([printed]))?;
     Ok(Status::of_search(end == StopReason::Finished, end))
 }

@@ -3,6 +3,7 @@
 mod console;
 mod evolve;
 mod fiber;
+mod files;
 mod fit;
 mod gene;
 mod manual;
@@ -13,6 +14,8 @@ mod predict;
 mod program;
 
 use std::ffi::OsString;
+use std::io::Write;
+use std::path::Path;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -103,16 +106,18 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Console::new(false).error(&error);
         return 2;
     }
-    let cli = match Cli::try_parse_from(arguments) {
-        Ok(cli) => cli,
-        Err(error) => {
-            // With nowhere to print help or a usage error, the status is all that is left to give.
-            let _ = error.print();
-            return if error.use_stderr() { error_status.unwrap_or(2) } else { 0 };
+    let parsed = Cli::try_parse_from(arguments);
+    let console = Console::new(parsed.as_ref().is_ok_and(|cli| cli.quiet));
+    let outcome = match parsed {
+        Ok(cli) => dispatch(cli, &console),
+        Err(refusal) if refusal.use_stderr() => {
+            // With nowhere to print a usage error, the status is all that is left to give.
+            let _ = refusal.print();
+            Ok(Status::Code(error_status.unwrap_or(2)))
         }
+        Err(help) => print_help(&help),
     };
-    let console = Console::new(cli.quiet);
-    match dispatch(cli, &console) {
+    match outcome {
         Ok(Status::Done) => 0,
         Ok(Status::BudgetSpent) => 3,
         Ok(Status::Interrupted) => 130,
@@ -125,13 +130,19 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
+/// clap hands over `--help` and `--version` as errors.
+fn print_help(help: &clap::Error) -> Result<Status> {
+    let printed = help.print().and_then(|()| std::io::stdout().flush());
+    printed.map(|()| Status::Done).map_err(|cause| Error::file("write", Path::new("standard output"), &cause))
+}
+
 /// A bare word that names neither a command nor a file is more likely a misspelt command.
 fn unknown_command(word: &str) -> Option<Error> {
     if !word.chars().all(|c| c.is_ascii_alphabetic()) || word == "help" || Command::has_subcommand(word) {
         return None;
     }
     let help = suggest(word, Cli::command().get_subcommands().map(clap::Command::get_name));
-    let is_file = std::path::Path::new(word).exists();
+    let is_file = Path::new(word).exists();
     (!is_file).then(|| Error::usage(format!("`{word}` is neither a command nor a file")).with_help(help))
 }
 

@@ -1,12 +1,12 @@
 //! Options that mean the same in every command that takes them.
 
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 
-use crate::error::{Error, Result};
+use super::{Console, files};
+use crate::error::Result;
 use crate::input::values::{count, seconds, within};
 use crate::search::{Budget, Checkpoint, DEFAULT_ISLANDS, DEFAULT_TIME, MOST_ISLANDS};
 use crate::threads::{MOST_THREADS, on_threads};
@@ -89,11 +89,11 @@ impl SearchOptions {
         Budget { time: Some(self.time.unwrap_or(DEFAULT_TIME)), evaluations: self.evaluations, rounds }
     }
 
-    /// Refuses outputs that cannot be written, or that would replace one of `inputs` or a `--start` file.
-    pub fn check_outputs(&self, inputs: &[&Path]) -> Result<()> {
+    /// See [`files::check`]. The `--start` files are inputs too.
+    pub fn check_files(&self, inputs: &[&Path], console: &Console) -> Result<()> {
         let inputs: Vec<&Path> = inputs.iter().copied().chain(self.start.iter().map(PathBuf::as_path)).collect();
         let outputs = [&self.save, &self.checkpoint, &self.stats, &self.plot];
-        crate::report::file::check_outputs(outputs.into_iter().filter_map(Option::as_deref), &inputs)
+        files::check(&inputs, outputs.into_iter().filter_map(Option::as_deref), self.json.then_some("--json"), console)
     }
 
     /// The run's seed, and its checkpoint if it keeps one. See [`Checkpoint::open`].
@@ -105,14 +105,5 @@ impl SearchOptions {
         let Some(path) = &self.checkpoint else { return Ok((self.seed.or_fresh(), None)) };
         let checkpoint = Checkpoint::open(path, command, problem, self.seed.seed)?;
         Ok((checkpoint.seed(), Some(checkpoint)))
-    }
-}
-
-/// The FILE that was given, or standard input when that is piped. `what` completes "name a file of …".
-pub fn file_or_stdin<'a>(file: Option<&'a Path>, what: &str) -> Result<&'a Path> {
-    match file {
-        Some(path) => Ok(path),
-        None if !std::io::stdin().is_terminal() => Ok(Path::new("-")),
-        None => Err(Error::usage("no input").with_help(format!("name a file of {what}, or pipe one in; see --help"))),
     }
 }

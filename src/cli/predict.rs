@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::files::{self, file_or_stdin};
 use super::fit::TableOptions;
-use super::options::{ThreadsOption, file_or_stdin};
+use super::options::ThreadsOption;
 use super::{Console, Status};
 use crate::error::{Error, Result};
-use crate::report::{counted, file, stats};
+use crate::report::{counted, stats};
 use crate::search::table::{Model, Predictions, Task, Unseen};
 
 const EXAMPLES: &str = "\
@@ -56,7 +57,7 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
     let path = file_or_stdin(args.file.as_deref(), "rows")?;
-    file::check_outputs(args.output.as_deref(), &[&args.model, path])?;
+    files::check(&[&args.model, path], args.output.as_deref(), None, console)?;
     let mut model = Model::load(&args.model)?;
     args.pick.map_or(Ok(()), |words| model.pick(words))?;
     if args.probabilities && model.task() != Task::Classify {

@@ -8,6 +8,9 @@ use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 
+/// Links may form a loop.
+const MOST_LINKS: usize = 40;
+
 /// Refuses outputs that are inputs, are one another, or cannot be written. Call it before the work, so that none is lost.
 pub fn check_outputs<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: &[&Path]) -> Result<()> {
     // Standard input may be a file too, as in `--save terms.txt < terms.txt`.
@@ -23,8 +26,8 @@ pub fn check_outputs<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: &[
         if seen.contains(&place) {
             return Err(Error::usage(format!("{} is named for two outputs", output.display())));
         }
-        if place.is_dir() {
-            return Err(Error::input(format!("cannot write {}: it is a folder", output.display())));
+        if place.is_dir() || output.as_os_str().as_encoded_bytes().ends_with(b"/") {
+            return Err(Error::input(format!("cannot write {}: it names a folder", output.display())));
         }
         scratch_beside(&place).map_err(|cause| Error::file("write", output, &cause))?;
         seen.push(place);
@@ -40,11 +43,11 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
 /// Like [`write`], for contents that are produced piece by piece.
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let attempt = || {
-        if path == Path::new("-") {
+        if is_standard_output(path) {
             return fill_buffered(io::stdout().lock(), fill);
         }
         if is_stream(path) {
-            return fill_buffered(File::options().write(true).open(path)?, fill);
+            return fill_buffered(File::options().append(true).open(path)?, fill);
         }
         let place = resolve(path);
         let scratch = scratch_beside(&place)?;
@@ -78,14 +81,22 @@ fn fill_buffered(out: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Resul
 
 /// Devices and pipes are written in place: a rename would replace `/dev/null` itself.
 pub fn is_stream(path: &Path) -> bool {
-    path == Path::new("-") || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+    // The shell may have opened an ordinary file behind these names, as with `2>> log`.
+    let is_standard = is_standard_output(path) || ["/dev/stderr", "/dev/fd/2"].map(Path::new).contains(&path);
+    is_standard || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+pub fn is_standard_output(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path)
 }
 
 /// The file that `path` means, through links, whether or not it exists yet.
 fn resolve(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| match (folder_of(path).canonicalize(), path.file_name()) {
+    let follow = |path: &PathBuf| path.read_link().ok().map(|target| folder_of(path).join(target));
+    let path = std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default();
+    path.canonicalize().unwrap_or_else(|_| match (folder_of(&path).canonicalize(), path.file_name()) {
         (Ok(folder), Some(name)) => folder.join(name),
-        _ => path.to_owned(),
+        _ => path.clone(),
     })
 }
 

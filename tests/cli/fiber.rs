@@ -55,6 +55,16 @@ fn piped_text_is_read_and_a_fresh_seed_is_reported() {
 }
 
 #[test]
+fn a_piped_world_takes_the_place_of_the_soups() {
+    let (scratch, world) = (Scratch::new(), "mov +3, +1; mov +1, -1");
+    let report = scratch.piped(&["fiber", "replicators", "--json"], world).json();
+    assert_eq!((&report["worlds"], &report["replicators"][0]["length"]), (&1.into(), &2.into()));
+    let soups = scratch.piped(&["fiber", "replicators", "--json", "--seed", "1", "--steps", "0"], world).json();
+    assert_eq!(soups["worlds"], 10);
+    scratch.piped(&["fiber", "play"], "mvo +1, +1").fails(1, "<stdin>:1:1");
+}
+
+#[test]
 fn bad_input_is_refused_with_its_cause() {
     let scratch = with_example("counter.fib");
     scratch.write("bad.fib", "0001\nmov +1, +33\n");

@@ -1,8 +1,9 @@
 //! Awkward files and names, on every command that meets them.
 
 use std::fs::File;
+use std::process::Command;
 
-use crate::support::{Scratch, project_file};
+use crate::support::{Ran, Scratch, project_file, run};
 
 #[test]
 fn a_file_on_standard_input_is_not_overwritten() {
@@ -31,7 +32,7 @@ fn a_checkpoint_is_an_ordinary_file() {
 
 #[test]
 fn a_full_disk_under_standard_output_is_named() {
-    for command in ["random", "explain", "--emit=c"] {
+    for command in ["random", "explain", "--emit=c", "--help", "--version"] {
         let scratch = Scratch::new();
         let (input, full) = (File::open(project_file("examples/count.tot")), File::create("/dev/full"));
         let ran = scratch.command(&[command]).stdin(input.unwrap()).stdout(full.unwrap()).output().unwrap();
@@ -55,4 +56,76 @@ fn the_suggested_command_can_be_typed_whatever_the_name() {
         let ran = Scratch::new().totc(&["evolve", "count", &format!("--save={name}")]);
         assert!(ran.stderr.contains(&format!("totc {typed} -o")), "{ran:?}");
     }
+}
+
+/// A quick command for each output path, which follows it.
+const OUTPUTS: [&str; 14] = [
+    "evolve count --save",
+    "evolve count --stats",
+    "evolve count --plot",
+    "evolve --batch @sequences.txt --time 0 --stats",
+    "fit @tables/motors.csv --time 0 --save",
+    "fit @tables/motors.csv --time 0 --stats",
+    "minimize @count.tot --time 0 -o",
+    "fiber run @fiber/counter.fib --save",
+    "fiber run @fiber/counter.fib --png",
+    "fiber replicators @fiber/replicator.fib --save",
+    "mutato battle @mutato/imp @mutato/mute -ticks 9 --png",
+    "mutato genehill -dir @mutato -generations 0 -minprograms 2 -fights 1 -ticks 9 --stats",
+    "gene run @gene/left.gene --tree",
+    "gene run @gene/left.gene --stats",
+];
+
+/// Runs a shell line in which `@name` is an example.
+fn shell(scratch: &Scratch, line: &str) -> Ran {
+    let mut command = Command::new("sh");
+    let line = format!("totc() {{ \"$TOTC\" \"$@\"; }}; {}", line.replace('@', "\"$EXAMPLES\"/"));
+    command.args(["-c", &line]).current_dir(scratch.path(""));
+    command.env("TOTC", env!("CARGO_BIN_EXE_totc")).env("EXAMPLES", project_file("examples"));
+    run(command, b"")
+}
+
+#[test]
+fn standard_output_holds_one_result() {
+    let scratch = Scratch::new();
+    for command in OUTPUTS {
+        let report = shell(&scratch, &format!("totc {command} out")).stdout;
+        let piped = shell(&scratch, &format!("totc {command} -"));
+        let saved = String::from_utf8_lossy(&std::fs::read(scratch.path("out")).unwrap()).into_owned();
+        // Some hold times and seeds, so only the start can be compared.
+        assert_eq!(piped.stdout.get(..4), saved.get(..4), "{command}");
+        let reported = report.lines().next().and_then(|line| line.get(..12)).unwrap_or("no report at all");
+        assert!(!piped.stdout.contains(reported), "{command}: {piped:?}");
+        let status = if command.contains("battle") { 127 } else { 2 };
+        shell(&scratch, &format!("totc {command} - --json")).fails(status, "only one result");
+    }
+    shell(&scratch, "totc evolve count --save - --stats /dev/stdout").fails(2, "only one result");
+    shell(&scratch, "totc predict - -").fails(2, "both come from standard input");
+}
+
+#[test]
+fn a_failed_output_is_an_error_and_costs_no_other() {
+    let scratch = Scratch::new();
+    for command in OUTPUTS {
+        let ran = shell(&scratch, &format!("totc {command} /dev/full"));
+        assert!(!ran.stdout.is_empty(), "{command}: {ran:?}");
+        ran.fails(if command.contains("battle") { 127 } else { 1 }, "cannot write /dev/full");
+    }
+    shell(&scratch, "totc gene run @gene/left.gene --stats /dev/full --tree t.dot >/dev/full").fails(1, "cannot write");
+    assert!(scratch.read("t.dot").starts_with("digraph"));
+    shell(&scratch, "totc evolve --batch @sequences.txt --stats s.csv >/dev/full").fails(1, "standard output");
+    assert!(scratch.read("s.csv").contains("A000217,true"));
+}
+
+#[test]
+fn a_log_behind_a_standard_name_is_added_to_and_a_link_is_followed() {
+    let scratch = Scratch::new();
+    let emit = "echo stop | totc --emit source -o";
+    shell(&scratch, &format!("echo old >log; {emit} /dev/stdout >>log; {emit} /dev/stderr 2>>log")).ok();
+    assert_eq!(scratch.read("log"), "old\nstop 0\nstop 0\n");
+    shell(&scratch, &format!("ln -s new link; {emit} link")).ok();
+    assert_eq!(scratch.read("new"), "stop 0\n");
+    shell(&scratch, "totc minimize new -o link").fails(1, "link is an input");
+    shell(&scratch, "totc fiber run --save new <new").fails(1, "new is an input");
+    shell(&scratch, &format!("{emit} folder/")).fails(1, "names a folder");
 }

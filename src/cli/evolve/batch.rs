@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::Args;
+use crate::cli::files::all_written;
 use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
 use crate::input::terms::Batch;
@@ -53,7 +54,7 @@ struct Tally {
 
 pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
     let (options, mut settings) = (&args.search, args.settings()?);
-    options.check_outputs(&[path])?;
+    options.check_files(&[path], console)?;
     let batch = Batch::open(path)?;
     let mut problem = settings.problem(None);
     (problem["--terms"], problem["--predict"]) = (args.terms.into(), args.predict.into());
@@ -64,47 +65,55 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
     let (cancel, bar) =
         (console.catch_interrupt(), console.progress(Batch::count_entries(path).filter(|_| console.is_watched())));
     let (mut seeker, mut lenders, mut tally) = (Seeker::new(settings), Lenders::default(), Tally::default());
-    for (line, sequence) in batch {
-        let target = match sequence {
-            Ok(sequence) => Target::of_sequence(sequence, &format!("line {line}"), args.terms),
-            Err(error) => {
-                tally.bad_lines += 1;
-                bar.inc(1);
-                bar.suspend(|| report_bad_line(line, &error, args, console))?;
-                continue;
-            }
-        };
-        bar.set_message(format!("{} solved; {}", grouped(tally.solved), target.name));
-        let answer = match journal.as_mut().map(|journal| recall(journal, &target, line)).transpose()?.flatten() {
-            Some(answer) => answer,
-            None => {
-                let answer = seeker.solve(&target, options.budget(None), &cancel, None, |_| {})?.answer;
-                let done =
-                    Done { terms: target.fingerprint(), answer: seeker.borrow(&target, answer, &lenders, &cancel) };
-                if cancel.is_raised() {
-                    break;
+    let solve_all = || {
+        for (line, sequence) in batch {
+            let target = match sequence {
+                Ok(sequence) => Target::of_sequence(sequence, &format!("line {line}"), args.terms),
+                Err(error) => {
+                    tally.bad_lines += 1;
+                    bar.inc(1);
+                    bar.suspend(|| report_bad_line(line, &error, args, console))?;
+                    continue;
                 }
-                journal.as_mut().map(|journal| journal.append(&done)).transpose()?;
-                done.answer
-            }
-        };
-        bar.suspend(|| {
-            if options.json {
-                console.print_json(&Numbered { answer: &answer, line })
-            } else {
-                console.print(brief(&answer))
-            }
-        })?;
-        bar.inc(1);
-        lenders.add(&answer);
-        tally.add(&answer, options.stats.is_some());
-    }
+            };
+            bar.set_message(format!("{} solved; {}", grouped(tally.solved), target.name));
+            let answer = match journal.as_mut().map(|journal| recall(journal, &target, line)).transpose()?.flatten() {
+                Some(answer) => answer,
+                None => {
+                    let answer = seeker.solve(&target, options.budget(None), &cancel, None, |_| {})?.answer;
+                    let done =
+                        Done { terms: target.fingerprint(), answer: seeker.borrow(&target, answer, &lenders, &cancel) };
+                    if cancel.is_raised() {
+                        break;
+                    }
+                    journal.as_mut().map(|journal| journal.append(&done)).transpose()?;
+                    done.answer
+                }
+            };
+            tally.add(&answer, options.stats.is_some());
+            bar.suspend(|| {
+                if options.json {
+                    console.print_json(&Numbered { answer: &answer, line })
+                } else {
+                    console.print(brief(&answer))
+                }
+            })?;
+            bar.inc(1);
+            lenders.add(&answer);
+        }
+        Ok(())
+    };
+    let solved = solve_all();
     bar.finish_and_clear();
     if tally.sequences + tally.bad_lines == 0 && !cancel.is_raised() {
+        solved?;
         return Err(Error::input(format!("{} holds no sequences", crate::input::display_name(path))));
     }
-    console.note(tally.summary(seeker.settings.seed));
-    options.stats.iter().try_for_each(|path| write_csv(path, &COLUMNS, tally.rows.drain(..)))?;
+    if solved.is_ok() {
+        console.note(tally.summary(seeker.settings.seed));
+    }
+    // The sequences that are done get their rows, whatever stopped the rest.
+    all_written([solved, options.stats.iter().try_for_each(|path| write_csv(path, &COLUMNS, tally.rows.drain(..)))])?;
     Ok(match tally {
         _ if cancel.is_raised() => Status::Interrupted,
         Tally { bad_lines: 1.., .. } => Status::Code(1),

@@ -5,8 +5,9 @@ mod notes;
 mod picture;
 mod target;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use super::files::all_written;
 use super::options::SearchOptions;
 use super::{Console, Status};
 use crate::error::Result;
@@ -103,10 +104,10 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
 }
 
 fn run_one(args: &Args, console: &Console) -> Result<Status> {
-    let ((request, generations), options) = (target::read(args)?, &args.search);
+    let ((request, generations), options) = (target::read(args, console)?, &args.search);
     request.notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
     let target = &request.target;
-    options.check_outputs(&request.file.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
+    options.check_files(request.file.as_deref().as_slice(), console)?;
     let mut settings = args.settings()?;
     let checkpoint;
     (settings.seed, checkpoint) = options.open_checkpoint("evolve", settings.problem(Some(target)))?;
@@ -127,17 +128,19 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
     spinner.finish_and_clear();
     let Solution { answer, history, failure } = solution?;
 
-    // Each output is tried whatever becomes of the others, so that one failure loses no more than it must.
-    let results = [
+    all_written([
         options.save.as_ref().map_or(Ok(()), |path| file::write(path, &answer.program)),
         options.stats.as_ref().map_or(Ok(()), |path| picture::write_stats(path, &history)),
         options.plot.as_ref().map_or(Ok(()), |path| picture::write_plot(path, target, &answer, &history)),
         failure.map_or(Ok(()), Err),
         if options.json { console.print_json(&answer) } else { console.print(show::answer(&answer)) },
-    ];
-    results.into_iter().collect::<Result<()>>()?;
+    ])?;
     if !options.json {
-        console.note(notes::what_next(&answer, options.save.as_deref(), options.checkpoint.is_some()));
+        console.note(notes::what_next(
+            &answer,
+            options.save.as_deref().filter(|path| !file::is_stream(path)),
+            options.checkpoint.is_some(),
+        ));
     }
     Ok(Status::of_search(answer.solved, answer.end))
 }

@@ -1,10 +1,10 @@
 //! What the words after `totc evolve` mean.
 
 use std::ffi::OsString;
-use std::io::IsTerminal;
 use std::path::Path;
 
 use super::Args;
+use crate::cli::{Console, files};
 use crate::error::{Error, Result};
 use crate::input::terms::{self, Preset};
 use crate::input::values::count;
@@ -35,7 +35,7 @@ pub fn accept_negative_terms(mut arguments: Vec<OsString>) -> Vec<OsString> {
 }
 
 /// The target, and the most generations.
-pub fn read(args: &Args) -> Result<(Request, Option<u64>)> {
+pub fn read(args: &Args, console: &Console) -> Result<(Request, Option<u64>)> {
     let (word, generations) = match args.words.as_slice() {
         [] => (None, None),
         [word] => (Some(word.clone()), None),
@@ -52,19 +52,11 @@ pub fn read(args: &Args) -> Result<(Request, Option<u64>)> {
         (None, Some(_)) => {
             return Err(Error::usage("--oeis needs an A-number").with_help("totc evolve A000217 --oeis stripped.gz"));
         }
-        (None, None) => match piped()? {
-            Some(sequence) => Request::of_sequence(sequence, Some(Path::new("-")), args.terms),
+        (None, None) => match files::piped_input(console, "name a target to do without it") {
+            Some(stdin) => Request::of_sequence(terms::read(stdin)?, Some(stdin), args.terms),
             None => Request::of_preset(Preset::Named("count"), args.strategy, args.terms),
         },
         (Some(word), None) => Request::of_word(word, args.strategy, args.terms)?,
     };
     Ok((request, generations))
-}
-
-/// The terms on standard input, unless that is a terminal or empty.
-fn piped() -> Result<Option<terms::Sequence>> {
-    use std::io::BufRead;
-    let has_input =
-        !std::io::stdin().is_terminal() && std::io::stdin().lock().fill_buf().is_ok_and(|bytes| !bytes.is_empty());
-    has_input.then(|| terms::read(Path::new("-"))).transpose()
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use clap::Subcommand;
 
 use super::options::{SeedOption, ThreadsOption};
-use super::{Console, Status};
+use super::{Console, Status, files};
 use crate::error::Result;
 use crate::input::Source;
 use crate::input::values::{positive, probability};
@@ -65,6 +65,14 @@ struct WorldOptions {
 }
 
 impl WorldOptions {
+    /// The input of a command that otherwise makes soups: FILE or, unless a soup is asked for, what is piped in.
+    fn file_or_piped(&self, console: &Console) -> Option<&Path> {
+        let wants_soup = self.random.is_some() || self.seed.seed.is_some();
+        self.file.as_deref().or_else(|| {
+            if wants_soup { None } else { files::piped_input(console, "give --random or --seed to use a soup instead") }
+        })
+    }
+
     fn read(&self, path: &Path) -> Result<World> {
         World::from_source(&Source::read(path, text::MOST_BYTES)?, self.size)
     }

@@ -7,7 +7,7 @@ use crate::world::fiber::play::{FIRST_DENSITY, Playground, check_size};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "It prints the address to open, and serves until Ctrl-C. Only this computer can reach it.
-Without FILE it starts with a soup, as with --random 1.
+With no FILE and nothing piped in, it starts with a soup, as with --random 1.
 
 Examples:
   totc fiber play
@@ -23,7 +23,7 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
     check_size(args.world.size.unwrap_or(DEFAULT_SIZE))?;
-    let (world, name) = match &args.world.file {
+    let (world, name) = match args.world.file_or_piped(console) {
         Some(path) => (args.world.read(path)?, crate::input::display_name(path)),
         None => {
             let (world, seed) = args.world.soup(args.world.random.unwrap_or(FIRST_DENSITY))?;

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Console, Status, WorldOptions};
 use crate::cancel::Cancel;
+use crate::cli::files::{self, all_written};
 use crate::error::Result;
 use crate::input::values::{count, positive, within};
 use crate::report::{counted, file, grouped};
@@ -17,14 +18,17 @@ use crate::world::fiber::replicator::{LONGEST, Replicator};
 
 const SOUP_DENSITY: f64 = 0.3;
 const SOUP_SIZE: u64 = 100_000;
+const SOUPS: u64 = 10;
 
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Without FILE or --length it watches soups, as with --random 0.3 --size 100000.
+#[command(
+    after_help = "With no FILE, no --length and nothing piped in, it watches soups, as with --random 0.3 --size 100000.
 
 Examples:
   totc fiber replicators --soups 50 --seed 1
   totc fiber replicators world.fib --steps 5000
-  totc fiber replicators --length 2 --reach 4 --save best.fib")]
+  totc fiber replicators --length 2 --reach 4 --save best.fib"
+)]
 pub struct Args {
     #[command(flatten)]
     pub(super) world: WorldOptions,
@@ -33,9 +37,9 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 300, value_parser = count)]
     steps: u64,
 
-    /// Soups to watch, with seeds that count up from --seed
-    #[arg(long, value_name = "N", default_value_t = 10, value_parser = positive, conflicts_with = "file")]
-    soups: u64,
+    /// Soups to watch, with seeds that count up from --seed [default: 10]
+    #[arg(long, value_name = "N", value_parser = positive, conflicts_with = "file")]
+    soups: Option<u64>,
 
     /// Watch no world, but try patterns of this many cells
     #[arg(long, value_name = "N", value_parser = within::<u8>(1..=LONGEST as u64))]
@@ -72,25 +76,26 @@ struct Found {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
-    file::check_outputs(args.save.as_deref(), args.world.file.as_deref().as_slice())?;
+    let input = if args.length.is_some() || args.soups.is_some() { None } else { args.world.file_or_piped(console) };
+    files::check(input.as_slice(), args.save.as_deref(), args.json.then_some("--json"), console)?;
     let seed = args.world.seed.or_fresh();
-    let given = args.world.file.as_deref().map(|path| args.world.read(path)).transpose()?;
+    let given = input.map(|path| args.world.read(path)).transpose()?;
     let cancel = console.catch_interrupt();
     let Found { mut replicators, effort, fields } = match args.length {
         Some(length) => search(args, length.into(), seed, console, &cancel),
         None => survey(args, given, seed, console, &cancel)?,
     };
-    match (&args.save, replicators.first()) {
-        (Some(path), Some((best, _))) => file::write(path, format!("{best}\n"))?,
-        (Some(path), None) => console.note(format_args!("{} was not written: nothing was found", path.display())),
-        (None, _) => {}
+    let saved =
+        args.save.as_ref().zip(replicators.first()).map(|(path, (best, _))| file::write(path, format!("{best}\n")));
+    if let Some(path) = args.save.as_ref().filter(|_| saved.is_none()) {
+        console.note(format_args!("note: {} was not written: nothing was found", path.display()));
     }
 
     let (total, floods) = (replicators.len(), replicators.iter().filter(|(it, _)| it.flood).count());
     replicators.truncate(args.top.unwrap_or(if args.json { total } else { 20 }));
-    if args.json {
+    let printed = if args.json {
         let listed: Vec<Value> = replicators.into_iter().map(|(it, more)| joined(to_json(&it), more)).collect();
-        console.print_json(&joined(json!({"found": total, "floods": floods, "replicators": listed}), fields))?;
+        console.print_json(&joined(json!({"found": total, "floods": floods, "replicators": listed}), fields))
     } else {
         console.print_with(|out| {
             writeln!(out, "{} ({}) {effort}", counted(total as u64, "replicator"), counted(floods as u64, "flood"))?;
@@ -104,8 +109,9 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
             }
             let more = (total - replicators.len()) as u64;
             if more > 0 { writeln!(out, "and {} more; see --top", grouped(more)) } else { Ok(()) }
-        })?;
-    }
+        })
+    };
+    all_written(saved.into_iter().chain([printed]))?;
     Ok(if cancel.is_raised() { Status::Interrupted } else { Status::Done })
 }
 
@@ -127,7 +133,7 @@ fn search(args: &Args, length: usize, seed: u64, console: &Console, cancel: &Can
 
 fn survey(args: &Args, mut given: Option<World>, seed: u64, console: &Console, cancel: &Cancel) -> Result<Found> {
     let (size, density) = (args.world.size.unwrap_or(SOUP_SIZE), args.world.random.unwrap_or(SOUP_DENSITY));
-    let (worlds, reported_seed) = if given.is_some() { (1, None) } else { (args.soups, Some(seed)) };
+    let (worlds, reported_seed) = if given.is_some() { (1, None) } else { (args.soups.unwrap_or(SOUPS), Some(seed)) };
     let (mut survey, progress, mut watched) = (Survey::default(), console.progress(Some(worlds)), 0);
     while watched < worlds && !cancel.is_raised() {
         let mut world = given.take().map_or_else(|| World::random(size, density, seed.wrapping_add(watched)), Ok)?;

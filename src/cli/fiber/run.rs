@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use super::{Console, Status, WorldOptions};
-use crate::cli::options::file_or_stdin;
+use crate::cli::files::{self, all_written, file_or_stdin};
 use crate::error::{Error, Result};
 use crate::input::values::{count, positive};
 use crate::report::{counted, file, grouped};
@@ -84,12 +84,11 @@ struct Summary {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
-    let outputs = || [&args.save, &args.png, &args.stats].into_iter().filter_map(Option::as_deref);
-    let piped_outputs = outputs().filter(|&path| path == Path::new("-")).count() + usize::from(args.emit.is_some());
-    if piped_outputs + usize::from(args.json) > 1 {
-        return Err(Error::usage("only one result can go to standard output"));
-    }
-    file::check_outputs(outputs(), args.world.file.as_deref().as_slice())?;
+    let outputs = [&args.save, &args.png, &args.stats].into_iter().filter_map(Option::as_deref);
+    let printing = args.json.then_some("--json").or(args.emit.map(|_| "--emit"));
+    // Without FILE or --random, the world is on standard input.
+    let input = args.world.file.as_deref().or(args.world.random.is_none().then_some(Path::new("-")));
+    files::check(input.as_slice(), outputs, printing, console)?;
     let (mut world, seed) = starting_world(args)?;
     let (start, size) = (world.time(), world.cells().len());
     let window = args.window.clone().unwrap_or(0..size);
@@ -105,22 +104,19 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let recording = Recording { png, window: window.clone(), stats, every: args.every };
     let recorded = recording.run(&mut world, args.steps, &cancel, |done| progress.set_position(done));
     drop(progress);
-    // The world is saved even if its picture or census could not be.
-    if let Some(path) = &args.save {
-        file::write_with(path, |out| text::write_source(&world, 0..size, out))?;
-    }
-    recorded?;
+    let saved =
+        args.save.iter().try_for_each(|path| file::write_with(path, |out| text::write_source(&world, 0..size, out)));
 
-    match args.emit {
-        Some(Format::Hex) => console.print_with(|out| text::write_hex(&world.cells()[window], out))?,
-        Some(Format::Source) => console.print_with(|out| text::write_source(&world, window, out))?,
-        None => {}
-    }
     let summary = Summary::of(&world, start, seed);
-    match (args.json, piped_outputs) {
-        (true, _) => console.print_json(&summary)?,
-        (false, 0) => console.print(format_args!("{}\n", summary.in_words()))?,
-        (false, _) => console.note(summary.in_words()),
+    let printed = match args.emit {
+        Some(Format::Hex) => console.print_with(|out| text::write_hex(&world.cells()[window], out)),
+        Some(Format::Source) => console.print_with(|out| text::write_source(&world, window, out)),
+        None if args.json => console.print_json(&summary),
+        None => console.print(format_args!("{}\n", summary.in_words())),
+    };
+    all_written([saved, recorded, printed])?;
+    if args.emit.is_some() {
+        console.note(summary.in_words());
     }
     Ok(if cancel.is_raised() { Status::Interrupted } else { Status::Done })
 }

@@ -1,13 +1,14 @@
 //! `totc fit`.
 
-mod files;
+mod picture;
 mod reading;
 
 use std::path::{Path, PathBuf};
 
 pub use reading::TableOptions;
 
-use super::options::{SearchOptions, file_or_stdin};
+use super::files::{all_written, file_or_stdin};
+use super::options::SearchOptions;
 use super::{Console, Status};
 use crate::error::{Error, Result};
 use crate::input::values::within;
@@ -81,7 +82,7 @@ fn share(text: &str) -> std::result::Result<f64, String> {
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
     let (path, search) = (file_or_stdin(args.file.as_deref(), "rows")?, &args.search);
-    search.check_outputs(&[path])?;
+    search.check_files(&[path], console)?;
     if Format::of(path) == Format::Clgp {
         return show_saved(path, &args, console);
     }
@@ -117,20 +118,23 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
     // Whatever fails from here on, as much of the work as can be kept is kept first.
     let picked = args.pick.map_or(Ok(()), |words| fitted.model.pick(words));
     let saved = search.save.as_ref().map_or(Ok(()), |path| file::write(path, fitted.model.to_string()));
-    let drawn = files::write(&fitted, search);
+    let drawn = picture::write(&fitted, search);
     let shown =
         if search.json { console.print_json(&show::json(&fitted)) } else { console.print(show::report(&fitted)) };
     console.note(ending(&fitted, search.save.as_deref().filter(|_| saved.is_ok())));
-    let reason = saved.and(drawn).and(picked).and(shown).and(fitted.end.clone())?;
-    Ok(Status::of_search(fitted.is_solved(), reason))
+    all_written([saved, drawn, picked, fitted.end.clone().map(drop), shown])?;
+    Ok(Status::of_search(fitted.is_solved(), fitted.end?))
 }
 
 fn ending(fitted: &Fitted, saved: Option<&Path>) -> String {
     let reason = if fitted.end == Ok(StopReason::Interrupted) { "interrupted; " } else { "" };
-    let saved =
-        saved.map_or("--save FILE.clgp keeps the model".to_owned(), |path| format!("saved as {}", path.display()));
+    let saved = match saved {
+        None => "; --save FILE.clgp keeps the model".to_owned(),
+        Some(path) if file::is_stream(path) => String::new(),
+        Some(path) => format!("; saved as {}", path.display()),
+    };
     format!(
-        "{reason}{} tried in {:.1} s with --seed {}; {saved}",
+        "{reason}{} tried in {:.1} s with --seed {}{saved}",
         counted(fitted.progress.evaluations, "program"),
         fitted.seconds,
         fitted.seed

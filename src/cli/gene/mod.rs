@@ -7,7 +7,7 @@ mod summary;
 
 use std::path::{Path, PathBuf};
 
-use super::options::file_or_stdin;
+use super::files::file_or_stdin;
 use super::{Console, Status};
 use crate::error::{Error, Result};
 use crate::input::{Source, display_name};

@@ -2,12 +2,13 @@
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::narrator::{Narrator, in_seconds};
 use super::options::{OutputOptions, RunArgs};
 use super::{program_paths, read_program, summary};
+use crate::cli::files::{self, all_written};
 use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
 use crate::report::{counted, file, grouped};
@@ -21,7 +22,7 @@ pub fn run(args: &RunArgs, console: &Console) -> Result<Status> {
     let paths = program_paths(&args.files)?;
     let programs = paths.iter().map(|path| read_program(path)).collect::<Result<Vec<_>>>()?;
     let mut world = World::new(&programs, args.copies, args.rules())?;
-    prepare_outputs(options, &paths)?;
+    prepare_outputs(options, &paths, console)?;
     let sexes = || world.living().map(|founder| founder.identity.sex);
     if args.copies.is_some()
         && let Some(sex) = sexes().next().filter(|&first| sexes().all(|sex| sex == first))
@@ -42,7 +43,10 @@ pub fn run(args: &RunArgs, console: &Console) -> Result<Status> {
             summary::write_text(out, &world, end, options.stacks)?;
         }
         Ok(end)
-    })?;
+    });
+    // The run so far is kept, even if it ended because its events could not be printed.
+    all_written([write_outputs(options, &world, census, console), end.clone().map(drop)])?;
+    let end = end?;
     if options.text {
         console.note(format_args!("\n{}", summary::in_words(&world, end)));
     }
@@ -50,7 +54,6 @@ pub fn run(args: &RunArgs, console: &Console) -> Result<Status> {
     for pid in options.trace.iter().filter(|&&pid| pid > last_pid) {
         console.note(format_args!("note: there was no process {pid} to trace; the last PID was {last_pid}"));
     }
-    write_outputs(options, &world, census, console)?;
     Ok(match end {
         End::Extinct | End::Deadlock => Status::Done,
         End::Interrupted => Status::Interrupted,
@@ -108,11 +111,9 @@ fn progress(world: &World) -> String {
 }
 
 /// Refuses, before the run, whatever could not be written after it.
-fn prepare_outputs(options: &OutputOptions, inputs: &[&Path]) -> Result<()> {
-    let files = || [&options.stats, &options.plot, &options.tree].into_iter().filter_map(Option::as_deref);
-    if options.json && files().any(|path| path == Path::new("-")) {
-        return Err(Error::usage("--json needs standard output to itself").with_help("name a file instead of `-`"));
-    }
+fn prepare_outputs(options: &OutputOptions, inputs: &[&Path], console: &Console) -> Result<()> {
+    let outputs = || [&options.stats, &options.plot, &options.tree].into_iter().filter_map(Option::as_deref);
+    let printing = options.json.then_some("--json").or(options.text.then_some("--text"));
     if let Some(folder) = &options.save {
         if folder == Path::new("-") {
             return Err(Error::usage("--save takes a folder, since it writes a file for each survivor"));
@@ -126,20 +127,23 @@ fn prepare_outputs(options: &OutputOptions, inputs: &[&Path]) -> Result<()> {
         }
         file::check_outputs([folder.join("1.gene").as_path()], inputs)?;
     }
-    file::check_outputs(files(), inputs)
+    files::check(inputs, outputs(), printing, console)
 }
 
 fn write_outputs(options: &OutputOptions, world: &World, census: Option<Census>, console: &Console) -> Result<()> {
-    if let Some(history) = census.map(|census| census.finish(world.ticks())) {
-        options.stats.iter().try_for_each(|path| history.write_csv(path))?;
-        options.plot.iter().try_for_each(|path| history.write_plot(path))?;
-    }
-    if let Some(path) = &options.tree {
-        file::write_with(path, |out| write_family_tree(out, &world.biographies()))?;
-    }
-    if let Some(folder) = &options.save {
+    let history = census.map(|census| census.finish(world.ticks()));
+    let save = |folder: &PathBuf| {
         save_survivors(world, folder)?;
         console.note(format_args!("saved {} in {}", counted(world.population(), "survivor"), folder.display()));
-    }
-    Ok(())
+        Ok(())
+    };
+    all_written([
+        options.save.iter().try_for_each(save),
+        options.stats.iter().zip(&history).try_for_each(|(path, history)| history.write_csv(path)),
+        options.plot.iter().zip(&history).try_for_each(|(path, history)| history.write_plot(path)),
+        options
+            .tree
+            .iter()
+            .try_for_each(|path| file::write_with(path, |out| write_family_tree(out, &world.biographies()))),
+    ])
 }

@@ -1,16 +1,17 @@
 //! `totc mutato battle`.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::json;
 
 use super::SharedOptions;
+use crate::cli::files::{self, all_written};
 use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
 use crate::input::display_name;
 use crate::random;
-use crate::report::{file, grouped};
+use crate::report::grouped;
 use crate::world::mutato::picture::{self, MOST_TICKS_DRAWN};
 use crate::world::mutato::plain::{Fight, Hit};
 use crate::world::mutato::{Arena, Fighter, Muto, Rules};
@@ -54,13 +55,10 @@ fn offsets(text: &str) -> std::result::Result<[usize; 2], String> {
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let rules = args.shared.rules(Rules::default());
     let paths = [args.first.as_path(), args.second.as_path()];
-    if paths == [Path::new("-"); 2] {
-        return Err(Error::usage("only one of the two mutos can come from standard input"));
-    }
     if let Some(offset) = args.offsets.iter().flatten().find(|&&offset| offset >= rules.mill_size) {
         return Err(Error::usage(format!("offset {offset} is past the mill's last cell, {}", rules.mill_size - 1)));
     }
-    file::check_outputs(args.png.as_deref(), &paths)?;
+    files::check(&paths, args.png.as_deref(), args.shared.printing(), console)?;
     let mutos = [Muto::read(paths[0], rules.mill_size)?, Muto::read(paths[1], rules.mill_size)?];
     let names = paths.map(display_name);
     let names = names.each_ref().map(String::as_str);
@@ -79,22 +77,23 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let winner = outcome.winner.map_or(0, |side| side as u8 + 1);
     let verdict = outcome.winner.map_or("tie".to_owned(), |side| format!("{} wins", names[side]));
     let verdict = format!("{verdict} after {} ticks", outcome.tick);
-    if let Some(path) = &args.png {
+    let drawn = args.png.iter().try_for_each(|path| {
         if outcome.tick > MOST_TICKS_DRAWN {
             console.note(format_args!("the picture shows the first {} ticks", grouped(MOST_TICKS_DRAWN)));
         }
-        picture::draw(&rules, fighters, names, outcome, &verdict).write_png(path)?;
-    }
+        picture::draw(&rules, fighters, names, outcome, &verdict).write_png(path)
+    });
 
     let summary = json!({ "winner": winner, "tick": outcome.tick, "offsets": offsets, "seed": seed });
-    console.print_with(|out| match (args.shared.json, args.trace) {
+    let printed = console.print_with(|out| match (args.shared.json, args.trace) {
         (true, true) => write_json_trace(out, &summary, Fight::new(&rules, fighters)),
         (true, false) => writeln!(out, "{summary}"),
         (false, true) => {
             write_trace(out, names, Fight::new(&rules, fighters)).and_then(|()| writeln!(out, "{verdict}"))
         }
         (false, false) => writeln!(out, "{verdict}"),
-    })?;
+    });
+    all_written([drawn, printed])?;
     Ok(Status::Code(winner))
 }
 

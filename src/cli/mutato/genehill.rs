@@ -7,10 +7,11 @@ use serde_json::json;
 
 use super::SharedOptions;
 use crate::cancel::Cancel;
+use crate::cli::files::{self, all_written};
 use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
 use crate::input::values::within;
-use crate::report::{counted, file};
+use crate::report::counted;
 use crate::world::mutato::Rules;
 use crate::world::mutato::breed::{Generation, Trial};
 use crate::world::mutato::folder::{self, Program};
@@ -100,7 +101,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let bred = breed(&mut run, args, console, &cancel);
     let stats = args.stats.as_ref().map_or(Ok(()), |path| run.history.write_csv(path));
     let plot = args.plot.as_ref().map_or(Ok(()), |path| run.history.write_svg(path));
-    bred.and(stats).and(plot)?;
+    all_written([bred, stats, plot])?;
 
     let watch = Watch { cancel: &cancel, fought: &|_| () };
     let trial = Trial::hold(&run.last.best().muto, &run.first, &run.contest, watch);
@@ -129,7 +130,8 @@ fn start(args: &Args, console: &Console, cancel: &Cancel) -> Result<Option<Run>>
     }
     // A folder that was named comes first, since the other outputs may be meant to go in it.
     let named = args.results.as_deref().map(Results::create).transpose()?;
-    file::check_outputs(args.outputs(), &programs.iter().map(|program| program.path.as_path()).collect::<Vec<_>>())?;
+    let inputs: Vec<&Path> = programs.iter().map(|program| program.path.as_path()).collect();
+    files::check(&inputs, args.outputs(), args.shared.printing(), console)?;
     let results = named.map_or_else(Results::create_dated, Ok)?;
     results.begin(&contest)?;
     console.note(format_args!("seed {}, {}", contest.seed, counted(count as u64, "program")));
@@ -164,7 +166,7 @@ fn resume(path: &Path, args: &Args, console: &Console) -> Result<Run> {
         return Err(Error::input(format!("{} is among the earlier results", output.display()))
             .with_help("choose another name for the output"));
     }
-    file::check_outputs(args.outputs(), &[])?;
+    files::check(&[], args.outputs(), args.shared.printing(), console)?;
     let settings = match saved {
         None => "; the folder records no settings, so the flags and defaults apply",
         Some(saved) if saved != contest => "; the flags given change the folder's settings",

@@ -78,6 +78,10 @@ struct SharedOptions {
 }
 
 impl SharedOptions {
+    fn printing(&self) -> Option<&str> {
+        self.json.then_some("--json")
+    }
+
     fn rules(&self, defaults: Rules) -> Rules {
         Rules {
             mill_size: self.millsize.unwrap_or(defaults.mill_size),

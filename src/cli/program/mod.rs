@@ -14,7 +14,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Status;
 use super::console::Console;
-use super::options::file_or_stdin;
+use super::files::file_or_stdin;
 use crate::error::{Error, Result};
 use crate::input::rows::{self, Rows};
 use crate::input::values::{count, positive};
@@ -163,7 +163,7 @@ fn nums(bytes: &[u8]) -> Vec<u8> {
 
 /// Writes what is not text, though never to a terminal.
 fn write_binary(path: &Path, bytes: &[u8]) -> Result<()> {
-    if path == Path::new("-") && std::io::stdout().is_terminal() {
+    if file::is_standard_output(path) && std::io::stdout().is_terminal() {
         return Err(Error::usage("this output is binary").with_help("send it to a file, with -o FILE or > FILE"));
     }
     file::write(path, bytes)

@@ -39,16 +39,17 @@ impl Recording<'_> {
             }
             done
         };
-        if let Some(path) = self.stats {
+        let counted = if let Some(path) = self.stats {
             let (mut census, mut last) = (Census::default(), None::<u64>);
             let rows = std::iter::from_fn(|| {
                 let done = run_to(world, last.map_or(0, |last| last.saturating_add(self.every).min(steps)));
                 (last.replace(done) != Some(done)).then(|| census.row(world.time(), world.cells()))
             });
-            write_csv(path, &Census::header().iter().map(String::as_str).collect::<Vec<_>>(), rows)?;
+            write_csv(path, &Census::header().iter().map(String::as_str).collect::<Vec<_>>(), rows)
         } else {
             run_to(world, steps);
-        }
-        picture.zip(self.png).map_or(Ok(()), |(picture, path)| picture.draw().write_png(path))
+            Ok(())
+        };
+        picture.zip(self.png).map_or(Ok(()), |(picture, path)| picture.draw().write_png(path)).and(counted)
     }
 }

@@ -1,6 +1,7 @@
 //! What `--stats` and `--plot` write.
 
-use super::super::options::SearchOptions;
+use crate::cli::files::all_written;
+use crate::cli::options::SearchOptions;
 use crate::error::Result;
 use crate::report::plot::{self, Mark, Panel, Series};
 use crate::report::stats;
@@ -17,7 +18,7 @@ pub fn write(fitted: &Fitted, options: &SearchOptions) -> Result<()> {
     let header = ["round", "evaluations", "words", "training", "held_out", "seconds"];
     let counted =
         options.stats.as_ref().map_or(Ok(()), |path| stats::write_csv(path, &header, fitted.history.iter().map(row)));
-    options.plot.as_ref().map_or(Ok(()), |path| plot::write_svg(path, &panels(fitted))).and(counted)
+    all_written([counted, options.plot.as_ref().map_or(Ok(()), |path| plot::write_svg(path, &panels(fitted)))])
 }
 
 fn panels(fitted: &Fitted) -> Vec<Panel> {
