@@ -27,6 +27,7 @@ mod error;
 mod input;
 mod ir;
 mod lang;
+mod memory;
 #[cfg(feature = "python")]
 mod python;
 mod random;

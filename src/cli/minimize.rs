@@ -9,6 +9,7 @@ use super::{Console, Status};
 use crate::error::Result;
 use crate::input::values::{count, seconds, within};
 use crate::lang::toten;
+use crate::memory::check_room;
 use crate::report::{counted, file};
 use crate::search::sequence::Settings;
 use crate::search::sequence::minimize::{Assurance, Horizon, Minimized, minimize};
@@ -18,6 +19,8 @@ const FUEL: u64 = 50_000_000;
 const OUTPUT: u64 = 1_000_000;
 /// The output that is compared is held in memory.
 const MOST_OUTPUT: u64 = 100_000_000;
+/// The original's value and a candidate's, each in a vector that doubles.
+const BYTES_FOR_A_VALUE: u64 = 32;
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -64,6 +67,8 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         fuel: args.fuel.unwrap_or(FUEL),
         without_overflow: false,
     };
+    let values = (horizon.terms as u64).min(horizon.fuel);
+    check_room(values * BYTES_FOR_A_VALUE, format_args!("comparing {}", counted(values, "value")))?;
     let (clock, spinner) = (Clock::start(Some(args.time), &console.catch_interrupt()), console.progress(None));
     let matters = args.fuel.is_some() || args.max_output.is_some();
     let Minimized { program, assurance, compared } =
@@ -85,7 +90,9 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         }))
     } else {
         // A result that could not be saved is printed, so that it is not lost.
-        let printed = if saved == Some(Ok(())) { Ok(()) } else { console.print(&program) };
+        let is_unsaved =
+            !matches!(saved, Some(Ok(()))) && !args.output.as_deref().is_some_and(file::is_standard_output);
+        let printed = if is_unsaved { console.print(&program) } else { Ok(()) };
         let values = counted(compared as u64, "value");
         let checked = match assurance {
             Assurance::Complete => format!("both print the same {values} and halt"),

@@ -7,6 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
+use crate::memory::check_room;
 
 /// Decoded text with the name that errors call it by. Every line ends in `\n` alone.
 #[derive(Clone, Debug)]
@@ -37,6 +38,8 @@ impl Source {
     /// Takes UTF-8 and UTF-16, with or without a byte-order mark, and anything else as Windows-1252.
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self> {
         let name = name.into();
+        // Decoding and changing the line endings each make a copy, and most readers then take about as much.
+        check_room(2 * bytes.len() as u64, &name)?;
         let encoding = Encoding::for_bom(&bytes).map_or_else(|| unmarked_encoding(&bytes), |(encoding, _)| encoding);
         let text = if encoding == UTF_8 {
             String::from_utf8(bytes).unwrap_or_else(|bad| WINDOWS_1252.decode(bad.as_bytes()).0.into_owned())
@@ -90,6 +93,7 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     if known_size > max_bytes {
         return Err(too_large());
     }
+    check_room(known_size, &name)?;
     let mut bytes = Vec::with_capacity(known_size as usize);
     let read = open(path)?.take(max_bytes + 1).read_to_end(&mut bytes);
     read.map_err(|cause| Error::file("read", Path::new(&name), &cause))?;

@@ -19,6 +19,6 @@ pub fn counted(number: u64, noun: &str) -> String {
 pub fn in_bytes(bytes: u64) -> String {
     match bytes.div_ceil(1_000_000) {
         megabytes @ ..1000 => format!("{megabytes}M"),
-        megabytes => format!("{}G", megabytes as f64 / 1000.0),
+        megabytes => format!("{}G", megabytes.div_ceil(10) as f64 / 100.0),
     }
 }

@@ -129,3 +129,24 @@ fn a_log_behind_a_standard_name_is_added_to_and_a_link_is_followed() {
     shell(&scratch, "totc fiber run --save new <new").fails(1, "new is an input");
     shell(&scratch, &format!("{emit} folder/")).fails(1, "names a folder");
 }
+
+#[test]
+fn a_size_that_the_system_has_no_memory_for_is_an_error() {
+    let scratch = Scratch::new();
+    scratch.write("far.fib", "@134217727 1");
+    scratch.write("long.bin", vec![8; 8_000_000]);
+    scratch.write("terms", "1,".repeat(4_000_000));
+    File::create(scratch.path("sparse.fib")).unwrap().set_len(1 << 30).unwrap();
+    for command in [
+        "fiber run --threads 1 --random 1 --size 134217728",
+        "fiber run --threads 1 far.fib",
+        "fiber run --threads 1 sparse.fib",
+        "long.bin --emit c",
+        "evolve --threads 1 terms",
+        "evolve --threads 1 fib --memory 4G",
+        "minimize @fib.tot --max-output 1e8",
+        "gene run @gene/left.gene --copies 500000 --summary",
+    ] {
+        shell(&scratch, &format!("ulimit -v 300000; totc {command}")).fails(1, "not enough memory");
+    }
+}

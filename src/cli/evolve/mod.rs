@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::input::terms::MAX_TERMS;
 use crate::input::values::{count, memory, within};
 use crate::lang::toten;
+use crate::memory::check_room;
 use crate::report::file;
 use crate::search::sequence::{
     DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Seeker, Settings, Snapshot, Solution, Strategy,
@@ -80,6 +81,7 @@ pub struct Args {
 impl Args {
     /// All but the seed, which a checkpoint may decide.
     fn settings(&self) -> Result<Settings> {
+        check_room(self.memory.unwrap_or(0), "--memory")?;
         let ops = self.ops.unwrap_or_default();
         let start = |path: &PathBuf| ops.admit(toten::load(path)?, &path.display().to_string());
         Ok(Settings {

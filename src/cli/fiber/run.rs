@@ -102,6 +102,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let (cancel, progress) = (console.catch_interrupt(), console.progress(Some(args.steps)));
     let (png, stats) = (args.png.as_deref(), args.stats.as_deref());
     let recording = Recording { png, window: window.clone(), stats, every: args.every };
+    recording.check(&world)?;
     let recorded = recording.run(&mut world, args.steps, &cancel, |done| progress.set_position(done));
     drop(progress);
     let saved =

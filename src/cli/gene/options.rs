@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::options::SeedOption;
-use crate::input::values::{count, positive, probability, seconds};
+use crate::input::values::{count, memory, positive, probability, seconds};
 use crate::world::gene::{Pid, Rules, TICKS_PER_SECOND, WhenFull};
 
 #[derive(Debug, clap::Args)]
@@ -121,9 +121,9 @@ struct LimitOptions {
     #[arg(long, value_name = "N", default_value_t = Rules::DEFAULT.max_instructions, value_parser = count)]
     max_instructions: u64,
 
-    /// The run ends when its processes, messages and history take more than this
-    #[arg(long, value_name = "MIB", default_value_t = Rules::DEFAULT.max_memory >> 20, value_parser = positive)]
-    max_memory: u64,
+    /// The run ends when its processes, messages and history take more than this, such as 500M or 4G [default: 1G]
+    #[arg(long, alias = "memory", value_name = "SIZE", value_parser = memory(1_000_000))]
+    max_memory: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -149,7 +149,7 @@ impl RunArgs {
             max_bits: limits.max_bits,
             max_instructions: limits.max_instructions,
             max_generations: limits.max_generations,
-            max_memory: limits.max_memory.saturating_mul(1 << 20),
+            max_memory: limits.max_memory.unwrap_or(Rules::DEFAULT.max_memory),
             traced: self.output.trace.clone(),
             keep_history: self.output.stacks || self.output.tree.is_some(),
         }

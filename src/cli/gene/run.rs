@@ -45,7 +45,7 @@ pub fn run(args: &RunArgs, console: &Console) -> Result<Status> {
         Ok(end)
     });
     // The run so far is kept, even if it ended because its events could not be printed.
-    all_written([write_outputs(options, &world, census, console), end.clone().map(drop)])?;
+    all_written([write_outputs(options, &world, census, console), end.clone().map(drop), world.check_shortage()])?;
     let end = end?;
     if options.text {
         console.note(format_args!("\n{}", summary::in_words(&world, end)));

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Map, Value, json};
 
 use super::narrator::in_seconds;
-use crate::report::{counted, grouped};
+use crate::report::{counted, grouped, in_bytes};
 use crate::world::gene::{Biography, Cause, End, Sex, World};
 
 pub fn in_words(world: &World, end: End) -> String {
@@ -80,7 +80,8 @@ fn reason(world: &World, end: End) -> String {
         End::Population => limit("population", rules.max_population, "--max-population; --when-full cull goes on"),
         End::Generations => limit("generation", world.totals().generations, "--max-generations"),
         End::Instructions => limit("instruction", rules.max_instructions, "--max-instructions"),
-        End::Memory => limit("memory", rules.max_memory >> 20, "--max-memory, in MiB"),
+        End::Memory if world.check_shortage().is_err() => "the system has no more memory".to_owned(),
+        End::Memory => format!("reached the memory limit of {} (--max-memory)", in_bytes(rules.max_memory)),
     }
 }
 

@@ -142,7 +142,7 @@ impl Args {
 
     fn build(&self, output: &Path) -> Result<()> {
         let program = self.input.read()?;
-        let (module, limits) = (program.lower(self.lowering(&program)?), self.machine.limits());
+        let (module, limits) = (program.lower(self.lowering(&program)?)?, self.machine.limits());
         let executable = match self.backend.unwrap_or(Backend::C) {
             Backend::C => backend::executable_from_c(&module, limits)?,
             Backend::Cranelift => backend::executable_from_object(&module, limits)?,
@@ -156,12 +156,12 @@ impl Args {
         let (lowering, limits) = (self.lowering(&program)?, self.machine.limits());
         let module = || program.lower(lowering);
         Ok(match emit {
-            Emit::C => backend::c_program(&module(), limits).into(),
-            Emit::Ir => module().to_string().into(),
-            Emit::Clif => backend::clif(&module())?.into(),
-            Emit::Asm => backend::assembly(&module())?.into(),
-            Emit::Obj => backend::object(&module(), limits)?,
-            Emit::Dot => backend::dot(&module()).into(),
+            Emit::C => backend::c_program(&module()?, limits).into(),
+            Emit::Ir => module()?.to_string().into(),
+            Emit::Clif => backend::clif(&module()?)?.into(),
+            Emit::Asm => backend::assembly(&module()?)?.into(),
+            Emit::Obj => backend::object(&module()?, limits)?,
+            Emit::Dot => backend::dot(&module()?).into(),
             Emit::Source => program.source().into(),
             Emit::Bytes => program.bytes(self.input.table)?,
             Emit::Nums => nums(&program.bytes(self.input.table)?),

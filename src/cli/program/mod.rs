@@ -22,6 +22,7 @@ use crate::input::{Source, display_name, read_bytes};
 use crate::ir::{Ending, Limits, Module, Outcome, Type};
 use crate::lang::toten::Table;
 use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp, toten};
+use crate::memory::check_room;
 use crate::report::{counted, file};
 use crate::search::table::Model;
 
@@ -31,10 +32,25 @@ enum Program {
 }
 
 impl Program {
-    fn lower(&self, lowering: Lowering) -> Module {
-        match self {
+    fn lower(&self, lowering: Lowering) -> Result<Module> {
+        self.check_room()?;
+        let module = match self {
             Self::Toten(program) => toten::lower(&program.instructions, lowering),
             Self::Clgp(words) => clgp::lower(words, lowering),
+        };
+        self.check_room().map(|()| module)
+    }
+
+    /// The IR takes about so many bytes an instruction, and a back end up to as many again.
+    fn check_room(&self) -> Result<()> {
+        let bytes = if matches!(self, Self::Toten(_)) { 350 } else { 200 };
+        check_room(self.length() * bytes, format_args!("compiling {}", counted(self.length(), "instruction")))
+    }
+
+    fn length(&self) -> u64 {
+        match self {
+            Self::Toten(program) => program.instructions.len() as u64,
+            Self::Clgp(words) => words.len() as u64,
         }
     }
 

@@ -82,9 +82,11 @@ pub(super) fn run_on(
     let work = move |print: Print| {
         let (fuel, print) = (limits.budget(), &mut limits.counting(print));
         match (&program, rows) {
-            (_, Some(rows)) => run_rows(&program.lower(lowering), engine, &rows, fuel, print),
-            (Program::Toten(program), _) if engine == Engine::Faster => run_in_tiers(program, lowering, fuel, print),
-            _ => Ok(Runner::new(&program.lower(lowering), engine)?.run(&[0; Module::ROW], fuel, print)),
+            (_, Some(rows)) => run_rows(&program.lower(lowering)?, engine, &rows, fuel, print),
+            (Program::Toten(code), _) if engine == Engine::Faster => {
+                run_in_tiers(code, lowering.word, || program.lower(lowering), fuel, print)
+            }
+            _ => Ok(Runner::new(&program.lower(lowering)?, engine)?.run(&[0; Module::ROW], fuel, print)),
         }
     };
     let outcome = output::stream(options.json, console, work)?;
@@ -117,7 +119,13 @@ impl Runner {
 }
 
 /// Interprets for about as long as compiling would take. If that is not enough, compiles and starts again.
-fn run_in_tiers(program: &toten::Program, lowering: Lowering, fuel: u64, print: Print) -> Result<Outcome> {
+fn run_in_tiers(
+    program: &toten::Program,
+    word: Type,
+    lower: impl FnOnce() -> Result<Module>,
+    fuel: u64,
+    print: Print,
+) -> Result<Outcome> {
     let instructions = &program.instructions;
     let trial = fuel.min(COMPILING * (instructions.len() as u64 + 1));
     let mut printed = 0u64;
@@ -125,14 +133,14 @@ fn run_in_tiers(program: &toten::Program, lowering: Lowering, fuel: u64, print: 
         printed += 1;
         print(value)
     };
-    let outcome = match lowering.word {
+    let outcome = match word {
         Type::I64 => toten::Machine::new(instructions).run(trial, counting),
         Type::I32 => toten::reference::run(instructions, Type::I32, trial, counting),
     };
     if outcome.ending != Ending::Fuel || trial == fuel {
         return Ok(outcome);
     }
-    let mut runner = Runner::new(&toten::lower(instructions, lowering), Engine::Faster)?;
+    let mut runner = Runner::new(&lower()?, Engine::Faster)?;
     Ok(runner.run(&[0; Module::ROW], fuel, &mut |value| match printed.checked_sub(1) {
         Some(fewer) => {
             printed = fewer;

@@ -10,6 +10,7 @@ use super::layout::{Layout, Records};
 use super::{Cell, Coder, Column, DecimalMark, Table, number};
 use crate::error::{Error, Result};
 use crate::input::{Source, display_name, open};
+use crate::memory::check_room;
 use crate::report::{counted, grouped};
 
 const MAX_BYTES: u64 = 2 << 30;
@@ -17,6 +18,9 @@ const MAX_CELLS: usize = 250_000_000;
 const MAX_COLUMNS: usize = 100_000;
 /// The layout is judged from this much of the text. A longer file is streamed, if its encoding allows.
 const HEAD_BYTES: usize = 4 << 20;
+
+/// The bytes that a fit or a prediction takes for each row, beside the cells.
+const WORK_FOR_A_ROW: u64 = 16;
 
 /// What a person can say where the reader's guess is wrong.
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,6 +87,8 @@ impl<'a> Reader<'a> {
         })?;
 
         let marks = (0..width).map(|at| self.decimal_mark(at, &profiles)).collect::<Result<Vec<_>>>()?;
+        let for_a_row: u64 = profiles.iter().zip(&marks).map(|(seen, &mark)| seen.cell_bytes(mark)).sum();
+        check_room(rows as u64 * (for_a_row + WORK_FOR_A_ROW), self.name)?;
         let mut stores: Vec<Store> = profiles.iter().zip(&marks).map(|(seen, &mark)| seen.store(mark, rows)).collect();
         self.each_row(|_, _, cells| {
             stores.iter_mut().zip(&marks).zip(cells).for_each(|((store, &mark), cell)| store.push(cell, mark));
@@ -255,9 +261,22 @@ impl Profile {
         self.distinct.len() == rows.min(Self::FEW + 1)
     }
 
-    fn store(&self, mark: DecimalMark, rows: usize) -> Store {
+    fn is_many_numbers(&self, mark: DecimalMark) -> bool {
         let misfits = if mark == DecimalMark::Point { self.only_comma } else { self.only_point };
-        if self.distinct.len() > Self::FEW && !self.has_text && misfits == 0 {
+        self.distinct.len() > Self::FEW && !self.has_text && misfits == 0
+    }
+
+    /// The distinct texts themselves are not counted, since the first pass does not learn how many there are.
+    fn cell_bytes(&self, mark: DecimalMark) -> u64 {
+        match self.distinct.len() {
+            _ if self.is_many_numbers(mark) => 8,
+            ..=Self::FEW => 1,
+            _ => 5,
+        }
+    }
+
+    fn store(&self, mark: DecimalMark, rows: usize) -> Store {
+        if self.is_many_numbers(mark) {
             Store::Numbers(Vec::with_capacity(rows))
         } else {
             Store::Levels(Coder { narrow: Vec::with_capacity(rows), ..Coder::default() })

@@ -6,7 +6,7 @@ use std::path::Path;
 use encoding_rs::WINDOWS_1252;
 
 use super::lines::Lines;
-use super::{Sequence, layout, scan};
+use super::{Sequence, check_room_to_scan, layout, scan};
 use crate::error::{Error, ErrorKind, Result};
 
 /// The usual spelling of an A-number, such as `A000045` for `a45`; `None` for any other text.
@@ -83,6 +83,7 @@ impl Batch {
 
     fn sequence(&self) -> Result<Sequence> {
         let text = self.text();
+        check_room_to_scan(&text, &self.lines.name)?;
         scan::entry(&text).and_then(|scanned| layout::interpret(&text, scanned)).map_err(|fault| {
             let column = text[..fault.span.start].chars().count() + 1;
             let message = format!("{}:{}:{column}: error: {}", self.lines.name, self.lines.number, fault.message);

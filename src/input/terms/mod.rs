@@ -19,11 +19,15 @@ pub use presets::Preset;
 
 use super::{Diagnostic, Source, display_name};
 use crate::error::{Error, Result};
+use crate::memory::check_room;
 
 /// The most terms in one sequence.
 pub const MAX_TERMS: usize = 4_000_000;
 /// The most text that one sequence may take, as a file or as a line of a batch.
 pub const MAX_BYTES: u64 = 256 << 20;
+
+/// What reading takes for each number, be it an index or a term.
+const BYTES_FOR_A_NUMBER: u64 = 80;
 
 /// The known terms of one sequence.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -48,6 +52,7 @@ impl Sequence {
 
 /// Reads one sequence from a typed argument or the text of a file.
 pub fn parse(source: &Source) -> Result<Sequence> {
+    check_room_to_scan(&source.text, &source.name)?;
     let sequence = scan::document(&source.text).and_then(|scanned| layout::interpret(&source.text, scanned));
     sequence.map_err(|fault| Diagnostic::new(fault.span, fault.message).with_help(fault.help).into_error(source))
 }
@@ -69,6 +74,12 @@ pub fn read(path: &Path) -> Result<Sequence> {
         return Err(too_large());
     }
     parse(&Source::decode(name, bytes)?)
+}
+
+fn check_room_to_scan(text: &str, name: &str) -> Result<()> {
+    let numbers =
+        text.as_bytes().windows(2).filter(|pair| pair[0].is_ascii_digit() && !pair[1].is_ascii_digit()).count();
+    check_room(numbers.min(2 * MAX_TERMS) as u64 * BYTES_FOR_A_NUMBER, name)
 }
 
 /// An error not yet tied to its file: a whole text shows it with a caret, a batch on one line.

@@ -115,7 +115,9 @@ fn figures(cells: &[u16]) -> Vec<String> {
 fn patterns(cells: &[u16]) -> Vec<([u16; PATTERN], u32)> {
     let cell = |at: usize| cells.get(at).copied().unwrap_or_else(|| cells[at % cells.len()]);
     let key = |start: usize| (start..start + PATTERN).fold(0, |key, at| key << 16 | u64::from(cell(at)));
-    let mut keys: Vec<u64> = (0..cells.len()).filter(|&at| is_executable(cells[at])).map(key).collect();
+    // Growing by doubling could take twice the memory that was asked for.
+    let mut keys = Vec::with_capacity(cells.iter().filter(|&&cell| is_executable(cell)).count());
+    keys.extend((0..cells.len()).filter(|&at| is_executable(cells[at])).map(key));
     keys.sort_unstable();
     let counted = commonest(keys.chunk_by(u64::eq).map(|same| (same[0], same.len() as u32)));
     let unpack = |key: u64| std::array::from_fn(|at| (key >> (16 * (PATTERN - 1 - at))) as u16);

@@ -6,9 +6,14 @@ use std::path::Path;
 use super::World;
 use super::census::Census;
 use super::picture::Spacetime;
+use super::ring::BYTES_FOR_A_CELL;
 use crate::cancel::Cancel;
 use crate::error::Result;
+use crate::memory::check_room;
 use crate::report::stats::write_csv;
+
+/// The census keeps the cells of its last row, and sorts a key of 8 bytes for each instruction.
+const CENSUS_BYTES_FOR_A_CELL: u64 = 10;
 
 /// The files that a run is to leave.
 pub struct Recording<'a> {
@@ -21,6 +26,12 @@ pub struct Recording<'a> {
 }
 
 impl Recording<'_> {
+    /// Refuses a census for which there is no memory.
+    pub fn check(&self, world: &World) -> Result<()> {
+        let cells = if self.stats.is_some() { world.cells().len() as u64 } else { 0 };
+        check_room(cells * (BYTES_FOR_A_CELL + CENSUS_BYTES_FOR_A_CELL), "this world's census")
+    }
+
     /// Runs `steps` timesteps, telling `watch` how many are done. A cancelled run still leaves its files.
     pub fn run(&self, world: &mut World, steps: u64, cancel: &Cancel, watch: impl Fn(u64)) -> Result<()> {
         let start = world.time();

@@ -10,6 +10,7 @@ use super::text;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::input::Source;
+use crate::memory::check_room;
 use crate::random::stream;
 use crate::report::{counted, grouped};
 
@@ -17,6 +18,9 @@ use crate::report::{counted, grouped};
 pub const MOST_CELLS: usize = 1 << 27;
 /// The size of a world that is given none.
 pub const DEFAULT_SIZE: u64 = 1000;
+
+/// The most that a running world takes beside its cells: the engine's journal and guesses, and the state kept to find a cycle.
+pub(super) const BYTES_FOR_A_CELL: u64 = 9;
 
 /// What a world has been seen to do for ever after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -186,9 +190,10 @@ impl Landmark {
     }
 }
 
-/// `size` as a number of cells that a world can have.
+/// `size` as a number of cells that a world can have, here and now.
 fn check_size(size: u64) -> Result<usize> {
     if (1..=MOST_CELLS as u64).contains(&size) {
+        check_room(size * BYTES_FOR_A_CELL, format_args!("a world of {}", counted(size, "cell")))?;
         return Ok(size as usize);
     }
     Err(Error::input(format!("a world has from 1 to {} cells, not {}", grouped(MOST_CELLS as u64), grouped(size))))

@@ -118,6 +118,8 @@ impl Assembler<'_> {
                 .fault(place, format!("`@` cannot go back: the next free cell is {next}"))
                 .with_help("give the cells in rising order")),
             Some(at) => {
+                let room = self.listing.cells.try_reserve(at as usize - next);
+                room.map_err(|_| self.fault(place, "there is not enough memory for so many cells"))?;
                 self.listing.cells.resize(at as usize, 0);
                 Ok(())
             }

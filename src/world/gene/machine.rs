@@ -10,12 +10,13 @@ use super::genome::{Genome, Mutation};
 use super::mail::{Inbox, ShoutLog};
 use super::offers::{Offer, Offers};
 use super::population::{Handle, Population};
-use super::process::{Identity, Pid, Process, State};
+use super::process::{BASE_BYTES, Identity, Pid, Process, State};
 use super::rules::{Rules, TICKS_PER_SECOND};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
+use crate::memory::check_room;
 use crate::random::{self, Generator};
-use crate::report::grouped;
+use crate::report::{grouped, in_bytes};
 
 /// The counts of a run so far.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -55,6 +56,9 @@ pub struct World {
     /// When each sleep and each offer runs out.
     alarms: BTreeSet<(u64, Handle)>,
     graves: Vec<Grave>,
+    /// The system is known to have room until the count of memory passes this.
+    room: u64,
+    shortage: Option<Error>,
 }
 
 impl World {
@@ -81,6 +85,8 @@ impl World {
             spare: Vec::new(),
             alarms: BTreeSet::new(),
             graves: Vec::new(),
+            room: 0,
+            shortage: None,
             rules,
         };
         for program in programs {
@@ -90,8 +96,9 @@ impl World {
                 let genome = mutant.filter(|mutant| mutant != program).map_or_else(|| original.clone(), Arc::new);
                 world.admit(genome, None, 0);
                 if world.is_out_of_memory() {
-                    let (founders, limit) = (grouped(founders), grouped(world.rules.max_memory >> 20));
-                    return Err(Error::usage(format!("{founders} founders pass the memory limit of {limit} MiB"))
+                    world.check_shortage()?;
+                    let (founders, limit) = (grouped(founders), in_bytes(world.rules.max_memory));
+                    return Err(Error::usage(format!("{founders} founders pass the memory limit of {limit}"))
                         .with_help("raise --max-memory"));
                 }
             }
@@ -217,8 +224,23 @@ impl World {
         self.now += 1;
     }
 
-    fn is_out_of_memory(&self) -> bool {
-        self.bytes + self.shouts.bytes() > self.rules.max_memory
+    fn is_out_of_memory(&mut self) -> bool {
+        let bytes = self.bytes + self.shouts.bytes();
+        bytes > self.room && (bytes > self.rules.max_memory || !self.finds_room(bytes))
+    }
+
+    /// Asks the system for what an eighth more may take. Every stack and inbox may double its capacity on the way.
+    #[cold]
+    fn finds_room(&mut self, bytes: u64) -> bool {
+        let growing = bytes.saturating_sub(self.population() * BASE_BYTES);
+        self.shortage = check_room(growing + bytes / 2, "more processes and longer stacks").err();
+        self.room = (bytes + bytes / 8).min(self.rules.max_memory);
+        self.shortage.is_none()
+    }
+
+    /// Fails if the run ended because the system, and not the rules, had no more memory.
+    pub fn check_shortage(&self) -> Result<()> {
+        self.shortage.clone().map_or(Ok(()), Err)
     }
 
     /// Adds a process, which runs from the next tick on.

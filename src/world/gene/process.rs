@@ -17,7 +17,7 @@ pub const ANYONE: Pid = 0;
 /// A PID that no run lasts long enough to give.
 const NOBODY: Pid = Pid::MAX;
 /// What a process with an empty stack and inbox counts for: itself, its genome and its entries in the indexes.
-const BASE_BYTES: u64 = 1024;
+pub(super) const BASE_BYTES: u64 = 1024;
 
 /// What is settled at birth.
 #[derive(Clone, Copy, Debug)]

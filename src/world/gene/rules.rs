@@ -48,7 +48,7 @@ impl Rules {
         max_bits: 65_536,
         max_instructions: 1_000_000_000,
         max_generations: None,
-        max_memory: 1 << 30,
+        max_memory: 1_000_000_000,
         traced: Vec::new(),
         keep_history: false,
     };
