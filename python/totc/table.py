@@ -116,6 +116,7 @@ class Fit(Model):
     training_rows: int
     held_out_rows: int
     end: Literal["finished", "time", "evaluations", "rounds"]
+    rounds: int
     evaluations: int
     seconds: float
     seed: int

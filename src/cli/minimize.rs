@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::input::values::{count, seconds, within};
 use crate::lang::toten;
 use crate::memory::check_room;
-use crate::report::{counted, file};
+use crate::report::{counted, file, grouped};
 use crate::search::sequence::Settings;
 use crate::search::sequence::minimize::{Assurance, Horizon, Minimized, minimize};
 use crate::search::{Clock, StopReason};
@@ -102,7 +102,12 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
                  --max-output or --fuel says that less matters"
             ),
         };
-        console.note(format_args!("{} to {after}; {checked}", counted(before as u64, "instruction")));
+        console.note(format_args!(
+            "{} to {}; {checked}; seed {}",
+            counted(before as u64, "instruction"),
+            grouped(after as u64),
+            args.seed
+        ));
         printed
     };
     all_written(saved.into_iter().chain([printed]))?;

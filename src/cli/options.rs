@@ -49,6 +49,10 @@ pub struct SearchOptions {
     #[arg(long, value_name = "N", value_parser = count)]
     pub evaluations: Option<u64>,
 
+    /// Stop after this many rounds or generations
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub rounds: Option<u64>,
+
     #[command(flatten)]
     pub seed: SeedOption,
 
@@ -85,8 +89,8 @@ pub struct SearchOptions {
 }
 
 impl SearchOptions {
-    pub fn budget(&self, rounds: Option<u64>) -> Budget {
-        Budget { time: Some(self.time.unwrap_or(DEFAULT_TIME)), evaluations: self.evaluations, rounds }
+    pub fn budget(&self) -> Budget {
+        Budget { time: Some(self.time.unwrap_or(DEFAULT_TIME)), evaluations: self.evaluations, rounds: self.rounds }
     }
 
     /// See [`files::check`]. The `--start` files are inputs too.

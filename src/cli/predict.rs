@@ -12,6 +12,7 @@ use super::{Console, Status};
 use crate::error::{Error, Result};
 use crate::report::{counted, stats};
 use crate::search::table::{Model, Predictions, Task, Unseen};
+use crate::show::table::metric_name;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -76,8 +77,7 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
             Task::Regress => json!(predictions.numbers().collect::<Vec<_>>()),
             Task::Exact => json!(predictions.numbers().map(|number| number as i64).collect::<Vec<_>>()),
         };
-        let mut all =
-            json!({ "target": model.target_name(), "predictions": values, "score": score.map(|score| score.0) });
+        let mut all = json!({ "target": model.target_name(), "predictions": values, "metric": metric_name(model.task()), "score": score.map(|score| score.0) });
         if args.probabilities {
             all["classes"] = json!(model.classes());
             all["probabilities"] = json!(predictions.probabilities().collect::<Vec<_>>());

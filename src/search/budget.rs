@@ -36,6 +36,13 @@ pub enum StopReason {
     Interrupted,
 }
 
+impl StopReason {
+    /// The end of work that has no budget to run out of.
+    pub(crate) fn unless_cancelled(cancel: &Cancel) -> Self {
+        if cancel.is_raised() { Self::Interrupted } else { Self::Finished }
+    }
+}
+
 /// The part of a budget that can run out in the middle of a round.
 #[derive(Clone, Debug)]
 pub struct Clock {

@@ -148,6 +148,11 @@ fn point_json(point: &Point) -> Value {
     })
 }
 
+/// What JSON calls the [`Task::metric`].
+pub fn metric_name(task: Task) -> &'static str {
+    if task == Task::Regress { "r2" } else { "accuracy" }
+}
+
 pub fn model_json(model: &Model) -> Value {
     let read = model.input_names().zip(model.inputs_read()).filter_map(|(name, is_read)| is_read.then_some(name));
     json!({
@@ -160,7 +165,7 @@ pub fn model_json(model: &Model) -> Value {
         "instructions": model.words().len(),
         "program": clgp::to_text(model.words()),
         "formula": model.formula().join("\n"),
-        "metric": if model.task() == Task::Regress { "r2" } else { "accuracy" },
+        "metric": metric_name(model.task()),
         "training": model.point().map(|point| point.training),
         "held_out": model.point().and_then(|point| point.held_out),
         "found_by": model.point().map(|point| point.found_by),
@@ -179,6 +184,7 @@ pub fn json(fitted: &Fitted) -> Value {
     all["training_rows"] = fitted.training_rows.into();
     all["held_out_rows"] = fitted.held_out_rows.into();
     all["end"] = json!(fitted.end.as_ref().ok());
+    all["rounds"] = fitted.progress.rounds.into();
     all["evaluations"] = fitted.progress.evaluations.into();
     all["seconds"] = fitted.seconds.into();
     all["seed"] = fitted.seed.into();

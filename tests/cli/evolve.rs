@@ -60,6 +60,16 @@ fn terms_come_typed_unquoted_piped_from_a_file_or_by_number() {
 }
 
 #[test]
+fn rounds_are_a_budget_of_both_searches() {
+    let scratch = Scratch::new();
+    scratch.write("t.csv", (0..30).map(|x| format!("{x},{}\n", x * x * 7919 % 101)).collect::<String>());
+    for command in ["evolve 3,1,4,1,5,9,2,6,5,3,5,8,9,7,9", "fit t.csv"] {
+        let report = scratch.totc(&words(&format!("{command} --rounds 2 --seed 1 --json"))).json();
+        assert_eq!((&report["rounds"], &report["end"]), (&json!(2), &json!("rounds")), "{command}");
+    }
+}
+
+#[test]
 fn wrong_requests_name_their_cause() {
     let scratch = Scratch::new();
     scratch.write("terms", "1 2 3 4");
@@ -69,6 +79,7 @@ fn wrong_requests_name_their_cause() {
         ("A000045", 2, "--oeis"),
         ("0", 2, "must be from 1"),
         ("fib soon", 2, "no number of generations"),
+        ("fib 5 --rounds 5", 2, "the same budget"),
         ("1,2,x,4", 1, "1:5"),
         ("fib --ops add,pritn", 2, "did you mean `print`"),
         ("fib --ops print,add --start swap.tot", 2, "which --ops leaves out"),

@@ -98,7 +98,7 @@ fn the_census_has_a_row_for_each_timestep_that_was_asked_for() {
     assert_eq!(columns(scratch.read("census.csv"))[1..], wanted);
     let sparse = columns(fiber(&scratch, "run replicator.fib --steps 25 --stats - --every 10 --png p.png").ok());
     let steps: Vec<_> = sparse.iter().map(|row| row.split(',').next().unwrap()).collect();
-    assert_eq!(steps, ["step", "0", "10", "20", "25"]);
+    assert_eq!(steps, ["timestep", "0", "10", "20", "25"]);
 }
 
 #[test]

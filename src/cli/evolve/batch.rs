@@ -80,7 +80,7 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
             let answer = match journal.as_mut().map(|journal| recall(journal, &target, line)).transpose()?.flatten() {
                 Some(answer) => answer,
                 None => {
-                    let answer = seeker.solve(&target, options.budget(None), &cancel, None, |_| {})?.answer;
+                    let answer = seeker.solve(&target, options.budget(), &cancel, None, |_| {})?.answer;
                     let done =
                         Done { terms: target.fingerprint(), answer: seeker.borrow(&target, answer, &lenders, &cancel) };
                     if cancel.is_raised() {

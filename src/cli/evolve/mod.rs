@@ -16,6 +16,7 @@ use crate::input::values::{count, memory, within};
 use crate::lang::toten;
 use crate::memory::check_room;
 use crate::report::file;
+use crate::search::Budget;
 use crate::search::sequence::{
     DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Seeker, Settings, Snapshot, Solution, Strategy,
 };
@@ -106,7 +107,7 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
 }
 
 fn run_one(args: &Args, console: &Console) -> Result<Status> {
-    let ((request, generations), options) = (target::read(args, console)?, &args.search);
+    let ((request, rounds), options) = (target::read(args, console)?, &args.search);
     request.notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
     let target = &request.target;
     options.check_files(request.file.as_deref().as_slice(), console)?;
@@ -126,7 +127,7 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
         }
     };
     let solution =
-        Seeker::new(settings).solve(target, options.budget(generations), &cancel, checkpoint.as_ref(), watch);
+        Seeker::new(settings).solve(target, Budget { rounds, ..options.budget() }, &cancel, checkpoint.as_ref(), watch);
     spinner.finish_and_clear();
     let Solution { answer, history, failure } = solution?;
 

@@ -34,7 +34,7 @@ pub fn accept_negative_terms(mut arguments: Vec<OsString>) -> Vec<OsString> {
     arguments
 }
 
-/// The target, and the most generations.
+/// The target, and the most rounds or generations.
 pub fn read(args: &Args, console: &Console) -> Result<(Request, Option<u64>)> {
     let (word, generations) = match args.words.as_slice() {
         [] => (None, None),
@@ -47,6 +47,9 @@ pub fn read(args: &Args, console: &Console) -> Result<(Request, Option<u64>)> {
         }
         words => (Some(words.join(" ")), None),
     };
+    if generations.is_some() && args.search.rounds.is_some() {
+        return Err(Error::usage("GENERATIONS and --rounds are the same budget").with_help("give only one"));
+    }
     let request = match (word.as_deref().map(str::trim), args.oeis.as_deref()) {
         (Some(number), Some(file)) => Request::of_sequence(terms::find(file, number)?, Some(file), args.terms),
         (None, Some(_)) => {
@@ -58,5 +61,5 @@ pub fn read(args: &Args, console: &Console) -> Result<(Request, Option<u64>)> {
         },
         (Some(word), None) => Request::of_word(word, args.strategy, args.terms)?,
     };
-    Ok((request, generations))
+    Ok((request, generations.or(args.search.rounds)))
 }

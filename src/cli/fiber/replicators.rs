@@ -10,6 +10,7 @@ use crate::cli::files::{self, all_written};
 use crate::error::Result;
 use crate::input::values::{count, positive, within};
 use crate::report::{counted, file, grouped};
+use crate::search::StopReason;
 use crate::world::fiber::World;
 use crate::world::fiber::cell::REACH;
 use crate::world::fiber::replicator::search::Space;
@@ -91,11 +92,13 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
         console.note(format_args!("note: {} was not written: nothing was found", path.display()));
     }
 
+    let end = StopReason::unless_cancelled(&cancel);
     let (total, floods) = (replicators.len(), replicators.iter().filter(|(it, _)| it.flood).count());
     replicators.truncate(args.top.unwrap_or(if args.json { total } else { 20 }));
     let printed = if args.json {
         let listed: Vec<Value> = replicators.into_iter().map(|(it, more)| joined(to_json(&it), more)).collect();
-        console.print_json(&joined(json!({"found": total, "floods": floods, "replicators": listed}), fields))
+        console
+            .print_json(&joined(json!({"found": total, "floods": floods, "replicators": listed, "end": end}), fields))
     } else {
         console.print_with(|out| {
             writeln!(out, "{} ({}) {effort}", counted(total as u64, "replicator"), counted(floods as u64, "flood"))?;

@@ -11,6 +11,7 @@ use crate::cli::files::{self, all_written, file_or_stdin};
 use crate::error::{Error, Result};
 use crate::input::values::{count, positive};
 use crate::report::{counted, file, grouped};
+use crate::search::StopReason;
 use crate::world::fiber::cell::Disassembled;
 use crate::world::fiber::{Fate, Recording, Tally, World, text};
 
@@ -80,6 +81,7 @@ struct Summary {
     distinct: usize,
     commonest: String,
     commonest_share: f64,
+    end: StopReason,
     seed: Option<u64>,
 }
 
@@ -108,7 +110,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let saved =
         args.save.iter().try_for_each(|path| file::write_with(path, |out| text::write_source(&world, 0..size, out)));
 
-    let summary = Summary::of(&world, start, seed);
+    let summary = Summary::of(&world, start, StopReason::unless_cancelled(&cancel), seed);
     let printed = match args.emit {
         Some(Format::Hex) => console.print_with(|out| text::write_hex(&world.cells()[window], out)),
         Some(Format::Source) => console.print_with(|out| text::write_source(&world, window, out)),
@@ -134,7 +136,7 @@ fn starting_world(args: &Args) -> Result<(World, Option<u64>)> {
 }
 
 impl Summary {
-    fn of(world: &World, start: u64, seed: Option<u64>) -> Self {
+    fn of(world: &World, start: u64, end: StopReason, seed: Option<u64>) -> Self {
         let tally = Tally::of(world.cells());
         let (commonest, count) = tally.values[0];
         Self {
@@ -147,6 +149,7 @@ impl Summary {
             distinct: tally.distinct,
             commonest: Disassembled(commonest).to_string(),
             commonest_share: tally.share(count),
+            end,
             seed,
         }
     }

@@ -13,7 +13,7 @@ use super::{Console, Status};
 use crate::error::{Error, Result};
 use crate::input::values::within;
 use crate::lang::Format;
-use crate::report::{counted, file, grouped};
+use crate::report::{counted, file};
 use crate::search::StopReason;
 use crate::search::table::{
     DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Model, Settings, Start, Task, fit,
@@ -94,7 +94,7 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         categorical: args.categorical,
         holdout: args.holdout,
         most_words: args.max_words,
-        budget: search.budget(None),
+        budget: search.budget(),
         seed: search.seed.seed,
         islands: search.islands,
         starts: search.start.iter().map(|path| Start::load(path)).collect::<Result<_>>()?,
@@ -105,11 +105,11 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
     let watch = |event: Event<'_>| match event {
         Event::Note(note) => spinner.suspend(|| console.note(format_args!("note: {note}"))),
         Event::Round(task, best) => spinner.set_message(format!(
-            "{} {:.4} in {}; {} programs tried",
+            "{} {:.4} in {}; {}",
             task.metric(),
             best.held_out.unwrap_or(best.training),
             counted(best.words as u64, "word"),
-            grouped(best.progress.evaluations)
+            counted(best.progress.evaluations, "candidate")
         )),
     };
     let mut fitted = search.threads.install(|| fit(&table, &settings, &cancel, watch))?;
@@ -134,8 +134,8 @@ fn ending(fitted: &Fitted, saved: Option<&Path>) -> String {
         Some(path) => format!("; saved as {}", path.display()),
     };
     format!(
-        "{reason}{} tried in {:.1} s with --seed {}{saved}",
-        counted(fitted.progress.evaluations, "program"),
+        "{reason}{} in {:.2} s, seed {}{saved}",
+        counted(fitted.progress.evaluations, "candidate"),
         fitted.seconds,
         fitted.seed
     )

@@ -9,13 +9,17 @@ use crate::search::table::{Fitted, Point, Snapshot, Task};
 
 pub fn write(fitted: &Fitted, options: &SearchOptions) -> Result<()> {
     let row = |best: &Snapshot| {
-        let counts =
-            [best.progress.rounds, best.progress.evaluations, best.words as u64].map(|count| count.to_string());
-        let scores = [Some(best.training), best.held_out]
-            .map(|score| score.map_or(String::new(), |score| format!("{score:.6}")));
-        counts.into_iter().chain(scores).chain([format!("{:.3}", best.seconds)])
+        let Snapshot { progress, seconds, words, training, held_out } = best;
+        [
+            progress.rounds.to_string(),
+            format!("{seconds:.4}"),
+            progress.evaluations.to_string(),
+            words.to_string(),
+            format!("{training:.6}"),
+            held_out.map_or(String::new(), |score| format!("{score:.6}")),
+        ]
     };
-    let header = ["round", "evaluations", "words", "training", "held_out", "seconds"];
+    let header = ["round", "seconds", "evaluations", "instructions", "training", "held_out"];
     let counted =
         options.stats.as_ref().map_or(Ok(()), |path| stats::write_csv(path, &header, fitted.history.iter().map(row)));
     all_written([counted, options.plot.as_ref().map_or(Ok(()), |path| plot::write_svg(path, &panels(fitted)))])

@@ -12,6 +12,7 @@ use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
 use crate::input::values::within;
 use crate::report::counted;
+use crate::search::StopReason;
 use crate::world::mutato::Rules;
 use crate::world::mutato::breed::{Generation, Trial};
 use crate::world::mutato::folder::{self, Program};
@@ -246,7 +247,7 @@ fn report(run: &Run, trial: Option<&Trial>) -> serde_json::Value {
     json!({
         "results": run.results.path().to_string_lossy(),
         "generation": run.last.number,
-        "interrupted": trial.is_none(),
+        "end": if trial.is_some() { StopReason::Finished } else { StopReason::Interrupted },
         "champion": {
             "file": champion_path(run).to_string_lossy(),
             "code": champion.muto.to_string(),

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::scan::{Gap, Number, Row, Scanned, TOO_MANY, is_grouped};
-use super::{MAX_TERMS, Reading, Sequence, a_number, excerpt, fault};
+use super::scan::{Gap, Number, Row, Scanned, is_grouped};
+use super::{MAX_TERMS, Reading, Sequence, a_number, excerpt, fault, too_many};
 
 const LIST_OR_TABLE: &str =
     "put a plain list on one line; give indices and terms as two columns under a header such as `n a(n)`";
@@ -20,7 +20,7 @@ pub(super) fn interpret(text: &str, scanned: Scanned<'_>) -> Reading<Sequence> {
         (None, scanned.numbers.iter().collect())
     };
     if let Some(extra) = values.get(MAX_TERMS) {
-        return fault(extra.span.clone(), format!("there are more terms than the limit of {MAX_TERMS}"), TOO_MANY);
+        return too_many(extra.span.clone());
     }
     let terms: Vec<i64> = values.iter().map_while(|number| number.value).collect();
     if terms.is_empty() {

@@ -20,6 +20,7 @@ pub use presets::Preset;
 use super::{Diagnostic, Source, display_name};
 use crate::error::{Error, Result};
 use crate::memory::check_room;
+use crate::report::grouped;
 
 /// The most terms in one sequence.
 pub const MAX_TERMS: usize = 4_000_000;
@@ -94,6 +95,11 @@ type Reading<T> = std::result::Result<T, Fault>;
 
 fn fault<T>(span: Range<usize>, message: impl Into<String>, help: &'static str) -> Reading<T> {
     Err(Fault { span, message: message.into(), help })
+}
+
+fn too_many<T>(span: Range<usize>) -> Reading<T> {
+    let message = format!("there are more terms than the limit of {}", grouped(MAX_TERMS as u64));
+    fault(span, message, "keep only the first terms")
 }
 
 /// `text`, cut to a length that suits a message.

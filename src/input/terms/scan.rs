@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::{MAX_TERMS, Reading, a_number, excerpt, fault};
+use super::{MAX_TERMS, Reading, a_number, excerpt, fault, too_many};
 
 const HOW_TO_WRITE: &str = "write whole numbers split by commas, spaces or lines, such as 1, 3, 6, 10";
-pub(super) const TOO_MANY: &str = "keep only the first terms";
 
 /// What stands between a number and the one before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -339,7 +338,7 @@ impl<'a> Scanner<'a> {
             return fault(ellipsis, "terms are left out here", "write them in, or end the terms at this place");
         }
         if self.found.numbers.len() >= 2 * MAX_TERMS {
-            return fault(span, format!("there are more terms than the limit of {MAX_TERMS}"), TOO_MANY);
+            return too_many(span);
         }
         let gap = match self.found.numbers.last().map_or("", |last| &self.text[last.span.end..span.start]) {
             "," => Gap::BareComma,

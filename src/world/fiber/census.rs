@@ -79,7 +79,7 @@ pub struct Census {
 
 impl Census {
     pub fn header() -> Vec<String> {
-        let first = ["step", "changed", "executable_share", "entropy", "compressed_bytes", "distinct"];
+        let first = ["timestep", "changed", "executable_share", "entropy", "compressed_bytes", "distinct"];
         let ranked = |name| (1..=LISTED).flat_map(move |at| [format!("{name}_{at}"), format!("{name}_{at}_count")]);
         let first = first.into_iter().chain(Op::NAMES).map(String::from);
         first.chain(ranked("value")).chain(ranked("pattern")).collect()
@@ -159,7 +159,7 @@ mod tests {
         let row = census.row(1, &[0x9000, 0, 0, 7, 0x9000, 0, 0, 7]);
         let named: Vec<_> = Census::header().iter().zip(&row).map(|(name, value)| format!("{name}={value}")).collect();
         assert_eq!(row.len(), Census::header().len());
-        assert_eq!(named[..4], ["step=1", "changed=4", "executable_share=0.250000", "entropy=1.500000"]);
+        assert_eq!(named[..4], ["timestep=1", "changed=4", "executable_share=0.250000", "entropy=1.500000"]);
         let pattern = "pattern_1=0x9000 0x0000 0x0000 0x0007";
         for wanted in ["distinct=3", "add=2", "value_1=0x0000", "value_2=0x0007", pattern, "pattern_2="] {
             assert!(named.iter().any(|figure| figure == wanted), "{wanted} is not in {named:?}");
