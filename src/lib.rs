@@ -19,6 +19,8 @@
 //! Bad input gives an [`Error`] with the message that the command line would print. `docs/architecture.md` is the map
 //! of the code.
 
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
+
 mod api;
 mod backend;
 mod cancel;

@@ -9,6 +9,7 @@ pub const UNLIMITED: u64 = 1 << 62;
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Ending {
     /// The program stopped, or ran past its end.
     Halt,
@@ -19,7 +20,7 @@ pub enum Ending {
 }
 
 impl Ending {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Halt => "halt",
             Self::Output => "output",

@@ -16,8 +16,10 @@ use crate::error::{Error, Result};
 use crate::lang::clgp::Word;
 use crate::report::counted;
 
+/// What kind of program a fit looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Task {
     /// Predict a label
     Classify,
@@ -28,12 +30,12 @@ pub enum Task {
 }
 
 impl Task {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["classify", "regress", "exact"][self as usize]
     }
 
     /// What its scores measure. For all of them 1 is perfect.
-    pub fn metric(self) -> &'static str {
+    pub(crate) fn metric(self) -> &'static str {
         if self == Self::Regress { "R²" } else { "accuracy" }
     }
 }
