@@ -141,7 +141,10 @@ fn unknown_command(word: &str) -> Option<Error> {
     if !word.chars().all(|c| c.is_ascii_alphabetic()) || word == "help" || Command::has_subcommand(word) {
         return None;
     }
-    let help = suggest(word, Cli::command().get_subcommands().map(clap::Command::get_name));
+    let help = match word {
+        "build" | "compile" => "compiling needs no command: totc FILE -o NAME".to_owned(),
+        _ => suggest(word, Cli::command().get_subcommands().map(clap::Command::get_name)),
+    };
     let is_file = Path::new(word).exists();
     (!is_file).then(|| Error::usage(format!("`{word}` is neither a command nor a file")).with_help(help))
 }
@@ -165,5 +168,22 @@ fn dispatch(cli: Cli, console: &Console) -> Result<Status> {
         Command::Gene(args) => gene::run(args, console),
         Command::Completions(args) => manual::completions(&args, console),
         Command::ManPages(args) => manual::pages(&args),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check(command: &clap::Command) {
+        let after = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        assert!(after.contains("Example"), "`{}` has no example", command.get_name());
+        assert!(command.get_arguments().all(|option| option.get_help().is_some()), "{}", command.get_name());
+        command.get_subcommands().for_each(check);
+    }
+
+    #[test]
+    fn every_help_has_an_example_and_explains_each_option() {
+        check(&Cli::command());
     }
 }

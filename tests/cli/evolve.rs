@@ -76,6 +76,7 @@ fn wrong_requests_name_their_cause() {
     scratch.write("swap.tot", "swap 1");
     for (arguments, status, message) in [
         ("fob", 1, "did you mean `fib`"),
+        ("2024.txt", 1, "cannot read 2024.txt"),
         ("A000045", 2, "--oeis"),
         ("0", 2, "must be from 1"),
         ("fib soon", 2, "no number of generations"),

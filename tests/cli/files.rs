@@ -150,3 +150,12 @@ fn a_size_that_the_system_has_no_memory_for_is_an_error() {
         shell(&scratch, &format!("ulimit -v 300000; totc {command}")).fails(1, "not enough memory");
     }
 }
+
+#[test]
+fn a_file_that_is_empty_or_for_another_command_is_called_that() {
+    let scratch = Scratch::new();
+    shell(&scratch, "totc @tables/pumps.csv").fails(1, "`totc fit` takes a table");
+    shell(&scratch, "totc run @gene/left.gene").fails(1, "`totc gene run`");
+    shell(&scratch, "totc run /dev/null").fails(0, "holds no instructions");
+    shell(&scratch, "totc gene run /dev/null").fails(0, "holds no instructions");
+}

@@ -53,7 +53,7 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
 fn check(args: &CheckArgs, console: &Console) -> Result<Status> {
     let mut status = Status::Done;
     for path in program_paths(&args.files)? {
-        match read_program(path) {
+        match read_program(path, console) {
             Ok(genome) => {
                 let (file, sex, length) = (display_name(path), genome.sex().name(), genome.unpadded().len() as u64);
                 if args.json {
@@ -81,6 +81,10 @@ fn program_paths(files: &[PathBuf]) -> Result<Vec<&Path>> {
     Ok(files.iter().map(PathBuf::as_path).collect())
 }
 
-fn read_program(path: &Path) -> Result<Genome> {
-    Genome::parse(&Source::read(path, MAX_FILE_BYTES)?)
+fn read_program(path: &Path, console: &Console) -> Result<Genome> {
+    let genome = Genome::parse(&Source::read(path, MAX_FILE_BYTES)?)?;
+    if genome.unpadded().is_empty() {
+        console.note(format_args!("note: {} holds no instructions", display_name(path)));
+    }
+    Ok(genome)
 }

@@ -20,7 +20,7 @@ const REFRESH: Duration = Duration::from_millis(100);
 pub fn run(args: &RunArgs, console: &Console) -> Result<Status> {
     let options = &args.output;
     let paths = program_paths(&args.files)?;
-    let programs = paths.iter().map(|path| read_program(path)).collect::<Result<Vec<_>>>()?;
+    let programs = paths.iter().map(|path| read_program(path, console)).collect::<Result<Vec<_>>>()?;
     let mut world = World::new(&programs, args.copies, args.rules())?;
     prepare_outputs(options, &paths, console)?;
     let sexes = || world.living().map(|founder| founder.identity.sex);

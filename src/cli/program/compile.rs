@@ -101,12 +101,12 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
     let output = args.output_path()?;
     file::check_outputs([output.as_path()], &[args.input.path()?])?;
     match (&args.function, args.emit) {
-        (Some(name), Some(Emit::C)) => file::write(&output, args.c_function(name)?)?,
+        (Some(name), Some(Emit::C)) => file::write(&output, args.c_function(name, console)?)?,
         (Some(_), _) => return Err(Error::usage("--function goes with `--emit c`")),
-        (None, Some(emit @ (Emit::Obj | Emit::Bytes))) => write_binary(&output, &args.emitted(emit)?)?,
-        (None, Some(emit)) => file::write(&output, args.emitted(emit)?)?,
+        (None, Some(emit @ (Emit::Obj | Emit::Bytes))) => write_binary(&output, &args.emitted(emit, console)?)?,
+        (None, Some(emit)) => file::write(&output, args.emitted(emit, console)?)?,
         (None, None) => {
-            args.build(&output)?;
+            args.build(&output, console)?;
             if args.output.is_none() {
                 console.note(format_args!("built ./{}", output.display()));
             }
@@ -140,8 +140,8 @@ impl Args {
         self.run.level.unwrap_or_default()
     }
 
-    fn build(&self, output: &Path) -> Result<()> {
-        let program = self.input.read()?;
+    fn build(&self, output: &Path, console: &Console) -> Result<()> {
+        let program = self.input.read(console)?;
         let (module, limits) = (program.lower(self.lowering(&program)?)?, self.machine.limits());
         let executable = match self.backend.unwrap_or(Backend::C) {
             Backend::C => backend::executable_from_c(&module, limits)?,
@@ -151,8 +151,8 @@ impl Args {
         file::make_executable(output)
     }
 
-    fn emitted(&self, emit: Emit) -> Result<Vec<u8>> {
-        let program = self.input.read()?;
+    fn emitted(&self, emit: Emit, console: &Console) -> Result<Vec<u8>> {
+        let program = self.input.read(console)?;
         let (lowering, limits) = (self.lowering(&program)?, self.machine.limits());
         let module = || program.lower(lowering);
         Ok(match emit {
@@ -168,14 +168,14 @@ impl Args {
         })
     }
 
-    fn c_function(&self, name: &str) -> Result<String> {
+    fn c_function(&self, name: &str, console: &Console) -> Result<String> {
         let words = if self.input.format()? == Format::Clgp {
             let source = Source::read(self.input.path()?, MAX_FILE_BYTES)?;
             if Model::is_in(&source) {
                 return Model::parse(&source)?.to_c(name);
             }
             clgp::parse(&source)?
-        } else if let Program::Clgp(words) = self.input.read()? {
+        } else if let Program::Clgp(words) = self.input.read(console)? {
             words
         } else {
             return Err(Error::usage("--function is for CLGP; a toten program has no inputs and no result"));

@@ -19,7 +19,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
-    let text = backend::explain(&args.input.read()?.lower(Lowering::READABLE)?);
+    let text = backend::explain(&args.input.read(console)?.lower(Lowering::READABLE)?);
     if args.json { console.print_json(&serde_json::json!({ "explanation": text })) } else { console.print(text) }?;
     Ok(Status::Done)
 }

@@ -15,7 +15,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::Status;
 use super::console::Console;
 use super::files::file_or_stdin;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::input::rows::{self, Rows};
 use crate::input::values::{count, positive};
 use crate::input::{Source, display_name, read_bytes};
@@ -24,7 +24,7 @@ use crate::lang::toten::Table;
 use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp, toten};
 use crate::memory::check_room;
 use crate::report::{counted, file};
-use crate::search::table::Model;
+use crate::search::table::{Model, Task};
 
 enum Program {
     Toten(toten::Program),
@@ -93,19 +93,46 @@ impl Input {
         Ok(self.from.unwrap_or(Format::of(self.path()?)))
     }
 
-    fn read(&self) -> Result<Program> {
+    fn read(&self, console: &Console) -> Result<Program> {
         let path = self.path()?;
-        Ok(match self.format()? {
-            Format::Clgp => Program::Clgp(words_of(&Source::read(path, MAX_FILE_BYTES)?)?),
+        let program = match self.format()? {
+            Format::Clgp => Program::Clgp(words_of(&Source::read(path, MAX_FILE_BYTES)?, console)?),
             Format::ClgpBin => Program::Clgp(clgp::decode(&display_name(path), &read_bytes(path, MAX_FILE_BYTES)?)?),
-            format => Program::Toten(toten::read(path, format, self.table)?),
-        })
+            format => Program::Toten(toten::read(path, format, self.table).map_err(|fault| self.misplaced(fault))?),
+        };
+        if program.length() == 0 {
+            console.note(format_args!("note: {} holds no instructions", display_name(path)));
+        }
+        Ok(program)
+    }
+
+    /// A file that is meant for another command gets that command's name, and not an error for each line.
+    fn misplaced(&self, fault: Error) -> Error {
+        let Some(path) = self.file.as_deref().filter(|_| fault.kind() == ErrorKind::Syntax) else { return fault };
+        let help = match path.extension().and_then(|extension| extension.to_str()) {
+            Some("csv" | "tsv") => "`totc fit` takes a table, and `totc evolve` a list of terms",
+            Some("fib") => "`totc fiber run` takes a fiber world",
+            Some("gene") => "`totc gene run` takes a Gene program",
+            _ => return fault,
+        };
+        Error::input(format!("{} is not a toten program", path.display())).with_help(help)
     }
 }
 
-/// The words of CLGP text, be it a plain program or a fitted model, whose words take and give codes.
-fn words_of(source: &Source) -> Result<Vec<clgp::Word>> {
-    if Model::is_in(source) { Ok(Model::parse(source)?.words().to_vec()) } else { clgp::parse(source) }
+/// The words of CLGP text, be it a plain program or a fitted model.
+fn words_of(source: &Source, console: &Console) -> Result<Vec<clgp::Word>> {
+    if !Model::is_in(source) {
+        return clgp::parse(source);
+    }
+    let model = Model::parse(source)?;
+    if model.task() != Task::Exact {
+        console.note(format_args!(
+            "note: the words of {} take and give codes; for the table's own values use `totc predict`, or \
+             `--emit c --function NAME`",
+            source.name
+        ));
+    }
+    Ok(model.words().to_vec())
 }
 
 /// The machine that a program runs on.

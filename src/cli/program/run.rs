@@ -75,7 +75,7 @@ pub(super) fn run_on(
     options: &Options,
     console: &Console,
 ) -> Result<Status> {
-    let (program, limits) = (input.read()?, machine.limits());
+    let (program, limits) = (input.read(console)?, machine.limits());
     let metered = limits.fuel.is_some() || options.json;
     let lowering = Lowering { word: machine.word_for(&program)?, metered, level: options.level.unwrap_or_default() };
     let rows = if matches!(program, Program::Clgp(_)) { Some(machine.read_rows(input, console)?) } else { None };

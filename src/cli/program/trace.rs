@@ -34,7 +34,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
-    let program = args.input.read()?;
+    let program = args.input.read(console)?;
     let word = args.machine.word_for(&program)?;
     let rows = if matches!(program, Program::Clgp(_)) {
         args.machine.read_rows(&args.input, console)?
