@@ -70,7 +70,9 @@ static int32_t read_field(char *field, size_t length) {
 /* A header is a first line in which every field starts with a letter. */
 static int is_header(const char *line) {
     for (; *(line += strspn(line, " \t,;\"")); line += strcspn(line, ",;\t")) {
-        if ((unsigned char)*line < 'A') return 0;
+        int c = (unsigned char)*line, lower = c | 0x20;
+        /* In UTF-8, 0xE2 starts the signs and dashes. */
+        if (c < 0x80 ? c != '_' && (lower < 'a' || lower > 'z') : c == 0xE2) return 0;
     }
     return 1;
 }

@@ -75,10 +75,11 @@ fn without_comment(line: &str) -> &str {
     split.map_or(line, |(code, _)| code)
 }
 
-/// Every field starts with a letter.
+/// Every field starts with a letter. Past ASCII, the C reader can tell only the signs and dashes from those.
 fn is_header(line: &str) -> bool {
-    line.split([',', ';', '\t'])
-        .all(|field| field.trim_start_matches([' ', '"']).chars().next().is_none_or(|c| c >= 'A'))
+    let is_letter =
+        |c: char| c.is_ascii_alphabetic() || c == '_' || !(c.is_ascii() || ('\u{2000}'..'\u{3000}').contains(&c));
+    line.split([',', ';', '\t']).all(|field| field.trim_start_matches([' ', '"']).chars().next().is_none_or(is_letter))
 }
 
 /// Signed or unsigned, in decimal or after `0x`, perhaps in quotes.

@@ -137,6 +137,10 @@ fn totc_and_its_executables_read_rows_alike() {
         piped(&scratch, "run max.clgp", format!("0\n{bad}")).fails(1, "<stdin>:2:");
         execute(&scratch, "max", format!("0\n{bad}")).fails(1, "<stdin>:2:");
     }
+    for no_header in ["−5\n1", "[5 7]\n1"] {
+        piped(&scratch, "run max.clgp", no_header).fails(1, "<stdin>:1:");
+        execute(&scratch, "max", no_header).fails(1, "<stdin>:1:");
+    }
 }
 
 #[test]
