@@ -322,3 +322,10 @@ fn a_table_that_cannot_be_learnt_from_is_refused_by_cause() {
         scratch.piped(&["fit"], text).fails(1, cause);
     }
 }
+
+#[test]
+fn labels_that_only_look_the_same_get_a_note() {
+    let scratch = Scratch::new();
+    scratch.write("t.csv", "x,y\n1,caf\u{e9}\n2,cafe\u{301}\n3,tea\n");
+    scratch.totc(&["fit", "t.csv", "--time", "0"]).fails(0, "kept apart");
+}

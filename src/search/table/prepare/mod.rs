@@ -8,6 +8,7 @@ mod scale;
 
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::examples::Examples;
 use super::fit::{Settings, Start};
@@ -232,13 +233,12 @@ fn usable_fields<'a>(
     Ok(fields)
 }
 
-/// A note on two levels that differ only in letter case or a full stop, and so may be one that was typed twice.
+/// A note on two levels that differ only in letter case, a full stop or Unicode form, and so may be meant as one.
 fn lookalike_levels(field: &Field) -> Option<String> {
     let Encoding::Category { levels, .. } = &field.encoding else { return None };
     let mut seen = FxHashMap::default();
-    let (first, second) = levels
-        .iter()
-        .find_map(|level| Some((seen.insert(level.trim_end_matches('.').to_lowercase(), level)?, level)))?;
+    let folded = |level: &str| level.trim_end_matches('.').nfkc().collect::<String>().to_lowercase();
+    let (first, second) = levels.iter().find_map(|level| Some((seen.insert(folded(level), level)?, level)))?;
     Some(format!("`{}` has both {first:?} and {second:?}, which are kept apart", field.name))
 }
 
