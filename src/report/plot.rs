@@ -90,12 +90,13 @@ fn draw_panel(area: &DrawingArea<SVGBackend<'_>, Shift>, panel: &Panel) -> Drawn
     // The legend has a column of its own, so that it never hides data.
     let (plot, legend) = area.split_horizontally(PANEL_SIZE.0 - 180);
     let points = || panel.series.iter().flat_map(|series| &series.points);
+    let (x, y) = (Axis::of(points().map(|point| point.0)), Axis::of(points().map(|point| point.1)));
     let mut chart = ChartBuilder::on(&plot)
         .caption(&panel.title, ("sans-serif", 20))
         .margin(12)
         .x_label_area_size(42)
         .y_label_area_size(76)
-        .build_cartesian_2d(padded(points().map(|p| p.0)), padded(points().map(|p| p.1)))?;
+        .build_cartesian_2d(x.range.clone(), y.range.clone())?;
     chart
         .configure_mesh()
         .max_light_lines(0)
@@ -103,8 +104,8 @@ fn draw_panel(area: &DrawingArea<SVGBackend<'_>, Shift>, panel: &Panel) -> Drawn
         .label_style(("sans-serif", 14))
         .x_desc(&panel.x_label)
         .y_desc(&panel.y_label)
-        .x_label_formatter(&tick)
-        .y_label_formatter(&tick)
+        .x_label_formatter(&|&value| x.label(value))
+        .y_label_formatter(&|&value| y.label(value))
         .draw()?;
     for (row, (series, colour)) in panel.series.iter().zip(COLOURS.iter().cycle()).enumerate() {
         let key = (14, 52 + 20 * row as i32);
@@ -123,24 +124,42 @@ fn draw_panel(area: &DrawingArea<SVGBackend<'_>, Shift>, panel: &Panel) -> Drawn
     Ok(())
 }
 
-fn padded(values: impl Iterator<Item = f64>) -> Range<f64> {
-    let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (low.min(v), high.max(v)));
-    if low > high {
-        return 0.0..1.0;
-    }
-    // Plotters loops for ever on a range that is narrow beside its values.
-    let margin = if high > low { (high - low) * 0.04 } else { 1.0 }.max(high.abs().max(low.abs()) * 1e-6);
-    low - margin..high + margin
+struct Axis {
+    range: Range<f64>,
+    /// Whether it counts something, so that a label between two whole numbers would mean nothing.
+    is_whole: bool,
 }
 
-fn tick(value: &f64) -> String {
-    if value.abs() >= 1e7 {
-        return format!("{value:.1e}");
+impl Axis {
+    fn of(values: impl Iterator<Item = f64> + Clone) -> Self {
+        let is_whole = values.clone().all(|value| value.fract() == 0.0);
+        let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (low.min(v), high.max(v)));
+        let (low, high) = match low {
+            _ if low < high => (low, high),
+            // A lone value is shown beside zero.
+            _ if low == high && low != 0.0 => (low.min(0.0), low.max(0.0)),
+            _ => (0.0, 1.0),
+        };
+        // Plotters loops for ever on a range that is narrow beside its values.
+        let margin = ((high - low) * 0.04).max(high.abs().max(low.abs()) * 1e-6);
+        Self { range: low - margin..high + margin, is_whole }
     }
-    let text = format!("{value:.4}");
-    match text.trim_end_matches('0').trim_end_matches('.') {
-        "-0" => "0".to_owned(),
-        short => short.to_owned(),
+
+    /// With enough digits to tell it from its neighbours.
+    fn label(&self, value: f64) -> String {
+        let decimals = 2 - (self.range.end - self.range.start).log10().floor() as i32;
+        let unit = 10f64.powi(-decimals);
+        let value = (value / unit).round() * unit;
+        if value == 0.0 {
+            return "0".to_owned();
+        }
+        let digits = (decimals + value.abs().log10().floor() as i32).max(0) as usize;
+        let value: f64 = format!("{value:.digits$e}").parse().unwrap_or(value);
+        match value.abs() {
+            _ if self.is_whole && value.fract() != 0.0 => String::new(),
+            1e-4..1e7 => value.to_string(),
+            _ => format!("{value:e}"),
+        }
     }
 }
 
@@ -155,6 +174,15 @@ mod tests {
         let mut svg = String::new();
         draw(&mut svg, &[Panel::new("flat", "x", "y", vec![flat]), Panel::new("empty", "x", "y", vec![])]).unwrap();
         assert!(svg.contains("&lt;b&gt;&amp;") && svg.contains("empty"));
+    }
+
+    #[test]
+    fn labels_differ_and_counts_stay_whole() {
+        let label = |values: &[f64], at: f64| Axis::of(values.iter().copied()).label(at);
+        assert_eq!(label(&[0.99961, 0.99972], 0.999_630_000_000_1), "0.99963");
+        assert_eq!((label(&[1.0, 5.0], 1.5), label(&[1.0, 5.0], 2.0)), (String::new(), "2".to_owned()));
+        assert_eq!((label(&[-0.5, 1.0], -1e-17), label(&[1e7, 1.1e7], 1.02e7)), ("0".to_owned(), "1.02e7".to_owned()));
+        assert!(Axis::of([0.5].into_iter()).range.start > -0.1);
     }
 
     #[test]
