@@ -1,6 +1,7 @@
 //! CSV that a spreadsheet opens safely.
 
 use std::borrow::Cow;
+use std::io;
 use std::path::Path;
 
 use super::file;
@@ -13,12 +14,18 @@ where
 {
     file::write_with(path, |out| {
         let mut csv = csv::Writer::from_writer(out);
-        csv.write_record(header.iter().map(|name| inert(name).into_owned()))?;
+        csv.write_record(header.iter().map(|name| inert(name).into_owned())).map_err(cause_of)?;
         for row in rows {
-            csv.write_record(row.into_iter().map(|cell| inert(&cell).into_owned()))?;
+            csv.write_record(row.into_iter().map(|cell| inert(&cell).into_owned())).map_err(cause_of)?;
         }
         csv.flush()
     })
+}
+
+/// The library's own conversion hides the kind of error, by which a closed pipe is known.
+fn cause_of(error: csv::Error) -> io::Error {
+    let kind = if let csv::ErrorKind::Io(cause) = error.kind() { cause.kind() } else { io::ErrorKind::Other };
+    io::Error::new(kind, error)
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula.

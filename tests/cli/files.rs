@@ -159,3 +159,9 @@ fn a_file_that_is_empty_or_for_another_command_is_called_that() {
     shell(&scratch, "totc run /dev/null").fails(0, "holds no instructions");
     shell(&scratch, "totc gene run /dev/null").fails(0, "holds no instructions");
 }
+
+#[test]
+fn a_closed_pipe_ends_a_long_csv_quietly() {
+    let line = "{ totc fiber run @fiber/counter.fib --steps 1e9 --stats - -q; echo $? >&2; } | head -n 1";
+    assert_eq!(shell(&Scratch::new(), line).stderr, "0\n");
+}
