@@ -74,3 +74,11 @@ pub fn all_written(results: impl IntoIterator<Item = Result<()>>) -> Result<()> 
     let failures = results.into_iter().filter_map(Result::err);
     failures.min_by_key(|failure| failure.kind() == ErrorKind::ClosedPipe).map_or(Ok(()), Err)
 }
+
+/// `path` as it must be typed in a command that a note suggests.
+pub fn shell_word(path: &Path) -> String {
+    let name = path.display().to_string();
+    let name = if name.starts_with('-') && name != "-" { format!("./{name}") } else { name };
+    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "./_-".contains(c));
+    if is_plain { name } else { format!("'{}'", name.replace('\'', r"'\''")) }
+}

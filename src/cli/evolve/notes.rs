@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::cli::files::shell_word;
 use crate::lang::toten::Program;
 use crate::report::counted;
 use crate::search::StopReason;
@@ -43,12 +44,4 @@ pub fn what_next(answer: &Answer, saved: Option<&Path>, has_checkpoint: bool) ->
             answer.terms + answer.next.len()
         ),
     }
-}
-
-/// `path` as it must be typed after `totc`.
-fn shell_word(path: &Path) -> String {
-    let name = path.display().to_string();
-    let name = if name.starts_with('-') && name != "-" { format!("./{name}") } else { name };
-    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "./_-".contains(c));
-    if is_plain { name } else { format!("'{}'", name.replace('\'', r"'\''")) }
 }

@@ -114,7 +114,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     if trial.is_some() {
         return Ok(Status::Done);
     }
-    let (path, generations) = (run.results.path().display(), args.generations);
+    let (path, generations) = (files::shell_word(run.results.path()), args.generations);
     console
         .note(format_args!("interrupted; go on with: totc mutato genehill --resume {path} -generations {generations}"));
     Ok(Status::Interrupted)
