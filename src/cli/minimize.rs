@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::options::{ThreadsOption, count, file_or_stdin, seconds};
+use super::files::{self, all_written, file_or_stdin};
+use super::options::ThreadsOption;
 use super::{Console, Status};
 use crate::error::Result;
+use crate::input::values::{count, seconds, within};
 use crate::lang::toten;
-use crate::report::{counted, file};
+use crate::memory::check_room;
+use crate::report::{counted, file, grouped};
 use crate::search::sequence::Settings;
 use crate::search::sequence::minimize::{Assurance, Horizon, Minimized, minimize};
 use crate::search::{Clock, StopReason};
@@ -16,6 +19,8 @@ const FUEL: u64 = 50_000_000;
 const OUTPUT: u64 = 1_000_000;
 /// The output that is compared is held in memory.
 const MOST_OUTPUT: u64 = 100_000_000;
+/// The original's value and a candidate's, each in a vector that doubles.
+const BYTES_FOR_A_VALUE: u64 = 32;
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -34,7 +39,7 @@ pub struct Args {
     fuel: Option<u64>,
 
     /// Only this many first values matter [default: compare 1,000,000]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_OUTPUT))]
+    #[arg(long, value_name = "N", value_parser = within::<u64>(1..=MOST_OUTPUT))]
     max_output: Option<u64>,
 
     /// Stop looking after this long
@@ -55,13 +60,15 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
     let path = file_or_stdin(args.file.as_deref(), "toten")?;
-    file::check_outputs(args.output.as_deref(), &[path])?;
+    files::check(&[path], args.output.as_deref(), args.json.then_some("--json"), console)?;
     let original = toten::load(path)?;
     let horizon = Horizon {
         terms: args.max_output.unwrap_or(OUTPUT) as usize,
         fuel: args.fuel.unwrap_or(FUEL),
         without_overflow: false,
     };
+    let values = (horizon.terms as u64).min(horizon.fuel);
+    check_room(values * BYTES_FOR_A_VALUE, format_args!("comparing {}", counted(values, "value")))?;
     let (clock, spinner) = (Clock::start(Some(args.time), &console.catch_interrupt()), console.progress(None));
     let matters = args.fuel.is_some() || args.max_output.is_some();
     let Minimized { program, assurance, compared } =
@@ -69,9 +76,9 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
     spinner.finish_and_clear();
 
     let (before, after) = (original.instructions.len(), program.instructions.len());
-    args.output.iter().try_for_each(|path| file::write(path, program.to_string()))?;
+    let saved = args.output.as_ref().map(|path| file::write(path, program.to_string()));
     let end = clock.expired().unwrap_or(StopReason::Finished);
-    if args.json {
+    let printed = if args.json {
         console.print_json(&serde_json::json!({
             "program": program.to_string(),
             "instructions": after,
@@ -80,9 +87,12 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
             "compared": compared,
             "end": end,
             "seed": args.seed,
-        }))?;
+        }))
     } else {
-        args.output.is_none().then(|| console.print(&program)).transpose()?;
+        // A result that could not be saved is printed, so that it is not lost.
+        let is_unsaved =
+            !matches!(saved, Some(Ok(()))) && !args.output.as_deref().is_some_and(file::is_standard_output);
+        let printed = if is_unsaved { console.print(&program) } else { Ok(()) };
         let values = counted(compared as u64, "value");
         let checked = match assurance {
             Assurance::Complete => format!("both print the same {values} and halt"),
@@ -92,7 +102,14 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
                  --max-output or --fuel says that less matters"
             ),
         };
-        console.note(format_args!("{} to {after}; {checked}", counted(before as u64, "instruction")));
-    }
+        console.note(format_args!(
+            "{} to {}; {checked}; seed {}",
+            counted(before as u64, "instruction"),
+            grouped(after as u64),
+            args.seed
+        ));
+        printed
+    };
+    all_written(saved.into_iter().chain([printed]))?;
     Ok(Status::of_search(end == StopReason::Finished, end))
 }

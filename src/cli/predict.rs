@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::files::{self, file_or_stdin};
 use super::fit::TableOptions;
-use super::options::{ThreadsOption, file_or_stdin};
+use super::options::ThreadsOption;
 use super::{Console, Status};
 use crate::error::{Error, Result};
-use crate::report::{counted, file, stats};
+use crate::report::{counted, stats};
 use crate::search::table::{Model, Predictions, Task, Unseen};
+use crate::show::table::metric_name;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,7 +58,7 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
     let path = file_or_stdin(args.file.as_deref(), "rows")?;
-    file::check_outputs(args.output.as_deref(), &[&args.model, path])?;
+    files::check(&[&args.model, path], args.output.as_deref(), None, console)?;
     let mut model = Model::load(&args.model)?;
     args.pick.map_or(Ok(()), |words| model.pick(words))?;
     if args.probabilities && model.task() != Task::Classify {
@@ -75,8 +77,7 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
             Task::Regress => json!(predictions.numbers().collect::<Vec<_>>()),
             Task::Exact => json!(predictions.numbers().map(|number| number as i64).collect::<Vec<_>>()),
         };
-        let mut all =
-            json!({ "target": model.target_name(), "predictions": values, "score": score.map(|score| score.0) });
+        let mut all = json!({ "target": model.target_name(), "predictions": values, "metric": metric_name(model.task()), "score": score.map(|score| score.0) });
         if args.probabilities {
             all["classes"] = json!(model.classes());
             all["probabilities"] = json!(predictions.probabilities().collect::<Vec<_>>());

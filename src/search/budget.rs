@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::Abandoned;
 use crate::cancel::Cancel;
 
+pub const DEFAULT_TIME: Duration = Duration::from_secs(60);
+
 /// Limits on a search; the first that is reached ends it.
 ///
 /// Work counts from the start of the search, across checkpoints. Time counts from the start of this run.
@@ -32,6 +34,13 @@ pub enum StopReason {
     Rounds,
     /// It was asked to stop.
     Interrupted,
+}
+
+impl StopReason {
+    /// The end of work that has no budget to run out of.
+    pub(crate) fn unless_cancelled(cancel: &Cancel) -> Self {
+        if cancel.is_raised() { Self::Interrupted } else { Self::Finished }
+    }
 }
 
 /// The part of a budget that can run out in the middle of a round.

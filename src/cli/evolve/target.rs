@@ -1,13 +1,13 @@
 //! What the words after `totc evolve` mean.
 
 use std::ffi::OsString;
-use std::io::IsTerminal;
 use std::path::Path;
 
 use super::Args;
-use crate::cli::options::count;
+use crate::cli::{Console, files};
 use crate::error::{Error, Result};
 use crate::input::terms::{self, Preset};
+use crate::input::values::count;
 use crate::search::sequence::Request;
 
 /// Respells the minus of a first term such as `-1,2,-3`, which would be taken for an option.
@@ -34,8 +34,8 @@ pub fn accept_negative_terms(mut arguments: Vec<OsString>) -> Vec<OsString> {
     arguments
 }
 
-/// The target, and the most generations.
-pub fn read(args: &Args) -> Result<(Request, Option<u64>)> {
+/// The target, and the most rounds or generations.
+pub fn read(args: &Args, console: &Console) -> Result<(Request, Option<u64>)> {
     let (word, generations) = match args.words.as_slice() {
         [] => (None, None),
         [word] => (Some(word.clone()), None),
@@ -47,24 +47,28 @@ pub fn read(args: &Args) -> Result<(Request, Option<u64>)> {
         }
         words => (Some(words.join(" ")), None),
     };
+    if generations.is_some() && args.search.rounds.is_some() {
+        return Err(Error::usage("GENERATIONS and --rounds are the same budget").with_help("give only one"));
+    }
     let request = match (word.as_deref().map(str::trim), args.oeis.as_deref()) {
-        (Some(number), Some(file)) => Request::of_sequence(terms::find(file, number)?, Some(file), args.shown()),
+        (Some(number), Some(file)) => Request::of_sequence(terms::find(file, number)?, Some(file), args.terms),
         (None, Some(_)) => {
             return Err(Error::usage("--oeis needs an A-number").with_help("totc evolve A000217 --oeis stripped.gz"));
         }
-        (None, None) => match piped()? {
-            Some(sequence) => Request::of_sequence(sequence, Some(Path::new("-")), args.shown()),
-            None => Request::of_preset(Preset::Named("count"), args.strategy, args.shown()),
+        (None, None) => match files::piped_input(console, "name a target to do without it") {
+            Some(stdin) => Request::of_sequence(terms::read(stdin)?, Some(stdin), args.terms),
+            None => Request::of_preset(Preset::Named("count"), args.strategy, args.terms),
         },
-        (Some(word), None) => Request::of_word(word, args.strategy, args.shown())?,
+        (Some(word), None) if is_file_name(word) => {
+            Request::of_sequence(terms::read(Path::new(word))?, Some(Path::new(word)), args.terms)
+        }
+        (Some(word), None) => Request::of_word(word, args.strategy, args.terms)?,
     };
-    Ok((request, generations))
+    Ok((request, generations.or(args.search.rounds)))
 }
 
-/// The terms on standard input, unless that is a terminal or empty.
-fn piped() -> Result<Option<terms::Sequence>> {
-    use std::io::BufRead;
-    let has_input =
-        !std::io::stdin().is_terminal() && std::io::stdin().lock().fill_buf().is_ok_and(|bytes| !bytes.is_empty());
-    has_input.then(|| terms::read(Path::new("-"))).transpose()
+/// No list of terms ends like `2024.txt` or `my terms.csv`, so a missing file is reported as that.
+fn is_file_name(word: &str) -> bool {
+    let is_letters = |ending: &str| (1..=4).contains(&ending.len()) && ending.bytes().all(|c| c.is_ascii_alphabetic());
+    word.rsplit_once('.').is_some_and(|(stem, ending)| !stem.ends_with('.') && is_letters(ending))
 }

@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
 
-use super::options::{self, SeedOption, ThreadsOption};
-use super::{Console, Status};
+use super::options::{SeedOption, ThreadsOption};
+use super::{Console, Status, files};
 use crate::error::Result;
 use crate::input::Source;
+use crate::input::values::{positive, probability};
 use crate::world::fiber::{DEFAULT_SIZE, World, text};
 
 #[derive(Debug, clap::Args)]
@@ -49,7 +50,7 @@ struct WorldOptions {
     file: Option<PathBuf>,
 
     /// Start from a soup in which this share of the cells is random and the rest zero
-    #[arg(long, value_name = "SHARE", value_parser = options::probability, conflicts_with = "file")]
+    #[arg(long, value_name = "SHARE", value_parser = probability, conflicts_with = "file")]
     random: Option<f64>,
 
     /// Cells in the ring [default: the file's own size, or 1000]
@@ -64,6 +65,14 @@ struct WorldOptions {
 }
 
 impl WorldOptions {
+    /// The input of a command that otherwise makes soups: FILE or, unless a soup is asked for, what is piped in.
+    fn file_or_piped(&self, console: &Console) -> Option<&Path> {
+        let wants_soup = self.random.is_some() || self.seed.seed.is_some();
+        self.file.as_deref().or_else(|| {
+            if wants_soup { None } else { files::piped_input(console, "give --random or --seed to use a soup instead") }
+        })
+    }
+
     fn read(&self, path: &Path) -> Result<World> {
         World::from_source(&Source::read(path, text::MOST_BYTES)?, self.size)
     }
@@ -73,8 +82,4 @@ impl WorldOptions {
         let seed = self.seed.or_fresh();
         Ok((World::random(self.size.unwrap_or(DEFAULT_SIZE), density, seed)?, seed))
     }
-}
-
-fn positive(text: &str) -> std::result::Result<u64, String> {
-    options::count(text).and_then(|count| if count > 0 { Ok(count) } else { Err("expected at least 1".to_owned()) })
 }

@@ -6,9 +6,12 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde::Serialize;
 
-use super::{Console, Status, WorldOptions, options, positive};
+use super::{Console, Status, WorldOptions};
+use crate::cli::files::{self, all_written, file_or_stdin};
 use crate::error::{Error, Result};
+use crate::input::values::{count, positive};
 use crate::report::{counted, file, grouped};
+use crate::search::StopReason;
 use crate::world::fiber::cell::Disassembled;
 use crate::world::fiber::{Fate, Recording, Tally, World, text};
 
@@ -22,7 +25,7 @@ pub struct Args {
     pub(super) world: WorldOptions,
 
     /// Timesteps to run
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = options::count)]
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = count)]
     steps: u64,
 
     /// Write a cell before the run: 0=00ff, or '7=mov +3, +1' (repeatable)
@@ -78,16 +81,16 @@ struct Summary {
     distinct: usize,
     commonest: String,
     commonest_share: f64,
+    end: StopReason,
     seed: Option<u64>,
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
-    let outputs = || [&args.save, &args.png, &args.stats].into_iter().filter_map(Option::as_deref);
-    let piped_outputs = outputs().filter(|&path| path == Path::new("-")).count() + usize::from(args.emit.is_some());
-    if piped_outputs + usize::from(args.json) > 1 {
-        return Err(Error::usage("only one result can go to standard output"));
-    }
-    file::check_outputs(outputs(), args.world.file.as_deref().as_slice())?;
+    let outputs = [&args.save, &args.png, &args.stats].into_iter().filter_map(Option::as_deref);
+    let printing = args.json.then_some("--json").or(args.emit.map(|_| "--emit"));
+    // Without FILE or --random, the world is on standard input.
+    let input = args.world.file.as_deref().or(args.world.random.is_none().then_some(Path::new("-")));
+    files::check(input.as_slice(), outputs, printing, console)?;
     let (mut world, seed) = starting_world(args)?;
     let (start, size) = (world.time(), world.cells().len());
     let window = args.window.clone().unwrap_or(0..size);
@@ -101,24 +104,22 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let (cancel, progress) = (console.catch_interrupt(), console.progress(Some(args.steps)));
     let (png, stats) = (args.png.as_deref(), args.stats.as_deref());
     let recording = Recording { png, window: window.clone(), stats, every: args.every };
+    recording.check(&world)?;
     let recorded = recording.run(&mut world, args.steps, &cancel, |done| progress.set_position(done));
     drop(progress);
-    // The world is saved even if its picture or census could not be.
-    if let Some(path) = &args.save {
-        file::write_with(path, |out| text::write_source(&world, 0..size, out))?;
-    }
-    recorded?;
+    let saved =
+        args.save.iter().try_for_each(|path| file::write_with(path, |out| text::write_source(&world, 0..size, out)));
 
-    match args.emit {
-        Some(Format::Hex) => console.print_with(|out| text::write_hex(&world.cells()[window], out))?,
-        Some(Format::Source) => console.print_with(|out| text::write_source(&world, window, out))?,
-        None => {}
-    }
-    let summary = Summary::of(&world, start, seed);
-    match (args.json, piped_outputs) {
-        (true, _) => console.print_json(&summary)?,
-        (false, 0) => console.print(format_args!("{}\n", summary.in_words()))?,
-        (false, _) => console.note(summary.in_words()),
+    let summary = Summary::of(&world, start, StopReason::unless_cancelled(&cancel), seed);
+    let printed = match args.emit {
+        Some(Format::Hex) => console.print_with(|out| text::write_hex(&world.cells()[window], out)),
+        Some(Format::Source) => console.print_with(|out| text::write_source(&world, window, out)),
+        None if args.json => console.print_json(&summary),
+        None => console.print(format_args!("{}\n", summary.in_words())),
+    };
+    all_written([saved, recorded, printed])?;
+    if args.emit.is_some() {
+        console.note(summary.in_words());
     }
     Ok(if cancel.is_raised() { Status::Interrupted } else { Status::Done })
 }
@@ -126,7 +127,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
 fn starting_world(args: &Args) -> Result<(World, Option<u64>)> {
     let (mut world, seed) = match args.world.random {
         Some(density) => args.world.soup(density).map(|(world, seed)| (world, Some(seed)))?,
-        None => (args.world.read(options::file_or_stdin(args.world.file.as_deref(), "fiber cells")?)?, None),
+        None => (args.world.read(file_or_stdin(args.world.file.as_deref(), "fiber cells")?)?, None),
     };
     for (at, value) in &args.set {
         world.set(*at, text::assemble_cell("--set", value)?)?;
@@ -135,7 +136,7 @@ fn starting_world(args: &Args) -> Result<(World, Option<u64>)> {
 }
 
 impl Summary {
-    fn of(world: &World, start: u64, seed: Option<u64>) -> Self {
+    fn of(world: &World, start: u64, end: StopReason, seed: Option<u64>) -> Self {
         let tally = Tally::of(world.cells());
         let (commonest, count) = tally.values[0];
         Self {
@@ -148,6 +149,7 @@ impl Summary {
             distinct: tally.distinct,
             commonest: Disassembled(commonest).to_string(),
             commonest_share: tally.share(count),
+            end,
             seed,
         }
     }
@@ -168,7 +170,7 @@ impl Summary {
 }
 
 fn cell_number(text: &str) -> Option<usize> {
-    options::count(text.trim()).ok()?.try_into().ok()
+    count(text.trim()).ok()?.try_into().ok()
 }
 
 fn assignment(text: &str) -> std::result::Result<(usize, String), &'static str> {

@@ -1,21 +1,24 @@
 //! `totc fit`.
 
-mod files;
+mod picture;
 mod reading;
-pub mod show;
 
 use std::path::{Path, PathBuf};
 
 pub use reading::TableOptions;
 
-use super::options::{SearchOptions, file_or_stdin};
+use super::files::{all_written, file_or_stdin};
+use super::options::SearchOptions;
 use super::{Console, Status};
 use crate::error::{Error, Result};
-use crate::input::Source;
+use crate::input::values::within;
 use crate::lang::Format;
-use crate::lang::clgp::Word;
-use crate::report::{counted, file, grouped};
-use crate::search::table::{DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Model, Settings, Start, Task, fit};
+use crate::report::{counted, file};
+use crate::search::StopReason;
+use crate::search::table::{
+    DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Model, Settings, Start, Task, fit,
+};
+use crate::show::table as show;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,8 +58,9 @@ pub struct Args {
     holdout: f64,
 
     /// The longest program that classify and regress may build
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MOST_WORDS as u16, value_parser = clap::value_parser!(u16).range(1..=2000))]
-    max_words: u16,
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MOST_WORDS)]
+    #[arg(value_parser = within::<usize>(1..=MOST_WORDS as u64))]
+    max_words: usize,
 
     /// Use the best program of the front that has at most this many words
     #[arg(long, value_name = "WORDS")]
@@ -78,7 +82,7 @@ fn share(text: &str) -> std::result::Result<f64, String> {
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
     let (path, search) = (file_or_stdin(args.file.as_deref(), "rows")?, &args.search);
-    search.check_outputs(&[path])?;
+    search.check_files(&[path], console)?;
     if Format::of(path) == Format::Clgp {
         return show_saved(path, &args, console);
     }
@@ -89,10 +93,10 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         ignored: args.ignore,
         categorical: args.categorical,
         holdout: args.holdout,
-        most_words: args.max_words.into(),
-        budget: search.budget(None),
+        most_words: args.max_words,
+        budget: search.budget(),
         seed: search.seed.seed,
-        islands: search.islands.into(),
+        islands: search.islands,
         starts: search.start.iter().map(|path| Start::load(path)).collect::<Result<_>>()?,
         checkpoint: search.checkpoint.clone(),
     };
@@ -101,11 +105,11 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
     let watch = |event: Event<'_>| match event {
         Event::Note(note) => spinner.suspend(|| console.note(format_args!("note: {note}"))),
         Event::Round(task, best) => spinner.set_message(format!(
-            "{} {:.4} in {}; {} programs tried",
+            "{} {:.4} in {}; {}",
             task.metric(),
             best.held_out.unwrap_or(best.training),
             counted(best.words as u64, "word"),
-            grouped(best.progress.evaluations)
+            counted(best.progress.evaluations, "candidate")
         )),
     };
     let mut fitted = search.threads.install(|| fit(&table, &settings, &cancel, watch))?;
@@ -114,12 +118,27 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
     // Whatever fails from here on, as much of the work as can be kept is kept first.
     let picked = args.pick.map_or(Ok(()), |words| fitted.model.pick(words));
     let saved = search.save.as_ref().map_or(Ok(()), |path| file::write(path, fitted.model.to_string()));
-    let drawn = files::write(&fitted, search);
+    let drawn = picture::write(&fitted, search);
     let shown =
         if search.json { console.print_json(&show::json(&fitted)) } else { console.print(show::report(&fitted)) };
-    console.note(show::ending(&fitted, search.save.as_deref().filter(|_| saved.is_ok())));
-    let reason = saved.and(drawn).and(picked).and(shown).and(fitted.end.clone())?;
-    Ok(Status::of_search(fitted.is_solved(), reason))
+    console.note(ending(&fitted, search.save.as_deref().filter(|_| saved.is_ok())));
+    all_written([saved, drawn, picked, fitted.end.clone().map(drop), shown])?;
+    Ok(Status::of_search(fitted.is_solved(), fitted.end?))
+}
+
+fn ending(fitted: &Fitted, saved: Option<&Path>) -> String {
+    let reason = if fitted.end == Ok(StopReason::Interrupted) { "interrupted; " } else { "" };
+    let saved = match saved {
+        None => "; --save FILE.clgp keeps the model".to_owned(),
+        Some(path) if file::is_stream(path) => String::new(),
+        Some(path) => format!("; saved as {}", path.display()),
+    };
+    format!(
+        "{reason}{} in {:.2} s, seed {}{saved}",
+        counted(fitted.progress.evaluations, "candidate"),
+        fitted.seconds,
+        fitted.seed
+    )
 }
 
 fn show_saved(path: &Path, args: &Args, console: &Console) -> Result<Status> {
@@ -136,14 +155,4 @@ fn show_saved(path: &Path, args: &Args, console: &Console) -> Result<Status> {
     search.save.as_ref().map_or(Ok(()), |path| file::write(path, model.to_string()))?;
     if search.json { console.print_json(&show::model_json(&model)) } else { console.print(show::model(&model, None)) }?;
     Ok(Status::Done)
-}
-
-/// The C function of the model in `source`.
-pub fn export_c(source: &Source, function: &str) -> Result<String> {
-    Model::parse(source)?.to_c(function)
-}
-
-/// The program of the model in `source`. It takes and gives codes, not the table's own values.
-pub fn words_of(source: &Source) -> Result<Vec<Word>> {
-    Ok(Model::parse(source)?.words().to_vec())
 }

@@ -7,9 +7,12 @@ use serde_json::json;
 
 use super::SharedOptions;
 use crate::cancel::Cancel;
+use crate::cli::files::{self, all_written};
 use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
-use crate::report::{counted, file};
+use crate::input::values::within;
+use crate::report::counted;
+use crate::search::StopReason;
 use crate::world::mutato::Rules;
 use crate::world::mutato::breed::{Generation, Trial};
 use crate::world::mutato::folder::{self, Program};
@@ -29,16 +32,17 @@ pub struct Args {
     dir: PathBuf,
 
     /// Fights of each pair in each generation [default: 20]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", value_parser = within::<u32>(1..=u32::MAX.into()))]
     fights: Option<u32>,
 
     /// The number of the last generation; the starting hill is 0
-    #[arg(long, value_name = "N", default_value_t = 100)]
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = within::<u32>(0..=u32::MAX.into()))]
     generations: u32,
 
     /// Repeat the starting programs until there are at least this many
-    #[arg(long, alias = "min-programs", value_name = "N", default_value_t = 50, value_parser = clap::value_parser!(u16).range(..=MOST_PROGRAMS as i64))]
-    minprograms: u16,
+    #[arg(long, alias = "min-programs", value_name = "N", default_value_t = 50)]
+    #[arg(value_parser = within::<usize>(0..=MOST_PROGRAMS as u64))]
+    minprograms: usize,
 
     /// Write the generations to this new folder [default: results.{unix time}]
     #[arg(long, value_name = "FOLDER")]
@@ -98,7 +102,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let bred = breed(&mut run, args, console, &cancel);
     let stats = args.stats.as_ref().map_or(Ok(()), |path| run.history.write_csv(path));
     let plot = args.plot.as_ref().map_or(Ok(()), |path| run.history.write_svg(path));
-    bred.and(stats).and(plot)?;
+    all_written([bred, stats, plot])?;
 
     let watch = Watch { cancel: &cancel, fought: &|_| () };
     let trial = Trial::hold(&run.last.best().muto, &run.first, &run.contest, watch);
@@ -110,7 +114,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     if trial.is_some() {
         return Ok(Status::Done);
     }
-    let (path, generations) = (run.results.path().display(), args.generations);
+    let (path, generations) = (files::shell_word(run.results.path()), args.generations);
     console
         .note(format_args!("interrupted; go on with: totc mutato genehill --resume {path} -generations {generations}"));
     Ok(Status::Interrupted)
@@ -120,14 +124,15 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
 fn start(args: &Args, console: &Console, cancel: &Cancel) -> Result<Option<Run>> {
     let contest = args.contest(None);
     let programs = folder::read_programs(&args.dir, contest.rules.mill_size)?;
-    let count = Generation::first_size(programs.len(), args.minprograms.into());
+    let count = Generation::first_size(programs.len(), args.minprograms);
     if count < 2 {
         return Err(Error::input(format!("{} holds one program, and a hill needs two", args.dir.display()))
             .with_help("raise -minprograms"));
     }
     // A folder that was named comes first, since the other outputs may be meant to go in it.
     let named = args.results.as_deref().map(Results::create).transpose()?;
-    file::check_outputs(args.outputs(), &programs.iter().map(|program| program.path.as_path()).collect::<Vec<_>>())?;
+    let inputs: Vec<&Path> = programs.iter().map(|program| program.path.as_path()).collect();
+    files::check(&inputs, args.outputs(), args.shared.printing(), console)?;
     let results = named.map_or_else(Results::create_dated, Ok)?;
     results.begin(&contest)?;
     console.note(format_args!("seed {}, {}", contest.seed, counted(count as u64, "program")));
@@ -162,7 +167,7 @@ fn resume(path: &Path, args: &Args, console: &Console) -> Result<Run> {
         return Err(Error::input(format!("{} is among the earlier results", output.display()))
             .with_help("choose another name for the output"));
     }
-    file::check_outputs(args.outputs(), &[])?;
+    files::check(&[], args.outputs(), args.shared.printing(), console)?;
     let settings = match saved {
         None => "; the folder records no settings, so the flags and defaults apply",
         Some(saved) if saved != contest => "; the flags given change the folder's settings",
@@ -242,7 +247,7 @@ fn report(run: &Run, trial: Option<&Trial>) -> serde_json::Value {
     json!({
         "results": run.results.path().to_string_lossy(),
         "generation": run.last.number,
-        "interrupted": trial.is_none(),
+        "end": if trial.is_some() { StopReason::Finished } else { StopReason::Interrupted },
         "champion": {
             "file": champion_path(run).to_string_lossy(),
             "code": champion.muto.to_string(),

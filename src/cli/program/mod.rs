@@ -12,16 +12,19 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::Status;
 use super::console::Console;
-use super::options::{count, file_or_stdin};
-use super::{Status, fit};
-use crate::error::{Error, Result};
+use super::files::file_or_stdin;
+use crate::error::{Error, ErrorKind, Result};
 use crate::input::rows::{self, Rows};
+use crate::input::values::{count, positive};
 use crate::input::{Source, display_name, read_bytes};
 use crate::ir::{Ending, Limits, Module, Outcome, Type};
 use crate::lang::toten::Table;
 use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp, toten};
+use crate::memory::check_room;
 use crate::report::{counted, file};
+use crate::search::table::{Model, Task};
 
 enum Program {
     Toten(toten::Program),
@@ -29,10 +32,25 @@ enum Program {
 }
 
 impl Program {
-    fn lower(&self, lowering: Lowering) -> Module {
-        match self {
+    fn lower(&self, lowering: Lowering) -> Result<Module> {
+        self.check_room()?;
+        let module = match self {
             Self::Toten(program) => toten::lower(&program.instructions, lowering),
             Self::Clgp(words) => clgp::lower(words, lowering),
+        };
+        self.check_room().map(|()| module)
+    }
+
+    /// The IR takes about so many bytes an instruction, and a back end up to as many again.
+    fn check_room(&self) -> Result<()> {
+        let bytes = if matches!(self, Self::Toten(_)) { 350 } else { 200 };
+        check_room(self.length() * bytes, format_args!("compiling {}", counted(self.length(), "instruction")))
+    }
+
+    fn length(&self) -> u64 {
+        match self {
+            Self::Toten(program) => program.instructions.len() as u64,
+            Self::Clgp(words) => words.len() as u64,
         }
     }
 
@@ -75,23 +93,46 @@ impl Input {
         Ok(self.from.unwrap_or(Format::of(self.path()?)))
     }
 
-    fn read(&self) -> Result<Program> {
+    fn read(&self, console: &Console) -> Result<Program> {
         let path = self.path()?;
-        Ok(match self.format()? {
-            Format::Clgp => Program::Clgp(words_of(&Source::read(path, MAX_FILE_BYTES)?)?),
+        let program = match self.format()? {
+            Format::Clgp => Program::Clgp(words_of(&Source::read(path, MAX_FILE_BYTES)?, console)?),
             Format::ClgpBin => Program::Clgp(clgp::decode(&display_name(path), &read_bytes(path, MAX_FILE_BYTES)?)?),
-            format => Program::Toten(toten::read(path, format, self.table)?),
-        })
+            format => Program::Toten(toten::read(path, format, self.table).map_err(|fault| self.misplaced(fault))?),
+        };
+        if program.length() == 0 {
+            console.note(format_args!("note: {} holds no instructions", display_name(path)));
+        }
+        Ok(program)
+    }
+
+    /// A file that is meant for another command gets that command's name, and not an error for each line.
+    fn misplaced(&self, fault: Error) -> Error {
+        let Some(path) = self.file.as_deref().filter(|_| fault.kind() == ErrorKind::Syntax) else { return fault };
+        let help = match path.extension().and_then(|extension| extension.to_str()) {
+            Some("csv" | "tsv") => "`totc fit` takes a table, and `totc evolve` a list of terms",
+            Some("fib") => "`totc fiber run` takes a fiber world",
+            Some("gene") => "`totc gene run` takes a Gene program",
+            _ => return fault,
+        };
+        Error::input(format!("{} is not a toten program", path.display())).with_help(help)
     }
 }
 
 /// The words of CLGP text, be it a plain program or a fitted model.
-fn words_of(source: &Source) -> Result<Vec<clgp::Word>> {
-    if is_model(source) { fit::words_of(source) } else { clgp::parse(source) }
-}
-
-fn is_model(source: &Source) -> bool {
-    source.text.lines().any(|line| line.trim_start().starts_with('.'))
+fn words_of(source: &Source, console: &Console) -> Result<Vec<clgp::Word>> {
+    if !Model::is_in(source) {
+        return clgp::parse(source);
+    }
+    let model = Model::parse(source)?;
+    if model.task() != Task::Exact {
+        console.note(format_args!(
+            "note: the words of {} take and give codes; for the table's own values use `totc predict`, or \
+             `--emit c --function NAME`",
+            source.name
+        ));
+    }
+    Ok(model.words().to_vec())
 }
 
 /// The machine that a program runs on.
@@ -150,10 +191,6 @@ fn word(bits: String) -> Type {
     if bits == "32" { Type::I32 } else { Type::I64 }
 }
 
-fn positive(text: &str) -> std::result::Result<u64, String> {
-    Some(count(text)?).filter(|&number| number > 0).ok_or_else(|| "expected at least 1".to_owned())
-}
-
 fn status_of(outcome: Outcome, console: &Console) -> Status {
     if outcome.ending != Ending::Fuel {
         return Status::Done;
@@ -169,7 +206,7 @@ fn nums(bytes: &[u8]) -> Vec<u8> {
 
 /// Writes what is not text, though never to a terminal.
 fn write_binary(path: &Path, bytes: &[u8]) -> Result<()> {
-    if path == Path::new("-") && std::io::stdout().is_terminal() {
+    if file::is_standard_output(path) && std::io::stdout().is_terminal() {
         return Err(Error::usage("this output is binary").with_help("send it to a file, with -o FILE or > FILE"));
     }
     file::write(path, bytes)

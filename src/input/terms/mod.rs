@@ -19,11 +19,16 @@ pub use presets::Preset;
 
 use super::{Diagnostic, Source, display_name};
 use crate::error::{Error, Result};
+use crate::memory::check_room;
+use crate::report::grouped;
 
 /// The most terms in one sequence.
 pub const MAX_TERMS: usize = 4_000_000;
 /// The most text that one sequence may take, as a file or as a line of a batch.
 pub const MAX_BYTES: u64 = 256 << 20;
+
+/// What reading takes for each number, be it an index or a term.
+const BYTES_FOR_A_NUMBER: u64 = 80;
 
 /// The known terms of one sequence.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -48,6 +53,7 @@ impl Sequence {
 
 /// Reads one sequence from a typed argument or the text of a file.
 pub fn parse(source: &Source) -> Result<Sequence> {
+    check_room_to_scan(&source.text, &source.name)?;
     let sequence = scan::document(&source.text).and_then(|scanned| layout::interpret(&source.text, scanned));
     sequence.map_err(|fault| Diagnostic::new(fault.span, fault.message).with_help(fault.help).into_error(source))
 }
@@ -71,6 +77,12 @@ pub fn read(path: &Path) -> Result<Sequence> {
     parse(&Source::decode(name, bytes)?)
 }
 
+fn check_room_to_scan(text: &str, name: &str) -> Result<()> {
+    let numbers =
+        text.as_bytes().windows(2).filter(|pair| pair[0].is_ascii_digit() && !pair[1].is_ascii_digit()).count();
+    check_room(numbers.min(2 * MAX_TERMS) as u64 * BYTES_FOR_A_NUMBER, name)
+}
+
 /// An error not yet tied to its file: a whole text shows it with a caret, a batch on one line.
 #[derive(Clone, Debug)]
 struct Fault {
@@ -83,6 +95,11 @@ type Reading<T> = std::result::Result<T, Fault>;
 
 fn fault<T>(span: Range<usize>, message: impl Into<String>, help: &'static str) -> Reading<T> {
     Err(Fault { span, message: message.into(), help })
+}
+
+fn too_many<T>(span: Range<usize>) -> Reading<T> {
+    let message = format!("there are more terms than the limit of {}", grouped(MAX_TERMS as u64));
+    fault(span, message, "keep only the first terms")
 }
 
 /// `text`, cut to a length that suits a message.

@@ -1,12 +1,9 @@
 //! A fit as text for a person, and as JSON.
 
-use std::path::Path;
-
 use serde_json::{Value, json};
 
 use crate::lang::clgp::{self, Word};
 use crate::report::{counted, grouped};
-use crate::search::StopReason;
 use crate::search::table::{Fitted, Model, Point, Task};
 
 /// A longer program is left to the saved file.
@@ -137,18 +134,6 @@ fn significant(value: f64) -> f64 {
     format!("{value:.2e}").parse().unwrap_or(value)
 }
 
-pub fn ending(fitted: &Fitted, saved: Option<&Path>) -> String {
-    let reason = if fitted.end == Ok(StopReason::Interrupted) { "interrupted; " } else { "" };
-    let saved =
-        saved.map_or("--save FILE.clgp keeps the model".to_owned(), |path| format!("saved as {}", path.display()));
-    format!(
-        "{reason}{} tried in {:.1} s with --seed {}; {saved}",
-        counted(fitted.progress.evaluations, "program"),
-        fitted.seconds,
-        fitted.seed
-    )
-}
-
 fn hexadecimal(words: &[Word]) -> Vec<String> {
     words.iter().map(|word| format!("0x{:08X}", word.0)).collect()
 }
@@ -163,6 +148,11 @@ fn point_json(point: &Point) -> Value {
     })
 }
 
+/// What JSON calls the [`Task::metric`].
+pub fn metric_name(task: Task) -> &'static str {
+    if task == Task::Regress { "r2" } else { "accuracy" }
+}
+
 pub fn model_json(model: &Model) -> Value {
     let read = model.input_names().zip(model.inputs_read()).filter_map(|(name, is_read)| is_read.then_some(name));
     json!({
@@ -175,7 +165,7 @@ pub fn model_json(model: &Model) -> Value {
         "instructions": model.words().len(),
         "program": clgp::to_text(model.words()),
         "formula": model.formula().join("\n"),
-        "metric": if model.task() == Task::Regress { "r2" } else { "accuracy" },
+        "metric": metric_name(model.task()),
         "training": model.point().map(|point| point.training),
         "held_out": model.point().and_then(|point| point.held_out),
         "found_by": model.point().map(|point| point.found_by),
@@ -194,6 +184,7 @@ pub fn json(fitted: &Fitted) -> Value {
     all["training_rows"] = fitted.training_rows.into();
     all["held_out_rows"] = fitted.held_out_rows.into();
     all["end"] = json!(fitted.end.as_ref().ok());
+    all["rounds"] = fitted.progress.rounds.into();
     all["evaluations"] = fitted.progress.evaluations.into();
     all["seconds"] = fitted.seconds.into();
     all["seed"] = fitted.seed.into();

@@ -1,6 +1,7 @@
 //! What `--stats` and `--plot` write.
 
-use super::super::options::SearchOptions;
+use crate::cli::files::all_written;
+use crate::cli::options::SearchOptions;
 use crate::error::Result;
 use crate::report::plot::{self, Mark, Panel, Series};
 use crate::report::stats;
@@ -8,16 +9,20 @@ use crate::search::table::{Fitted, Point, Snapshot, Task};
 
 pub fn write(fitted: &Fitted, options: &SearchOptions) -> Result<()> {
     let row = |best: &Snapshot| {
-        let counts =
-            [best.progress.rounds, best.progress.evaluations, best.words as u64].map(|count| count.to_string());
-        let scores = [Some(best.training), best.held_out]
-            .map(|score| score.map_or(String::new(), |score| format!("{score:.6}")));
-        counts.into_iter().chain(scores).chain([format!("{:.3}", best.seconds)])
+        let Snapshot { progress, seconds, words, training, held_out } = best;
+        [
+            progress.rounds.to_string(),
+            format!("{seconds:.4}"),
+            progress.evaluations.to_string(),
+            words.to_string(),
+            format!("{training:.6}"),
+            held_out.map_or(String::new(), |score| format!("{score:.6}")),
+        ]
     };
-    let header = ["round", "evaluations", "words", "training", "held_out", "seconds"];
+    let header = ["round", "seconds", "evaluations", "instructions", "training", "held_out"];
     let counted =
         options.stats.as_ref().map_or(Ok(()), |path| stats::write_csv(path, &header, fitted.history.iter().map(row)));
-    options.plot.as_ref().map_or(Ok(()), |path| plot::write_svg(path, &panels(fitted))).and(counted)
+    all_written([counted, options.plot.as_ref().map_or(Ok(()), |path| plot::write_svg(path, &panels(fitted)))])
 }
 
 fn panels(fitted: &Fitted) -> Vec<Panel> {
