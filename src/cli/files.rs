@@ -34,10 +34,27 @@ pub fn piped_input(console: &Console, instead: &str) -> Option<&'static Path> {
                 console.note(format_args!("note: waiting for standard input; {instead}"));
             }
         });
-        let has_input = io::stdin().lock().fill_buf().is_ok_and(|bytes| !bytes.is_empty());
+        let has_input = has_input();
         drop(arrived);
         has_input.then(|| Path::new("-"))
     })
+}
+
+/// The same, unless it stays silent. Whatever starts a server often leaves it a pipe that is never written to.
+pub fn prompt_input(console: &Console) -> Option<&'static Path> {
+    let (arrived, waiting) = mpsc::channel();
+    let watch = move || arrived.send(!io::stdin().is_terminal() && has_input());
+    std::thread::Builder::new().spawn(watch).ok()?;
+    let has_input = waiting.recv_timeout(PATIENCE).unwrap_or_else(|_| {
+        console
+            .note(format_args!("note: standard input is silent, and is not read; give `-` as the FILE to wait for it"));
+        false
+    });
+    has_input.then(|| Path::new("-"))
+}
+
+fn has_input() -> bool {
+    io::stdin().lock().fill_buf().is_ok_and(|bytes| !bytes.is_empty())
 }
 
 /// Refuses, before the work, whatever could not be read or written.

@@ -172,6 +172,16 @@ fn the_search_reports_length_speed_and_floods_whatever_the_thread_count() {
     assert!(report["found"].as_u64() > Some(0) && report["exhaustive"] == false && sample(3).json() == report);
 }
 
+#[test]
+fn the_playground_starts_though_its_input_stays_open_and_silent() {
+    let scratch = Scratch::new();
+    let mut child =
+        scratch.command(&["fiber", "play", "--quiet"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let url = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(url.starts_with("http://127.0.0.1:"), "{url}");
+}
+
 /// A running playground, which ends with the test.
 struct Playground {
     child: Child,

@@ -59,16 +59,7 @@ pub fn read(args: &Args, console: &Console) -> Result<(Request, Option<u64>)> {
             Some(stdin) => Request::of_sequence(terms::read(stdin)?, Some(stdin), args.terms),
             None => Request::of_preset(Preset::Named("count"), args.strategy, args.terms),
         },
-        (Some(word), None) if is_file_name(word) => {
-            Request::of_sequence(terms::read(Path::new(word))?, Some(Path::new(word)), args.terms)
-        }
         (Some(word), None) => Request::of_word(word, args.strategy, args.terms)?,
     };
     Ok((request, generations.or(args.search.rounds)))
-}
-
-/// No list of terms ends like `2024.txt` or `my terms.csv`, so a missing file is reported as that.
-fn is_file_name(word: &str) -> bool {
-    let is_letters = |ending: &str| (1..=4).contains(&ending.len()) && ending.bytes().all(|c| c.is_ascii_alphabetic());
-    word.rsplit_once('.').is_some_and(|(stem, ending)| !stem.ends_with('.') && is_letters(ending))
 }

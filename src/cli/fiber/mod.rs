@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use clap::Subcommand;
 
 use super::options::{SeedOption, ThreadsOption};
-use super::{Console, Status, files};
+use super::{Console, Status};
 use crate::error::Result;
 use crate::input::Source;
 use crate::input::values::{positive, probability};
@@ -66,11 +66,9 @@ struct WorldOptions {
 
 impl WorldOptions {
     /// The input of a command that otherwise makes soups: FILE or, unless a soup is asked for, what is piped in.
-    fn file_or_piped(&self, console: &Console) -> Option<&Path> {
+    fn file_or(&self, piped: impl FnOnce() -> Option<&'static Path>) -> Option<&Path> {
         let wants_soup = self.random.is_some() || self.seed.seed.is_some();
-        self.file.as_deref().or_else(|| {
-            if wants_soup { None } else { files::piped_input(console, "give --random or --seed to use a soup instead") }
-        })
+        self.file.as_deref().or_else(|| if wants_soup { None } else { piped() })
     }
 
     fn read(&self, path: &Path) -> Result<World> {

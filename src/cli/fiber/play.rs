@@ -1,6 +1,7 @@
 //! `totc fiber play`.
 
 use super::{Console, Status, WorldOptions};
+use crate::cli::files;
 use crate::error::Result;
 use crate::world::fiber::DEFAULT_SIZE;
 use crate::world::fiber::play::{FIRST_DENSITY, Playground, check_size};
@@ -23,7 +24,7 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
     check_size(args.world.size.unwrap_or(DEFAULT_SIZE))?;
-    let (world, name) = match args.world.file_or_piped(console) {
+    let (world, name) = match args.world.file_or(|| files::prompt_input(console)) {
         Some(path) => (args.world.read(path)?, crate::input::display_name(path)),
         None => {
             let (world, seed) = args.world.soup(args.world.random.unwrap_or(FIRST_DENSITY))?;

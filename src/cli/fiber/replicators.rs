@@ -77,7 +77,8 @@ struct Found {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
-    let input = if args.length.is_some() || args.soups.is_some() { None } else { args.world.file_or_piped(console) };
+    let piped = || files::piped_input(console, "give --random or --seed to use a soup instead");
+    let input = if args.length.is_some() || args.soups.is_some() { None } else { args.world.file_or(piped) };
     files::check(input.as_slice(), args.save.as_deref(), args.json.then_some("--json"), console)?;
     let seed = args.world.seed.or_fresh();
     let given = input.map(|path| args.world.read(path)).transpose()?;

@@ -32,11 +32,15 @@ impl Table {
 
     /// The instructions of `bytes`, for callers that keep their own buffer. An odd last byte is dropped.
     pub fn instructions(self, bytes: &[u8]) -> impl Iterator<Item = Instruction> {
-        let opcodes = self.opcodes();
-        bytes.as_chunks().0.iter().map(move |&[opcode, operand]| {
-            Instruction::new(opcodes[usize::from(opcode) % opcodes.len()], (operand % OPERANDS).into())
-        })
+        instructions_of(bytes, self.opcodes())
     }
+}
+
+/// The same with a table of the caller's own.
+pub fn instructions_of(bytes: &[u8], opcodes: &[Opcode]) -> impl Iterator<Item = Instruction> {
+    bytes.as_chunks().0.iter().map(move |&[opcode, operand]| {
+        Instruction::new(opcodes[usize::from(opcode) % opcodes.len()], (operand % OPERANDS).into())
+    })
 }
 
 pub fn decode(bytes: &[u8], table: Table) -> Program {

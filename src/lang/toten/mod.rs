@@ -12,7 +12,7 @@ mod text;
 
 use std::path::Path;
 
-pub use bytes::{Table, decode, encode, parse_nums};
+pub use bytes::{Table, decode, encode, instructions_of, parse_nums};
 pub use lower::lower;
 pub use machine::Machine;
 pub use program::{Instruction, Opcode, Program, jump_targets};

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::forecast::{Stop, forecast};
+use super::forecast::{Stop, forecast, needs_shadows};
 use super::jury::{Jury, Tried};
 use super::minimize::{Horizon, shorten};
+use super::runner::Runner;
 use super::target::common_prefix;
 use super::{Settings, Target};
 use crate::backend;
@@ -16,6 +17,7 @@ use crate::search::{Clock, StopReason};
 /// How many terms past the given ones a shortened answer is checked on, fuel allowing.
 const CHECKED_TERMS: usize = 2000;
 const MOST_RIVALS: usize = 3;
+const ALWAYS_SHADOWED_FUEL: u64 = 50_000_000;
 
 /// What a search for a sequence found. It serialises as the JSON of `totc evolve --json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -91,11 +93,7 @@ impl Answer {
             let horizon = Horizon { terms, fuel: settings.fuel_for(wanted), without_overflow: true };
             program = shorten(&program, horizon, settings, clock);
         }
-        let (printed, stops) = if solved {
-            forecast(&program.instructions, wanted, settings.fuel_for(wanted))
-        } else {
-            (Vec::new(), None)
-        };
+        let (printed, stops) = if solved { believed_terms(&program, wanted, settings) } else { (Vec::new(), None) };
         let later = printed.get(given..).unwrap_or_default();
         let rival = |tried: &Tried| Rival {
             next: tried.next.iter().copied().take(settings.predict).collect(),
@@ -134,6 +132,18 @@ impl Answer {
     pub(crate) fn code(&self) -> Option<Program> {
         toten::parse(&Source::new("answer", self.program.as_str())).ok()
     }
+}
+
+/// A forecast, except that a long run of small numbers is spared its shadows.
+fn believed_terms(program: &Program, count: usize, settings: &Settings) -> (Vec<i64>, Option<Stop>) {
+    let (code, fuel, mut runner) = (&program.instructions, settings.fuel_for(count), Runner::new(settings.engine));
+    if fuel > ALWAYS_SHADOWED_FUEL {
+        let used = runner.run(code, fuel, |output| output.len() < count).fuel_used;
+        if used > ALWAYS_SHADOWED_FUEL && runner.output.len() == count && !needs_shadows(&runner.output, used) {
+            return (runner.output, None);
+        }
+    }
+    forecast(code, count, fuel)
 }
 
 /// Shortening shares variables and merges loops, which can hide what a program does.

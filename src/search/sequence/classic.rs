@@ -1,4 +1,4 @@
-//! The genetic algorithm of the Growing Code project, kept as the baseline. `docs/sequences.md` gives its rules.
+//! The genetic algorithm of the Growing Code project, kept as the baseline. `docs/search.md` gives its rules.
 
 use rand::RngExt;
 use rayon::prelude::*;
@@ -10,7 +10,7 @@ use super::runner::Runner;
 use super::target::common_prefix;
 use super::{Settings, Target};
 use crate::error::{Error, Result};
-use crate::lang::toten::{Instruction, Opcode, Program};
+use crate::lang::toten::{Instruction, Opcode, Program, Table, instructions_of};
 use crate::random::{self, Generator};
 use crate::search::{Abandoned, Clock};
 
@@ -23,8 +23,6 @@ const FEWEST_BYTES: usize = 4;
 const MOST_BYTES: usize = 80;
 const FUEL: u64 = 10_000;
 const EXTRA_OUTPUT: usize = 20;
-/// The opcodes of the `classic` byte table.
-const TABLE: usize = 15;
 
 type Genome = Vec<u8>;
 
@@ -36,7 +34,7 @@ pub struct Population {
 }
 
 fn table(settings: &Settings) -> Vec<Opcode> {
-    Opcode::ALL[..TABLE].iter().copied().filter(|&opcode| settings.ops.has(opcode)).collect()
+    Table::Classic.opcodes().iter().copied().filter(|&opcode| settings.ops.has(opcode)).collect()
 }
 
 impl Population {
@@ -104,8 +102,7 @@ impl Population {
 }
 
 fn decode(genome: &[u8], table: &[Opcode]) -> Program {
-    let instruction = |pair: &[u8]| Instruction::new(table[usize::from(pair[0]) % table.len()], (pair[1] % 10).into());
-    Program { instructions: genome.chunks_exact(2).map(instruction).collect() }
+    Program { instructions: instructions_of(genome, table).collect() }
 }
 
 fn fitness(output: &[i64], target: &Target, bytes: usize) -> f64 {

@@ -9,6 +9,8 @@ use crate::ir::Type;
 use crate::lang::toten::reference::{State, variable_slots};
 use crate::lang::toten::{Instruction, Opcode};
 
+const SHADOWED_FUEL: u64 = 500_000;
+
 /// Why a program gives no more terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -30,6 +32,13 @@ pub struct Stop {
     pub after: usize,
     /// Why it gives no more.
     pub cause: Cause,
+}
+
+/// Whether a run that printed `output` on this much fuel is to be repeated with shadows, which is many times slower.
+///
+/// A long run that prints small numbers is taken to loop over small numbers too.
+pub fn needs_shadows(output: &[i64], fuel_used: u64) -> bool {
+    fuel_used <= SHADOWED_FUEL || output.iter().any(|term| term.unsigned_abs() >> 40 != 0)
 }
 
 /// The first `count` terms, or fewer and the reason.

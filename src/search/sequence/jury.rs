@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::enumerate::Nanos;
-use super::forecast::forecast;
+use super::forecast::{forecast, needs_shadows};
 use super::runner::{Runner, agreeing};
 use super::target::common_prefix;
 use super::{Settings, Target};
@@ -16,11 +16,11 @@ use crate::lang::toten::Program;
 /// How many terms past the given ones the fits are compared on.
 const HORIZON: usize = 240;
 const HORIZON_FUEL: u64 = 10_000_000;
-/// Only a run shorter than this is repeated to look for overflow. Longer ones loop over small numbers.
-const SHADOWED_FUEL: u64 = 300_000;
 const BITS_FOR_AN_INSTRUCTION: f32 = 5.0;
 /// A fit this much longer than the shortest has no say.
 const RIVAL_BITS: f32 = 10.0;
+/// With more terms than this, a fit takes long to check and has no rival to speak of, so only the shortest is kept.
+const MOST_TERMS_WITH_RIVALS: usize = 10_000;
 const MOST_FITS: usize = 48;
 const MILLISECOND: Nanos = 1_000_000;
 
@@ -61,8 +61,7 @@ impl Tried {
         if matched == given {
             let allowed = settings.fuel_for(given + HORIZON).min(HORIZON_FUEL.max(4 * fuel));
             let used = runner.run_answer(code, allowed, |output| output.len() < given + HORIZON).fuel_used;
-            let large = runner.output.iter().any(|term| term.unsigned_abs() >> 40 != 0);
-            let shadowed = (large || used <= SHADOWED_FUEL).then(|| forecast(code, runner.output.len(), allowed).0);
+            let shadowed = needs_shadows(&runner.output, used).then(|| forecast(code, runner.output.len(), allowed).0);
             let believed = shadowed.as_deref().unwrap_or(&runner.output);
             (matched, next) = (believed.len().min(given), believed.get(given..).unwrap_or_default().to_vec());
         }
@@ -96,16 +95,31 @@ impl Jury {
         settings: &Settings,
     ) -> u64 {
         self.work += work;
-        let longest = self.fits.first().map_or(f32::MAX, |best| best.find.bits + RIVAL_BITS);
-        let finds: Vec<Find> =
-            finds.into_iter().filter(|find| find.bits <= longest && settings.ops.allows(&find.program)).collect();
+        let mut finds: Vec<Find> =
+            finds.into_iter().filter(|find| self.has_a_say(find) && settings.ops.allows(&find.program)).collect();
         let try_one = |find| {
             let mut runner = Runner::new(settings.engine);
             (Tried::new(find, target, settings, &mut runner), runner.compiled.min(1))
         };
+        if target.terms.len() > MOST_TERMS_WITH_RIVALS {
+            finds.sort_by(|a, b| a.bits.total_cmp(&b.bits));
+            let mut compiled = 0;
+            for find in finds {
+                if self.fits.first().is_none_or(|best| find.bits < best.find.bits) {
+                    let (tried, native) = try_one(find);
+                    self.admit(tried, target);
+                    compiled += native;
+                }
+            }
+            return compiled;
+        }
         let (tried, compiled): (Vec<Tried>, Vec<u64>) = finds.into_par_iter().with_max_len(1).map(try_one).unzip();
         tried.into_iter().for_each(|tried| self.admit(tried, target));
         compiled.iter().sum()
+    }
+
+    fn has_a_say(&self, find: &Find) -> bool {
+        self.fits.first().is_none_or(|best| find.bits <= best.find.bits + RIVAL_BITS)
     }
 
     fn admit(&mut self, tried: Tried, target: &Target) {
@@ -161,8 +175,7 @@ impl Jury {
 
     /// For each other value that the fits give to one of the next `count` terms, the best such fit; heaviest first.
     pub fn rivals(&self, count: usize) -> Vec<&Tried> {
-        let longest = self.fits.first().map_or(0.0, |best| best.find.bits + RIVAL_BITS);
-        let mut left: Vec<&Tried> = self.fits.iter().filter(|fit| fit.find.bits <= longest).collect();
+        let mut left: Vec<&Tried> = self.fits.iter().filter(|fit| self.has_a_say(&fit.find)).collect();
         let (mut winner, mut rivals) = (self.leader(), Vec::new());
         while let Some(last) = winner {
             left.retain(|fit| fit.next.iter().zip(&last.next).take(count).any(|(a, b)| a != b));

@@ -27,7 +27,9 @@ impl Request {
         let (word, path) = (word.trim(), Path::new(word.trim()));
         Ok(match Preset::parse(word)? {
             Some(preset) => Self::of_preset(preset, strategy, shown),
-            None if word == "-" || path.exists() => Self::of_sequence(terms::read(path)?, Some(path), shown),
+            None if word == "-" || path.exists() || is_file_name(word) => {
+                Self::of_sequence(terms::read(path)?, Some(path), shown)
+            }
             None => Self::of_sequence(typed(word)?, None, shown),
         })
     }
@@ -44,6 +46,12 @@ impl Request {
         let name = file.map_or_else(|| sequence.opening(), display_name);
         Self { target: Target::of_sequence(sequence, &name, shown), file: file.map(Path::to_owned), notes }
     }
+}
+
+/// No list of terms ends like `2024.txt` or `my terms.csv`, so a missing file is reported as that.
+fn is_file_name(word: &str) -> bool {
+    let is_letters = |ending: &str| (1..=4).contains(&ending.len()) && ending.bytes().all(|c| c.is_ascii_alphabetic());
+    word.rsplit_once('.').is_some_and(|(stem, ending)| !stem.ends_with('.') && is_letters(ending))
 }
 
 fn typed(word: &str) -> Result<Sequence> {

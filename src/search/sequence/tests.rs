@@ -43,13 +43,17 @@ fn divisors(n: i64) -> impl Iterator<Item = i64> {
     (1..=n).filter(move |k| n % k == 0)
 }
 
+fn is_prime(n: i64) -> bool {
+    divisors(n).count() == 2
+}
+
 fn noise() -> Target {
     Target::new("noise", (0..20).map(|n| (crate::random::mix(n) % 50) as i64).collect(), None)
 }
 
 #[test]
 fn each_kind_of_rule_is_found_and_goes_on_being_right() {
-    let primes = those(|n| divisors(n).count() == 2);
+    let primes = those(is_prime);
     let kinds = [
         (
             "a recurrence",
@@ -59,7 +63,9 @@ fn each_kind_of_rule_is_found_and_goes_on_being_right() {
         ("a loop until a condition", each(|n| n >> n.trailing_zeros())),
         ("a filter", primes.clone()),
         ("a filter by a threshold", those(|n| divisors(n).sum::<i64>() > 2 * n)),
-        ("two filters", those(|n| n % 4 == 3 && divisors(n).count() == 2)),
+        ("a filter within a progression", those(|n| n % 24 == 7 && is_prime(n))),
+        ("a filter within a sparse set", those(|n| is_prime(n) && is_prime(2 * n + 1) && n % 4 == 3)),
+        ("two filters", those(|n| n % 4 == 3 && is_prime(n))),
         (
             "one sequence summed",
             primes.iter().scan(0, |sum, prime| Some(std::mem::replace(sum, *sum + prime) + prime)).collect(),

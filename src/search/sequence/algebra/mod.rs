@@ -18,8 +18,10 @@ mod transforms;
 use self::guessers::Fit;
 pub use self::rule::PRODUCT_TERMS;
 use self::rule::{Division, Extent, Rule};
-use crate::ir::Type;
-use crate::lang::toten::{Program, reference};
+use super::Engine;
+use super::runner::{Runner, agreeing};
+use super::target::common_prefix;
+use crate::lang::toten::Program;
 use crate::search::Clock;
 
 /// Rules are fitted to at most this many first terms, and then checked on all.
@@ -92,7 +94,7 @@ fn best_of(stages: &[plan::Stage], terms: &[i64], clock: &Clock) -> Vec<Guess> {
             if lasts < window.len() || twin.is_some() && lasts < continued.len() {
                 continue;
             }
-            if !prints_all(&program, terms) {
+            if terms.len() > WINDOW && printed_rightly(&program, terms) < terms.len() {
                 refuted.push(continued);
                 continue;
             }
@@ -128,22 +130,11 @@ fn longest_lasting_program(rule: &Rule, wanted: &[i64]) -> (Program, usize) {
     })
 }
 
-/// Runs ever longer, so that a wrong program is dropped early.
-fn prints_all(program: &Program, terms: &[i64]) -> bool {
-    let mut lengths =
-        std::iter::successors(Some(WINDOW), |&length| (length < terms.len()).then_some(16 * length)).skip(1);
-    lengths.all(|length| printed_rightly(program, &terms[..length.min(terms.len())]) == length.min(terms.len()))
-}
-
 fn printed_rightly(program: &Program, wanted: &[i64]) -> usize {
     // Enough for a loop over the bits of an index at every term, or over all earlier terms at the first few thousand.
     let fuel = (program.instructions.len() * (wanted.len() + 1)) as u64
         * if wanted.len() <= WINDOW + HORIZON { 4096 } else { 32 };
-    let mut right = 0;
-    reference::run(&program.instructions, Type::I64, fuel, |printed| {
-        let agrees = wanted.get(right) == Some(&printed);
-        right += usize::from(agrees);
-        agrees && right < wanted.len()
-    });
-    right
+    let mut runner = Runner::new(Engine::Auto);
+    runner.run(&program.instructions, fuel, agreeing(wanted, wanted.len()));
+    common_prefix(&runner.output, wanted)
 }

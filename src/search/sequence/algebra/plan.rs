@@ -69,7 +69,7 @@ fn interleaved(terms: &[i64]) -> Vec<Fit> {
 
 fn basic_or_dense(terms: &[i64]) -> Vec<Fit> {
     let mut fits = basic(terms);
-    if !fits.iter().any(|fit| 3 * fit.parameters <= 2 * terms.len()) {
+    if !fits.iter().any(|fit| fit.rule.prefix.is_empty() && 3 * fit.parameters <= 2 * terms.len()) {
         fits.extend(guessers::recurrences(terms, Family::Dense));
     }
     fits

@@ -2,12 +2,14 @@ use rand::RngExt;
 
 use super::*;
 use crate::cancel::Cancel;
+use crate::ir::Type;
+use crate::lang::toten::reference;
 
-fn clock() -> Clock {
+pub fn clock() -> Clock {
     Clock::start(None, &Cancel::default())
 }
 
-fn by_index(count: i64, term: impl Fn(i64) -> i64) -> Vec<i64> {
+pub fn by_index(count: i64, term: impl Fn(i64) -> i64) -> Vec<i64> {
     (0..count).map(term).collect()
 }
 
@@ -21,7 +23,7 @@ fn by_recurrence(initial: &[i128], next: impl Fn(i128, &[i128]) -> i128) -> Vec<
 }
 
 /// The series of `Π 1/(1 − x^part)`.
-fn partitions(count: usize, parts: impl IntoIterator<Item = usize>) -> Vec<i64> {
+pub fn partitions(count: usize, parts: impl IntoIterator<Item = usize>) -> Vec<i64> {
     let mut ways = by_index(count as i64, |n| i64::from(n == 0));
     parts.into_iter().for_each(|part| (part..count).for_each(|n| ways[n] += ways[n - part]));
     ways
@@ -29,7 +31,7 @@ fn partitions(count: usize, parts: impl IntoIterator<Item = usize>) -> Vec<i64> 
 
 /// The best guess from the first `given` terms, after checking that its program goes on to give them all.
 #[track_caller]
-fn predicts(terms: &[i64], given: usize) -> Guess {
+pub fn predicts(terms: &[i64], given: usize) -> Guess {
     let best = guess(&terms[..given], &clock()).into_iter().next().expect("no guess");
     assert_eq!(printed_rightly(&best.program, terms), terms.len(), "{}\n{}", best.formula, best.program);
     assert_eq!(best.parameters + best.confirmed, given);

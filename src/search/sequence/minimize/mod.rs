@@ -19,10 +19,19 @@ const WALKERS: usize = 4;
 const MOST_WALKS: u64 = 4;
 /// The most lines that a walker handles, over all its steps.
 const LINES_IN_A_WALK: usize = 160_000;
-/// The most lines that the peepholes of an answer handle.
-const LINES_FOR_AN_ANSWER: usize = 3_000_000;
+/// An answer should not keep its user waiting: this is about half a second.
+const EFFORT_FOR_AN_ANSWER: Effort = Effort { lines: 1_500_000, long_checks: 1_000_000_000 };
 /// A walker checks no program longer than this.
 const LONGEST_WALKED: usize = 200;
+
+/// How much work a shortening may take.
+#[derive(Clone, Copy)]
+struct Effort {
+    /// The most lines that one pass of the peepholes handles.
+    lines: usize,
+    /// See [`Checker::effort`].
+    long_checks: u64,
+}
 
 /// How far a shortened program is known to equal the original.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -49,7 +58,12 @@ pub fn shorten(program: &Program, horizon: Horizon, settings: &Settings, clock: 
         return program.clone();
     }
     let oracle = Oracle::new(program, horizon, settings);
-    finish(program, search(Listing::of(program), &oracle, (0, LINES_FOR_AN_ANSWER), settings, clock), &oracle, settings)
+    finish(
+        program,
+        search(Listing::of(program), &oracle, (0, EFFORT_FOR_AN_ANSWER), settings, clock),
+        &oracle,
+        settings,
+    )
 }
 
 /// Like [`shorten`], for any program. Unless the horizon is all that `matters`, a program that might yet take a new turn
@@ -66,7 +80,13 @@ pub fn minimize(program: &Program, horizon: Horizon, matters: bool, settings: &S
         }
     }
     if assurance != Assurance::Proved {
-        listing = search(listing, &oracle, (settings.seed, usize::MAX), settings, clock);
+        listing = search(
+            listing,
+            &oracle,
+            (settings.seed, Effort { lines: usize::MAX, long_checks: u64::MAX }),
+            settings,
+            clock,
+        );
     }
     Minimized { program: finish(program, listing, &oracle, settings), assurance, compared: oracle.output.len() }
 }
@@ -79,11 +99,12 @@ fn finish(original: &Program, mut listing: Listing, oracle: &Oracle, settings: &
 fn search(
     mut best: Listing,
     oracle: &Oracle,
-    (seed, lines): (u64, usize),
+    (seed, Effort { lines, long_checks }): (u64, Effort),
     settings: &Settings,
     clock: &Clock,
 ) -> Listing {
     let mut checker = Checker::new(oracle, settings);
+    checker.effort = long_checks;
     let mut before_the_walk = usize::MAX;
     for round in 0..=MOST_WALKS {
         // Most candidates that pass the quick check pass the long one too, so that is first tried on the last alone.
@@ -94,7 +115,10 @@ fn search(
         } else {
             peephole::exhaust(&mut best, lines, clock, |candidate| checker.fully(candidate));
         }
-        if round == MOST_WALKS || !(2..before_the_walk.min(LONGEST_WALKED)).contains(&best.lines.len()) {
+        if round == MOST_WALKS
+            || checker.effort == 0
+            || !(2..before_the_walk.min(LONGEST_WALKED)).contains(&best.lines.len())
+        {
             break;
         }
         before_the_walk = best.lines.len();

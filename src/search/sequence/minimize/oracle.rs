@@ -2,7 +2,7 @@
 
 use crate::ir::Ending;
 use crate::lang::toten::Program;
-use crate::search::sequence::forecast::forecast;
+use crate::search::sequence::forecast::{forecast, needs_shadows};
 use crate::search::sequence::listing::{Assembler, Listing};
 use crate::search::sequence::runner::{Runner, agreeing};
 use crate::search::sequence::{Engine, OpSet, Settings};
@@ -10,8 +10,10 @@ use crate::search::sequence::{Engine, OpSet, Settings};
 /// The stages that take no more than this make the quick check.
 const QUICK_FUEL: u64 = 12_000;
 const QUICK_TERMS: usize = 128;
-/// A longer run is not repeated to look for overflow, unless it prints large numbers.
-const SHADOWED_FUEL: u64 = 500_000;
+/// What a long check costs beyond its fuel, in the time of one native instruction: for each line that is compiled, and
+/// for each instruction that runs with shadows.
+const COMPILING: u64 = 30_000;
+const SHADOWING: u64 = 20;
 
 /// How far two programs are compared.
 #[derive(Clone, Copy, Debug)]
@@ -43,9 +45,7 @@ impl Oracle {
         let (code, mut runner) = (&program.instructions, Runner::new(settings.engine));
         let whole = runner.run(code, horizon.fuel, |output| output.len() < horizon.terms);
         let mut output = std::mem::take(&mut runner.output);
-        let large = output.iter().any(|term| term.unsigned_abs() >> 40 != 0);
-        let (shadowed, printed) =
-            (horizon.without_overflow && (large || whole.fuel_used <= SHADOWED_FUEL), output.len());
+        let (shadowed, printed) = (horizon.without_overflow && needs_shadows(&output, whole.fuel_used), output.len());
         if shadowed {
             output = forecast(code, printed, horizon.fuel).0;
         }
@@ -77,13 +77,21 @@ pub struct Checker<'a> {
     ops: OpSet,
     runner: Runner,
     assembler: Assembler,
+    /// What is left for long checks, in the time of one native instruction. With none, they all fail.
+    pub effort: u64,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(oracle: &'a Oracle, settings: &Settings) -> Self {
         // Compiling each of a minimiser's tries would use up the time in which the result is to be the same.
         let engine = if settings.engine == Engine::Interp { Engine::Interp } else { Engine::Auto };
-        Self { oracle, ops: settings.ops, runner: Runner::new(engine), assembler: Assembler::default() }
+        Self {
+            oracle,
+            ops: settings.ops,
+            runner: Runner::new(engine),
+            assembler: Assembler::default(),
+            effort: u64::MAX,
+        }
     }
 
     /// The fuel of the last quick stage, if the candidate passes them all.
@@ -93,7 +101,13 @@ impl<'a> Checker<'a> {
 
     pub fn fully(&mut self, candidate: &Listing) -> bool {
         let Oracle { output, stages, shadowed, .. } = self.oracle;
-        self.passes(candidate, stages.len()).is_some_and(|fuel| {
+        if self.effort == 0 || self.quickly(candidate).is_none() {
+            return false;
+        }
+        let passed = self.passes(candidate, stages.len());
+        let runs = passed.map_or(0, |fuel| fuel.saturating_mul(if *shadowed { SHADOWING } else { 1 }));
+        self.effort = self.effort.saturating_sub(runs.saturating_add(COMPILING * candidate.lines.len() as u64));
+        passed.is_some_and(|fuel| {
             !shadowed || forecast(self.assembler.assemble(&candidate.lines), output.len(), fuel).0.len() == output.len()
         })
     }

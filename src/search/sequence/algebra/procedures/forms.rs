@@ -103,7 +103,8 @@ impl Sums {
             }
             _ => {
                 let listed = (first..ways.len()).filter(|&m| (ways[m] > 0) == (self.reading == Reading::Members));
-                listed.map(|m| m as i64).eq(terms.iter().copied().take_while(|&term| term < ways.len() as i64))
+                let known = listed.map(|m| m as i64).take_while(|m| Some(m) <= terms.last());
+                known.eq(terms.iter().copied().take_while(|&term| term < ways.len() as i64))
             }
         }
     }

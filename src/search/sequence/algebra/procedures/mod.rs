@@ -12,6 +12,8 @@ mod orders;
 mod products;
 mod reals;
 mod stepwise;
+#[cfg(test)]
+mod tests;
 mod triangles;
 
 pub use arrays::arrays;

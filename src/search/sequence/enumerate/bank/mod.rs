@@ -26,7 +26,8 @@ pub use functions::{Functions, Recipe};
 use grammar::FAMILIES;
 use harvest::{Harvest, Use};
 pub use nursery::heaviest;
-pub use pools::{Pool, Pools, Shelf, Sizes};
+pub use pools::{Condition, Pool, Pools, Shelf, Sizes};
+pub use promotion::FAR_REACHING_CONDITIONS;
 use promotion::{Candidates, Nurseries};
 
 /// Memory that does not depend on the number of functions: the pools, their candidates and a target's own tables.

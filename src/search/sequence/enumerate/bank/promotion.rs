@@ -30,7 +30,7 @@ const RANGES: [(i64, End); 8] = [
 /// Conditions are told apart from this `n` on.
 const TELLING_FROM: u32 = 6;
 
-const FAR_REACHING_CONDITIONS: usize = 16;
+pub const FAR_REACHING_CONDITIONS: usize = 16;
 const FAR_TABLE: usize = 1 << 14;
 
 pub const PHASES: u32 = 6;

@@ -20,13 +20,14 @@ enum Family {
     View,
     MappedSieve,
     SparseFilter,
+    Among,
     Join { is_wider: bool },
     Split,
     Triangle,
 }
 
 /// Each with its share of a level's time, in percent of the bank's, and the time of one tuple.
-const FAMILIES: [(Family, u64, Nanos); 18] = [
+const FAMILIES: [(Family, u64, Nanos); 19] = [
     (Family::Combine(Kind::Plain), 4, 600),
     (Family::Combine(Kind::Recurrent), 2, 300),
     (Family::Combine(Kind::Part), 1, 600),
@@ -41,6 +42,7 @@ const FAMILIES: [(Family, u64, Nanos); 18] = [
     (Family::View, 3, 15),
     (Family::MappedSieve, 6, 30),
     (Family::SparseFilter, 1, 100),
+    (Family::Among, 6, 700),
     (Family::Join { is_wider: true }, 1, 3),
     (Family::Join { is_wider: false }, 1, 3),
     (Family::Split, 2, 5),
@@ -61,6 +63,7 @@ pub fn demands(stock: &Stock, features: Features) -> Vec<Demand> {
             Family::View => (stock.views.len() - stock.first_views, bank(Pool::Functions)),
             Family::MappedSieve => (stock.mapped_sieves.len(), bank(Pool::Functions)),
             Family::SparseFilter => (bank(Pool::Conditions), usize::from(features.filters)),
+            Family::Among => (stock.universes.len(), bank(Pool::Plain)),
             Family::Join { is_wider } => {
                 (stock.bounds[usize::from(is_wider)].len(), stock.bounds[usize::from(is_wider)].len())
             }
@@ -99,6 +102,7 @@ pub fn run(block: &Block, target: &Target, probe: &mut Probe) {
                         });
                     }
                     Family::SparseFilter => probe.sparse_filter(&target.terms, a),
+                    Family::Among => probe.among(a, b),
                     Family::Join { is_wider } => probe.join(is_wider, a, b),
                     Family::Split => probe.split(a, b),
                     Family::Triangle => probe.triangle(a, b),

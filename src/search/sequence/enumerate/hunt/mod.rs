@@ -11,6 +11,7 @@ mod screen;
 mod sieve;
 mod stock;
 mod table;
+mod universe;
 mod window;
 
 use rayon::prelude::*;
@@ -29,8 +30,8 @@ use stock::{Additions, Stock};
 
 /// A rule this much longer than the terms is no explanation of them.
 const SLACK_BITS: f32 = 14.0;
-/// A rule this much longer than the best fit is no rival to it.
-const RIVAL_BITS: f32 = 8.0;
+/// After a fit, rules are written only up to this much longer. The jury would hear a few more, but they weigh nothing.
+const SOUGHT_BITS: f32 = 8.0;
 const FUNCTIONS_IN_A_CHUNK: usize = 1024;
 const MOST_FITS_IN_A_STEP: usize = 6;
 
@@ -99,7 +100,7 @@ impl Hunt {
         stride.leads = stride.leads.into_par_iter().enumerate().flat_map_iter(refined).collect();
         if !self.stock.closed {
             let fits = stride.leads.iter().filter(|lead| lead.matched == target.terms.len());
-            self.ceiling = fits.fold(self.ceiling, |ceiling, lead| ceiling.min(lead.bits + RIVAL_BITS));
+            self.ceiling = fits.fold(self.ceiling, |ceiling, lead| ceiling.min(lead.bits + SOUGHT_BITS));
         }
         stride
     }
@@ -175,12 +176,7 @@ impl Hunt {
             chunk.iter().for_each(|block| families::run(block, target, &mut probe));
             (probe.screen.leads, probe.additions)
         };
-        let chunks = step.chunks.par_iter().with_max_len(1).map(work).collect();
-        let evaluations = step.chunks.iter().flatten().map(Block::len).sum();
-        Stride { work: step.work, evaluations, leads: self.take_in(target, bank, chunks) }
-    }
-
-    fn take_in(&mut self, target: &Target, bank: &Bank, chunks: Vec<(Vec<Lead>, Additions)>) -> Vec<Lead> {
+        let chunks: Vec<_> = step.chunks.par_iter().with_max_len(1).map(work).collect();
         let known_goals = self.stock.want.entries.len();
         chunks.iter().for_each(|(_, additions)| self.stock.add(additions));
         // New goals are looked up only now, so that they meet the pieces of the same step too.
@@ -190,7 +186,8 @@ impl Hunt {
             probe.screen.leads
         };
         let met: Vec<Lead> = self.stock.want.entries[known_goals..].par_chunks(4096).flat_map_iter(seek).collect();
-        chunks.into_iter().flat_map(|(leads, _)| leads).chain(met).collect()
+        let leads = chunks.into_iter().flat_map(|(leads, _)| leads).chain(met).collect();
+        Stride { work: step.work, evaluations: step.chunks.iter().flatten().map(Block::len).sum(), leads }
     }
 
     /// Examines functions for which the bank has no room, and forgets them.

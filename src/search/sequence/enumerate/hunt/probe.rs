@@ -9,7 +9,7 @@ use super::sieve::{Bound, Sieve};
 use super::stock::{Additions, Partial, Stock, value_of};
 use super::table::Entry;
 use super::window::Vector;
-use crate::search::sequence::enumerate::bank::{Bank, Shelf};
+use crate::search::sequence::enumerate::bank::{Bank, FAR_REACHING_CONDITIONS, Pool, Shelf};
 use crate::search::sequence::enumerate::lanes::{Lanes, PATIENCE};
 use crate::search::sequence::enumerate::row::{Row, wide};
 use crate::search::sequence::rule::{Expr, Feed, Node, Op, Part, Rule, Test, Var};
@@ -266,6 +266,20 @@ impl Probe<'_> {
             let rule =
                 || Some(Rule { keep: vec![condition.at(Expr::var(Var::N))], ..Rule::each(0, Expr::var(Var::N)) });
             self.screen.offer(9.0 + rank_bits(rank), &openings, rule);
+        }
+    }
+
+    /// A plain function of a universe's numbers as the test, and the likeliest conditions on that function.
+    #[inline(always)]
+    pub fn among(&mut self, universe: usize, rank: usize) {
+        let (stock, pools, bits) = (self.stock, &self.bank.pools, 1.0 + rank_bits(rank));
+        let (universe, plain) = (&stock.universes[universe], &pools.plain[rank].node);
+        let (row, node) = (Lanes::of(&universe.values, 0).value(plain), || plain.with_argument(&universe.sieve.term));
+        self.sieve(&universe.sieve, &row, bits, None, &node);
+        // Each condition is followed by its opposite, which the cuts cover.
+        for rank in (0..stock.sizes.of(Pool::Conditions).min(FAR_REACHING_CONDITIONS)).step_by(2) {
+            let (part, bits) = (&pools.conditions[rank].callee.part, bits + OPERATION_BITS + rank_bits(rank / 2));
+            self.sieve(&universe.sieve, &row.look_up(&part.table), bits, None, &|| Expr::call(part, node()));
         }
     }
 

@@ -10,7 +10,9 @@ const FEWEST_MEMBERS: u32 = 3;
 pub struct Sieve {
     members: u64,
     others: u64,
-    term: Node,
+    pub term: Node,
+    /// A test that is known to be needed.
+    first_test: Option<Test>,
     pub openings: Vec<Opening>,
     pub bits: f32,
 }
@@ -81,9 +83,18 @@ impl Sieve {
             members,
             others,
             term: term.clone(),
+            first_test: None,
             openings,
             bits,
         })
+    }
+
+    /// For a row that had a lane only for each of the `indices` that pass `test`.
+    pub fn behind(mut self, test: Test, indices: &[i64]) -> Self {
+        for (_, first) in &mut self.openings {
+            *first = indices.get(*first as usize).copied().unwrap_or(*first);
+        }
+        Self { first_test: Some(test), ..self }
     }
 
     pub fn same_set(&self, other: &Self) -> bool {
@@ -91,7 +102,7 @@ impl Sieve {
     }
 
     pub fn rule(&self, keep: Vec<Test>) -> Rule {
-        Rule { keep, ..Rule::each(0, self.term.clone()) }
+        Rule { keep: self.first_test.iter().cloned().chain(keep).collect(), ..Rule::each(0, self.term.clone()) }
     }
 
     /// Shows `visit` some tests of `row`, each with the members that it loses and the others that it lets in.

@@ -7,9 +7,10 @@ use super::pieces::{Aim, Goal, Kind, OPERATION_BITS, Operand, Piece, Ranked, Und
 use super::screen::{Opening, rank_bits};
 use super::sieve::{Bound, Sieve};
 use super::table::{Entry, Table};
+use super::universe::{Progression, Universe};
 use super::window::{Vector, Window};
-use crate::search::sequence::enumerate::bank::{Bank, Pool, Sizes, heaviest};
-use crate::search::sequence::enumerate::row::Row;
+use crate::search::sequence::enumerate::bank::{Bank, FAR_REACHING_CONDITIONS, Pool, Sizes, heaviest};
+use crate::search::sequence::enumerate::row::{LANES, Row};
 use crate::search::sequence::rule::{Exact, Expr, Node, Op, Part, Scope, Test, Var};
 use crate::search::sequence::target::Target;
 
@@ -19,6 +20,7 @@ const MOST_BOUNDS: usize = 1 << 14;
 const MOST_PARTIALS: usize = 1 << 16;
 /// How many of the likeliest plain functions, parts and conditions are tried as the map of a sieve, or to split cases.
 const MOST_MAPS: usize = 256;
+const MOST_UNIVERSES: usize = 256;
 const MOST_SPLITTING: usize = 512;
 
 /// A piece that equals the target in the lanes of `right`.
@@ -61,6 +63,7 @@ pub struct Stock {
     /// The terms as they are, if they rise, and as the values of other functions.
     pub sieve: Option<Sieve>,
     pub mapped_sieves: Vec<Sieve>,
+    pub universes: Vec<Universe>,
     /// Those that are narrower than the sieve's set, then those that are wider.
     pub bounds: [Vec<Bound>; 2],
     pub partials: Vec<Partial>,
@@ -102,6 +105,7 @@ impl Stock {
             sieve: Sieve::through(&target.terms, &Expr::var(Var::N), &Row::INDICES, 1.0)
                 .filter(|_| bank.features.filters),
             mapped_sieves: Vec::new(),
+            universes: Vec::new(),
             bounds: Default::default(),
             partials: Vec::new(),
             splits: Vec::new(),
@@ -227,6 +231,9 @@ impl Stock {
 
     /// Takes in what the bank's pools have gained, and promotes the shortest pieces and goals.
     pub fn promote(&mut self, level: u32, target: &Target, bank: &Bank) {
+        if bank.features.filters {
+            self.find_universes(target, bank);
+        }
         self.adopt(target, bank);
         let quota = (1 << level.saturating_sub(6).min(20)).min(MOST_OPERANDS);
 
@@ -253,6 +260,30 @@ impl Stock {
                 self.views.extend(View::of(aim.clone(), &self.window));
             }
             self.aims.push(aim);
+        }
+    }
+
+    /// Progressions, whole and narrowed by the likeliest conditions, and the values of plain functions that grow faster.
+    fn find_universes(&mut self, target: &Target, bank: &Bank) {
+        let (terms, gained) =
+            (&target.terms[..target.terms.len().min(LANES + 1)], |pool| self.adopted.of(pool)..self.sizes.of(pool));
+        let progressions = [Some(Progression::NATURAL), Progression::through(terms)].into_iter().flatten();
+        let mut found: Vec<Universe> =
+            progressions.clone().filter_map(|progression| progression.whole(terms)).collect();
+        for rank in gained(Pool::Conditions).take_while(|&rank| rank < FAR_REACHING_CONDITIONS) {
+            let condition = &bank.pools.conditions[rank];
+            found.extend(progressions.clone().filter_map(|progression| progression.narrowed(terms, condition, rank)));
+        }
+        for rank in gained(Pool::Plain) {
+            let (map, bits) = (&bank.pools.plain[rank], 1.0 + OPERATION_BITS + rank_bits(rank));
+            let sieve = (map.row.0[32] > 3.0 * map.row.0[16]).then(|| Sieve::through(terms, &map.node, &map.row, bits));
+            found.extend(sieve.flatten().map(|sieve| Universe { sieve, values: map.row }));
+        }
+        for new in found {
+            if self.universes.len() < MOST_UNIVERSES && !self.universes.iter().any(|old| old.sieve.same_set(&new.sieve))
+            {
+                self.universes.push(new);
+            }
         }
     }
 
