@@ -22,9 +22,10 @@ pub fn run() {
     let bred = parse_all(BRED.split(' '));
     println!("| hill | cells | fights | plain | engine | ratio |\n|---|---|---|---|---|---|");
     compare("starting hill", &parse_all(STARTING_HILL.map(|(_, code)| code)), 65_536, 60);
-    compare("16 bred mutos", &bred, 65_536, 2);
-    compare("16 bred mutos", &bred, 65_535, 2);
-    compare("16 bred mutos", &bred, 1024, 2);
+    // Multiples of 16, odd sizes and other even ones are each laid out in their own way.
+    for mill_size in [65_536, 65_535, 50_002, 10_000, 1024, 1000] {
+        compare("16 bred mutos", &bred, mill_size, 2);
+    }
     compare("12 random mutos of 2 to 24 symbols", &random_mutos(12), 65_536, 1);
 
     let threads = std::thread::available_parallelism().map_or(1, usize::from);

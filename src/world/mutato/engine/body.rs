@@ -5,8 +5,8 @@ use crate::world::mutato::Op;
 /// Any number of writes to one cell, then at most one jump from it.
 #[derive(Clone, Copy, Debug)]
 pub struct Touch {
-    /// The index of its first instruction.
-    pub start: usize,
+    /// The ticks from the start of the loop to its first instruction.
+    pub start: u64,
     /// The net steps (`>` and `<`) since the start of the loop.
     pub offset: isize,
     /// What the writes add, modulo 8.
@@ -19,6 +19,9 @@ pub struct Touch {
 
 #[derive(Debug, Default)]
 pub struct Body {
+    /// The instruction at which the loop is taken to start: the one after the last jump. Writes at the end of the code
+    /// and a jump from the same cell at its beginning are then one touch.
+    pub origin: usize,
     pub touches: Vec<Touch>,
     /// The net steps of a whole loop.
     pub drift: isize,
@@ -31,20 +34,22 @@ pub struct Body {
 }
 
 impl Body {
-    pub fn fold(&mut self, code: &[Op]) {
+    pub fn fold(&mut self, code: &[Op], period: u64) {
         let mut touches = std::mem::take(&mut self.touches);
         touches.clear();
-        *self = Self { touches, ..Self::default() };
-        for (index, op) in code.iter().enumerate() {
+        let last_jump = code.iter().rposition(|op| matches!(op, Op::JumpForward | Op::JumpBack));
+        let origin = last_jump.map_or(0, |last| (last + 1) % code.len());
+        *self = Self { origin, touches, ..Self::default() };
+        for (tick, op) in (0..).zip(&code[origin..]).chain((period - origin as u64..).zip(&code[..origin])) {
             match op {
                 Op::Rest => {}
                 Op::Lose => self.loses = true,
                 Op::Next => self.step(1),
                 Op::Previous => self.step(-1),
-                Op::Increment => self.touch(index, 1, 0),
-                Op::Decrement => self.touch(index, 7, 0),
-                Op::JumpForward => self.touch(index, 0, 1),
-                Op::JumpBack => self.touch(index, 0, -1),
+                Op::Increment => self.touch(tick, 1, 0),
+                Op::Decrement => self.touch(tick, 7, 0),
+                Op::JumpForward => self.touch(tick, 0, 1),
+                Op::JumpBack => self.touch(tick, 0, -1),
             }
         }
     }
@@ -54,12 +59,19 @@ impl Body {
         self.high.abs_diff(self.low)
     }
 
+    /// Each touch, with the net steps from it to the next, which may be in the next loop.
+    pub fn legs(&self) -> impl Iterator<Item = (&Touch, isize)> {
+        let again = self.touches.first().map(|first| first.offset + self.drift);
+        let next_offsets = self.touches.iter().skip(1).map(|touch| touch.offset).chain(again);
+        self.touches.iter().zip(next_offsets).map(|(touch, next)| (touch, next - touch.offset))
+    }
+
     fn step(&mut self, by: isize) {
         self.drift += by;
         (self.low, self.high) = (self.low.min(self.drift), self.high.max(self.drift));
     }
 
-    fn touch(&mut self, start: usize, delta: u8, jump: i8) {
+    fn touch(&mut self, start: u64, delta: u8, jump: i8) {
         let writes = delta != 0;
         self.writes |= writes;
         self.jumps |= !writes;

@@ -6,12 +6,16 @@
 use std::ops::Range;
 
 use super::body::Body;
+use super::circuit::{Circuit, Course, Ran, Trip};
 use super::glide::{Glide, Hop};
-use super::mill::{Approach, Blend, Mill, Trip, widen};
+use super::mill::{Approach, Blend, Mill, widen};
+use super::modular::moved;
 
 /// A 1 in each cell of a column. A cell has four bits, of which the top one takes the carry of an addition.
 pub const ONES: u64 = 0x1111_1111_1111_1111;
 pub const VALUES: u64 = 7 * ONES;
+/// Where a row takes fewer loops than this, looking for repeats along it costs more than it saves.
+const SHORTEST_GLIDE: usize = 128;
 
 pub struct Columns {
     columns: Vec<u64>,
@@ -29,6 +33,13 @@ pub struct Place {
     pub shift: u32,
 }
 
+impl Place {
+    #[inline(always)]
+    fn cell(self, width: usize) -> usize {
+        self.column + (self.shift / 4 % 16) as usize * width
+    }
+}
+
 impl Columns {
     pub fn can_hold(size: usize) -> bool {
         size >= 32 && size.is_multiple_of(16)
@@ -38,10 +49,6 @@ impl Columns {
     fn place(&self, cell: usize) -> Place {
         let row = ((cell as u128 * u128::from(self.reciprocal)) >> 64) as usize;
         Place { column: cell - row * self.columns.len(), shift: 4 * row as u32 }
-    }
-
-    fn cell(&self, place: Place) -> usize {
-        place.column + (place.shift / 4 % 16) as usize * self.columns.len()
     }
 
     /// Adds to each word of the tile what `pattern` puts in its column in these `rows` of a painting.
@@ -77,6 +84,39 @@ impl Columns {
         let combine = |word, added: u64| (word + added.rotate_left(4)) & VALUES;
         arch.dispatch(Blend { words: wrapped, tile, phase: far % period, combine });
         tile.truncate(period);
+    }
+
+    /// Runs those loops of `trip` that keep clear of code and of the ends of the rows, and counts them.
+    fn glide(&mut self, body: &Body, pointer: &mut usize, trip: Trip) -> u64 {
+        let from = self.place(*pointer);
+        let first_free = if body.writes { trip.code_length } else { 0 };
+        let room_below = from.column as isize + body.low - first_free as isize;
+        let room_above = self.columns.len() as isize - 1 - (from.column as isize + body.high);
+        if room_below < 0 || room_above < 0 {
+            return 0;
+        }
+        let room = if body.drift > 0 { room_above } else { room_below } as usize;
+        let most = room.checked_div(body.drift.unsigned_abs()).map_or(usize::MAX, |more| more + 1);
+        let mut loops = most.min(usize::try_from(trip.loops).unwrap_or(usize::MAX));
+        let home = trip.home.map(|home| self.place(home));
+        if let Some(home) = home.filter(|_| body.drift != 0) {
+            let distance = home.column as isize - from.column as isize;
+            if distance % body.drift == 0 && distance / body.drift > 0 {
+                loops = loops.min((distance / body.drift) as usize);
+            }
+        }
+        let Self { columns, hops, tile, arch, .. } = self;
+        let home_shift = home.map(|home| home.shift);
+        let (to, done) = arch.dispatch(Glide { columns, body, hops, at: from, loops, home_shift, marked: tile });
+        *pointer = to.cell(self.columns.len());
+        done as u64
+    }
+
+    fn circle(&mut self, body: &Body, pointer: usize, trip: Trip) -> Ran {
+        let size = 16 * self.columns.len();
+        let at = self.place(moved(pointer, body.touches[0].offset, size));
+        let Self { columns, hops, arch, .. } = self;
+        arch.dispatch(Circuit { course: Walker { columns, at, code_length: trip.code_length }, body, hops, trip, size })
     }
 }
 
@@ -152,31 +192,69 @@ impl Mill for Columns {
         Some(Approach { clear: clear as u64, crossing: (1 + zone / step) as u64 })
     }
 
-    #[inline]
-    fn glide(&mut self, body: &Body, pointer: &mut usize, trip: Trip) -> u64 {
-        let from = self.place(*pointer);
-        let first_free = if body.writes { trip.code_length } else { 0 };
-        let room_below = from.column as isize + body.low - first_free as isize;
-        let room_above = self.columns.len() as isize - 1 - (from.column as isize + body.high);
-        if room_below < 0 || room_above < 0 {
-            return 0;
+    fn hop(&mut self, body: &Body, mut pointer: usize, trip: Trip) -> Ran {
+        self.hops.clear();
+        self.hops.extend(body.legs().map(Hop::new));
+        let step = body.drift.unsigned_abs();
+        if self.columns.len() < SHORTEST_GLIDE * step {
+            return self.circle(body, pointer, trip);
         }
-        let room = if body.drift > 0 { room_above } else { room_below } as usize;
-        let most = room.checked_div(body.drift.unsigned_abs()).map_or(usize::MAX, |more| more + 1);
-        let mut loops = most.min(usize::try_from(trip.loops).unwrap_or(usize::MAX));
-        let home = trip.home.map(|home| self.place(home));
-        if let Some(home) = home.filter(|_| body.drift != 0) {
-            let distance = home.column as isize - from.column as isize;
-            if distance % body.drift == 0 && distance / body.drift > 0 {
-                loops = loops.min((distance / body.drift) as usize);
+        // Without drift, a body that cannot glide now never will.
+        let crossing = (trip.code_length + body.span()).checked_div(step).map_or(u64::MAX, |loops| loops as u64 + 1);
+        let mut done = 0;
+        loop {
+            let left = trip.loops - done;
+            let ran = match self.glide(body, &mut pointer, Trip { loops: left, ..trip }) {
+                0 => self.circle(body, pointer, Trip { loops: left.min(crossing), ..trip }),
+                loops => Ran { loops, pointer, blocked_at: None },
+            };
+            (pointer, done) = (ran.pointer, done + ran.loops);
+            if done == trip.loops || ran.blocked_at.is_some() || trip.home == Some(pointer) {
+                return Ran { loops: done, ..ran };
             }
         }
-        let Self { columns, hops, tile, arch, .. } = self;
-        hops.clear();
-        hops.extend(body.touches.iter().map(Hop::new));
-        let home_shift = home.map(|home| home.shift);
-        let (to, done) = arch.dispatch(Glide { columns, body, hops, at: from, loops, home_shift, marked: tile });
-        *pointer = self.cell(to);
-        done as u64
+    }
+}
+
+/// The pointer on its way through code and past the ends of rows.
+struct Walker<'a> {
+    columns: &'a mut [u64],
+    at: Place,
+    code_length: usize,
+}
+
+impl Course for Walker<'_> {
+    type Hop = Hop;
+
+    #[inline(always)]
+    fn key(&self) -> usize {
+        self.at.column * 64 + (self.at.shift % 64) as usize
+    }
+
+    fn key_of(&self, cell: usize) -> usize {
+        cell % self.columns.len() * 64 + cell / self.columns.len() * 4
+    }
+
+    #[inline(always)]
+    fn cell(&self) -> usize {
+        self.at.cell(self.columns.len())
+    }
+
+    #[inline(always)]
+    fn is_near_code(&self) -> bool {
+        self.at.column < self.code_length
+    }
+
+    #[inline(always)]
+    fn take(&mut self, hop: &Hop) {
+        let (Place { column, shift }, width) = (&mut self.at, self.columns.len());
+        *shift = hop.apply::<true>(&mut self.columns[*column], *shift);
+        *column = column.wrapping_add_signed(hop.steps);
+        while *column >= width {
+            std::hint::cold_path();
+            let rows = if hop.steps > 0 { 1 } else { -1 };
+            *column = column.wrapping_add_signed(-rows * width as isize);
+            *shift = shift.wrapping_add_signed(4 * rows as i32);
+        }
     }
 }

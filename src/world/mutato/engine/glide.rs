@@ -20,6 +20,8 @@ const LEAST_SKIP: usize = 32;
 #[derive(Clone, Copy)]
 pub struct Hop {
     offset: isize,
+    /// The net steps to the next touch.
+    pub steps: isize,
     delta: u64,
     /// `delta` in every cell.
     deltas: u64,
@@ -30,10 +32,23 @@ pub struct Hop {
 }
 
 impl Hop {
-    pub fn new(touch: &Touch) -> Self {
+    pub fn new((touch, steps): (&Touch, isize)) -> Self {
         let delta = u64::from(touch.delta);
         let (kept, flip) = (if touch.jump == 0 { 0 } else { VALUES }, if touch.jump < 0 { u64::MAX } else { 0 });
-        Self { offset: touch.offset, delta, deltas: delta * ONES, kept, flip }
+        Self { offset: touch.offset, steps, delta, deltas: delta * ONES, kept, flip }
+    }
+
+    /// Touches the row of `word` that `shift` names, and gives the shift after the jump.
+    #[inline(always)]
+    pub fn apply<const WRITES: bool>(&self, word: &mut u64, shift: u32) -> u32 {
+        // The jump is worked out for all 16 rows before the row is known. That leaves a shift and an addition as the
+        // only work that must wait for the previous jump.
+        let jumps = ((*word + self.deltas) & self.kept) ^ self.flip;
+        if WRITES {
+            *word = (*word + self.delta.wrapping_shl(shift)) & VALUES;
+        }
+        let rows = jumps.wrapping_shr(shift) as u32;
+        shift.wrapping_add(self.flip as u32 & 4).wrapping_add(rows << 2)
     }
 }
 
@@ -202,15 +217,7 @@ impl Glide<'_> {
         let mut left = loops;
         while left > 0 {
             for hop in hops {
-                let word = &mut columns[column.wrapping_add_signed(hop.offset)];
-                // The jump is worked out for all 16 rows before the row is known. That leaves a shift and an addition
-                // as the only work that must wait for the previous jump.
-                let jumps = ((*word + hop.deltas) & hop.kept) ^ hop.flip;
-                if WRITES {
-                    *word = (*word + hop.delta.wrapping_shl(shift)) & VALUES;
-                }
-                let rows = jumps.wrapping_shr(shift) as u32;
-                shift = shift.wrapping_add(hop.flip as u32 & 4).wrapping_add(rows << 2);
+                shift = hop.apply::<WRITES>(&mut columns[column.wrapping_add_signed(hop.offset)], shift);
             }
             column = column.wrapping_add_signed(drift);
             left -= 1;

@@ -7,6 +7,7 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use super::body::Body;
+use super::circuit::{Ran, Trip};
 
 pub trait Mill {
     type Word: Copy + Default + PartialEq;
@@ -40,25 +41,14 @@ pub trait Mill {
         None
     }
 
-    /// Runs as many loops of `trip` as this layout has a quick way for, none of which writes on code, and counts them.
-    fn glide(&mut self, _body: &Body, _pointer: &mut usize, _trip: Trip) -> u64 {
-        0
-    }
+    /// Runs the loops of a `body` with jumps from `pointer`, and stops short of any write on code.
+    fn hop(&mut self, body: &Body, pointer: usize, trip: Trip) -> Ran;
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Approach {
     pub clear: u64,
     pub crossing: u64,
-}
-
-/// The bounds of a run of whole loops.
-#[derive(Clone, Copy, Debug)]
-pub struct Trip {
-    pub loops: u64,
-    /// A loop that ends on this cell is the last, so that the caller can look for a cycle.
-    pub home: Option<usize>,
-    pub code_length: usize,
 }
 
 /// A copy of some of a mill's words.

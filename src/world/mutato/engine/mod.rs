@@ -6,12 +6,15 @@
 //!   ticks by whole loops: in closed form if it has no jumps, and by skipping its cycle if it repeats.
 //! - **Melee.** Both run tick by tick, until the hits have stopped for about as long as planning afresh takes.
 //!
+//! A mill is kept as [`Columns`] if its size allows, and otherwise as a [`Helix`].
+//!
 //! A fight whose whole state recurs in a melee is a tie.
 
 mod body;
-mod cells;
+mod circuit;
 mod columns;
 mod glide;
+mod helix;
 mod mill;
 mod modular;
 mod runner;
@@ -20,8 +23,8 @@ mod stroke;
 mod tests;
 
 use super::{Fighter, Outcome, Rules};
-use cells::Cells;
 use columns::Columns;
+use helix::Helix;
 use mill::{Mill, Snapshot};
 use runner::{Move, Runner};
 
@@ -33,7 +36,7 @@ pub struct Arena(Layout);
 
 enum Layout {
     Columns(Fight<Columns>),
-    Cells(Fight<Cells>),
+    Helix(Fight<Helix>),
 }
 
 impl Arena {
@@ -42,14 +45,14 @@ impl Arena {
         Self(if Columns::can_hold(rules.mill_size) {
             Layout::Columns(Fight::new(rules))
         } else {
-            Layout::Cells(Fight::new(rules))
+            Layout::Helix(Fight::new(rules))
         })
     }
 
     pub fn fight(&mut self, fighters: [Fighter<'_>; 2]) -> Outcome {
         match &mut self.0 {
             Layout::Columns(fight) => fight.run(fighters),
-            Layout::Cells(fight) => fight.run(fighters),
+            Layout::Helix(fight) => fight.run(fighters),
         }
     }
 }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::body::Body;
-use super::mill::{Approach, Mill, Snapshot, Trip};
+use super::circuit::Trip;
+use super::mill::{Approach, Mill, Snapshot};
 use super::modular::{first_landing, moved};
 use super::stroke::stroke;
 use crate::world::mutato::{Fighter, MOST_TICKS, Op, Rules};
@@ -166,7 +167,7 @@ impl<M: Mill> Runner<M> {
     /// What can be said without running.
     pub fn forecast(&mut self) -> Forecast {
         if self.stale {
-            self.body.fold(&self.code);
+            self.body.fold(&self.code, self.period);
             (self.stale, self.cycle) = (false, None);
         }
         let Body { writes, jumps, loses, .. } = self.body;
@@ -218,11 +219,14 @@ impl<M: Mill> Runner<M> {
     /// Improves on a forecast without contact by running past it. `peace` is the time since the last melee.
     pub fn scout(&mut self, own: Forecast, enemy: Forecast, peace: u64) -> Forecast {
         self.go_to(own.tick);
+        // Only a long run can find a cycle, and two turns of the mill without a hit suggest that there is one.
+        let may_cycle =
+            peace / self.period >= (2 * self.rules.mill_size / self.body.drift.unsigned_abs().max(1)) as u64;
         let ahead = match self.approach() {
-            Some(approach) => approach.crossing * self.period,
-            None if enemy.contact => MOST_TICKS,
+            _ if enemy.contact => MOST_TICKS,
+            Some(approach) if !may_cycle => approach.crossing * self.period,
             // Far enough to be worth a copy of the mill, and the further the longer that nothing has happened.
-            None => ((32 + self.rules.mill_size as u64 / 32) * self.period).max(peace / 2).max(enemy.tick - own.tick),
+            _ => ((32 + self.rules.mill_size as u64 / 32) * self.period).max(peace / 2).max(enemy.tick - own.tick),
         };
         let goal = (own.tick + ahead).min(if enemy.contact { enemy.tick } else { u64::MAX }).min(self.rules.ticks);
         if goal > enemy.tick {
@@ -249,9 +253,9 @@ impl<M: Mill> Runner<M> {
     }
 
     fn run_to(&mut self, tick: u64) -> Result<(), Blocked> {
-        if self.at.phase > 0 {
-            self.walk_to(tick.min(self.at.clock + self.period - self.at.phase))?;
-        }
+        let (origin, phase) = (self.body.origin as u64, self.at.phase);
+        let to_origin = if phase <= origin { origin - phase } else { origin + self.period - phase };
+        self.walk_to(tick.min(self.at.clock + to_origin))?;
         let loops = (tick - self.at.clock) / self.period;
         if self.body.jumps {
             self.roam(loops)?;
@@ -306,32 +310,14 @@ impl<M: Mill> Runner<M> {
 
     /// Runs `loops` loops, or up to the first that ends at `home`, and counts them.
     fn hop(&mut self, loops: u64, home: Option<usize>) -> Result<u64, Blocked> {
-        let Self { mill, body, at, .. } = self;
-        let (size, stride, code_length) = (self.rules.mill_size, self.rules.stride() as isize, self.enemy_length);
-        let (mut pointer, mut done) = (at.pointer, 0);
-        while done < loops {
-            let glided = mill.glide(body, &mut pointer, Trip { loops: loops - done, home, code_length });
-            if glided == 0 {
-                // A jump and the steps after it are one move.
-                let mut pending = 0;
-                for touch in &body.touches {
-                    pointer = moved(pointer, pending + touch.offset, size);
-                    if touch.writes && pointer < code_length {
-                        let phase = touch.start as u64;
-                        *at = Position { clock: at.clock + done * self.period + phase, phase, pointer };
-                        return Err(Blocked);
-                    }
-                    let value = mill.add(pointer, touch.delta);
-                    pending = isize::from(value) * (isize::from(touch.jump) * stride) - touch.offset;
-                }
-                pointer = moved(pointer, pending + body.drift, size);
-            }
-            done += glided.max(1);
-            if home == Some(pointer) {
-                break;
-            }
+        if loops == 0 {
+            return Ok(0);
         }
-        (at.clock, at.pointer) = (at.clock + done * self.period, pointer);
-        Ok(done)
+        let ran = self.mill.hop(&self.body, self.at.pointer, Trip { loops, home, code_length: self.enemy_length });
+        (self.at.clock, self.at.pointer) = (self.at.clock + ran.loops * self.period, ran.pointer);
+        let Some(touch) = ran.blocked_at else { return Ok(ran.loops) };
+        let ticks = self.body.touches[touch].start;
+        (self.at.clock, self.at.phase) = (self.at.clock + ticks, (self.at.phase + ticks) % self.period);
+        Err(Blocked)
     }
 }

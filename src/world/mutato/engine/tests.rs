@@ -103,9 +103,9 @@ proptest! {
     }
 
     #[test]
-    fn both_layouts_hold_the_right_cells(rules in rules(multiples_of_16(2..400), 0..30_000), pair in pair()) {
+    fn both_layouts_hold_the_right_cells(rules in rules(multiples_of_16(2..400), 0..30_000), spare in 1..16usize, pair in pair()) {
         assert_same_mills::<Columns>(&rules, &pair);
-        assert_same_mills::<Cells>(&Rules { mill_size: rules.mill_size + 5, ..rules }, &pair);
+        assert_same_mills::<Helix>(&Rules { mill_size: rules.mill_size + spare, ..rules }, &pair);
     }
 }
 
@@ -113,7 +113,7 @@ proptest! {
     #![proptest_config(config(60))]
 
     #[test]
-    fn large_mills_agree(rules in rules(prop::sample::select(&[8000, 65_535, 65_536]), 0..3_000_000), pair in pair()) {
+    fn large_mills_agree(rules in rules(prop::sample::select(&[8000, 50_002, 65_528, 65_535, 65_536, 100_003]), 0..3_000_000), pair in pair()) {
         assert_same_outcomes(&rules, &[pair]);
     }
 }
@@ -128,6 +128,7 @@ fn endless_ties_are_proved() {
         ("+^", ".", 1000),
         ("+->", "..", 65_536),
         ("+-", "", 100),
+        ("-<^+<", "....", 1024),
     ] {
         let rules = Rules { mill_size, ticks: MOST_TICKS, ..Rules::default() };
         let pair = [(first.parse().unwrap(), 51), (second.parse().unwrap(), 51)];
