@@ -6,6 +6,7 @@ use super::block::Block;
 use super::guess::{self, Guess};
 #[cfg(target_arch = "x86_64")]
 use super::lanes::Lanes;
+use super::tape::Deck;
 use super::{MOST_LANES, VECTOR};
 
 /// Stands in on processors for which there is no vector kernel.
@@ -27,11 +28,16 @@ impl Lanes {
     }
 }
 
+enum Worker {
+    Vector(Box<Lanes>),
+    Scalar(Deck),
+}
+
 /// Runs guesses on the threads of the current rayon pool.
 pub struct Crew {
     vectors: bool,
-    /// For each thread's share, its lanes if vectors are in use.
-    workers: Vec<Option<Box<Lanes>>>,
+    /// One for each thread's share.
+    workers: Vec<Worker>,
 }
 
 impl Crew {
@@ -51,16 +57,17 @@ impl Crew {
     }
 
     /// Fills in `guesses`, which are in the ring's order and know their first blocks.
-    pub fn run(&mut self, ring: &[Block], guesses: &mut [Guess], run_up: usize) {
+    pub fn run(&mut self, ring: &[Block], guesses: &mut [Guess], run_up: usize, clock: u64) {
         let share = self.share(guesses.len());
         while self.workers.len() * share < guesses.len() {
-            self.workers.push(self.vectors.then(Lanes::new).flatten());
+            let lanes = self.vectors.then(Lanes::new).flatten();
+            self.workers.push(lanes.map_or_else(|| Worker::Scalar(Deck::default()), Worker::Vector));
         }
-        guesses.par_chunks_mut(share).zip(&mut self.workers).for_each(|(guesses, lanes)| {
+        guesses.par_chunks_mut(share).zip(&mut self.workers).for_each(|(guesses, worker)| {
             let batch = guesses.len().div_ceil(guesses.len().div_ceil(MOST_LANES)).next_multiple_of(VECTOR);
-            match lanes {
-                Some(lanes) => guesses.chunks_mut(batch).for_each(|batch| lanes.run(ring, batch, run_up)),
-                None => guess::run_each(ring, guesses, run_up),
+            match worker {
+                Worker::Vector(lanes) => guesses.chunks_mut(batch).for_each(|batch| lanes.run(ring, batch, run_up)),
+                Worker::Scalar(deck) => guess::run_each(ring, guesses, run_up, deck, clock),
             }
             guesses[0].follows = false;
             for next in 1..guesses.len() {

@@ -5,17 +5,22 @@
 //! arrives with the same window, there or at a later checkpoint, the rest of the piece's result is exact.
 
 use super::block::{self, BLOCK, Block, Dispatch};
+use super::tape::{Deck, Reel};
 
 /// How many blocks into a piece its windows are kept.
 pub const CHECKPOINTS: [usize; 4] = [0, 3, 8, 24];
 
 /// A piece's timestep, run on a guess.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Guess {
     /// The piece's first block.
     pub first: usize,
     /// The window as the run reached each of the [`CHECKPOINTS`].
     pub windows: [[Block; 2]; CHECKPOINTS.len()],
+    /// Whether a tape ran the piece, which passes every checkpoint but the first without a stop.
+    pub is_taped: bool,
+    /// The piece's, on loan while the guess is made.
+    pub reel: Option<Box<Reel>>,
     /// The piece's blocks after the run, with one more on each side. The last two are the window that it ends with.
     pub after: Vec<Block>,
     /// Whether the piece before ends with the very window that this one guessed.
@@ -26,7 +31,7 @@ impl Guess {
     /// Room for a piece of `length` blocks.
     pub fn new(length: usize) -> Self {
         let windows = [[[0; BLOCK]; 2]; CHECKPOINTS.len()];
-        Self { first: 0, windows, after: vec![[0; BLOCK]; length + 2], follows: false }
+        Self { first: 0, windows, is_taped: false, reel: None, after: vec![[0; BLOCK]; length + 2], follows: false }
     }
 
     pub fn length(&self) -> usize {
@@ -43,17 +48,28 @@ impl Guess {
 }
 
 /// Runs the pieces one after another, each from `run_up` blocks before its start.
-pub fn run_each(ring: &[Block], guesses: &mut [Guess], run_up: usize) {
+pub fn run_each(ring: &[Block], guesses: &mut [Guess], run_up: usize, deck: &mut Deck, clock: u64) {
     let mut blocks = Vec::new();
     for guess in guesses {
         blocks.clear();
         blocks.extend_from_slice(&ring[guess.first - run_up - 1..=guess.end()]);
-        for at in 1..blocks.len() - 1 {
-            if let Some(checkpoint) = CHECKPOINTS.iter().position(|offset| run_up + 1 + offset == at) {
-                guess.windows[checkpoint] = [blocks[at - 1], blocks[at]];
-            }
+        for at in 1..=run_up {
             block::run(&mut blocks, at, Dispatch::Select);
         }
-        guess.after.copy_from_slice(&blocks[run_up..]);
+        let piece = &mut blocks[run_up..];
+        let played = guess.reel.as_mut().and_then(|reel| deck.run(reel, piece, clock));
+        guess.is_taped = played.is_some();
+        if let Some(after) = played {
+            guess.windows[0] = [piece[0], piece[1]];
+            guess.after.copy_from_slice(after);
+            continue;
+        }
+        for at in 1..piece.len() - 1 {
+            if let Some(checkpoint) = CHECKPOINTS.iter().position(|offset| 1 + offset == at) {
+                guess.windows[checkpoint] = [piece[at - 1], piece[at]];
+            }
+            block::run(piece, at, Dispatch::Select);
+        }
+        guess.after.copy_from_slice(piece);
     }
 }

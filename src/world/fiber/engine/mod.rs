@@ -3,6 +3,7 @@
 //! The [`sweep`] scans the ring in order and skips what is asleep. Where it meets much work, that piece of the ring is
 //! *busy*, and in the next timestep the [`crew`] runs all busy pieces ahead of the scan, each on a [`guess`]. The scan
 //! then leaps over every piece whose guess it finds true, and runs the others only until it falls in with them.
+//! A busy piece that is not guessed, or whose guesses fail, is played from a [`tape`] while its code stays the same.
 //! Which pieces count as busy decides the speed, never the result.
 
 mod block;
@@ -12,6 +13,7 @@ mod guess;
 mod lanes;
 pub mod plain;
 mod sweep;
+mod tape;
 
 use std::ops::Range;
 
@@ -21,6 +23,7 @@ use block::{BLOCK, Block};
 use crew::Crew;
 use guess::{CHECKPOINTS, Guess};
 use sweep::Sweep;
+use tape::{Deck, Reel};
 
 /// Cells in a vector.
 const VECTOR: usize = 32;
@@ -35,21 +38,35 @@ const LONGEST_RUN_UP: usize = 12;
 const FIRST_PIECE: usize = LONGEST_RUN_UP + 1;
 /// A piece is busy if scanning it takes this much work for each of its blocks.
 const BUSY_WORK: usize = 6;
-/// Guessing does not tell which blocks could sleep, so a piece that changes little is scanned once in this many timesteps.
+/// Guesses and tapes do not tell which blocks could sleep, so a piece that changes little is scanned once in this many
+/// timesteps.
 const RESCAN_PERIOD: u64 = 32;
+/// A tape takes up to ten times the memory of its piece, so only this many pieces get one.
+const MOST_REELS: usize = 4096;
 
 pub struct Engine {
     sweep: Sweep,
     crew: Crew,
     piece_length: usize,
-    /// For each piece, how many of its guesses in a row were of no use.
-    failures: Vec<u8>,
+    pieces: Vec<Piece>,
+    deck: Deck,
+    spare_reels: usize,
     /// The pieces to guess in the next timestep.
     busy: Vec<usize>,
     /// Kept between timesteps for their memory.
     guesses: Vec<Guess>,
+    /// In this timestep, and in blocks that the sweep does not journal.
+    changed_by_tapes: bool,
     run_up: usize,
     clock: u64,
+}
+
+#[derive(Default)]
+struct Piece {
+    is_busy: bool,
+    /// How many of its guesses in a row were of no use.
+    failures: u8,
+    reel: Option<Box<Reel>>,
 }
 
 /// The part of a guess that the scan leapt over, still to be copied into the ring.
@@ -64,8 +81,19 @@ impl Engine {
         let room = sweep.interior().end.saturating_sub(FIRST_PIECE);
         // An odd length keeps the pieces out of one another's cache sets.
         let piece_length = room.div_ceil(PIECES).clamp(PIECE_LENGTHS.0, PIECE_LENGTHS.1) | 1;
-        let (failures, crew) = (vec![0; room / piece_length], Crew::new(allow_vectors));
-        Self { sweep, crew, piece_length, failures, busy: Vec::new(), guesses: Vec::new(), run_up: 4, clock: 0 }
+        Self {
+            sweep,
+            crew: Crew::new(allow_vectors),
+            piece_length,
+            pieces: (0..room / piece_length).map(|_| Piece::default()).collect(),
+            deck: Deck::default(),
+            spare_reels: MOST_REELS,
+            busy: Vec::new(),
+            guesses: Vec::new(),
+            changed_by_tapes: false,
+            run_up: 4,
+            clock: 0,
+        }
     }
 
     pub fn cells(&self) -> &[u16] {
@@ -81,9 +109,10 @@ impl Engine {
         self.clock += 1;
         self.sweep.begin();
         let guessed = self.guess_busy_pieces();
+        self.changed_by_tapes = false;
         let leaps = self.scan_interior(guessed);
         let changed_in_leaps = !leaps.is_empty() && self.copy_in(&leaps);
-        self.sweep.finish() || changed_in_leaps
+        self.sweep.finish() || changed_in_leaps || self.changed_by_tapes
     }
 
     fn blocks_of(&self, piece: usize) -> Range<usize> {
@@ -102,8 +131,12 @@ impl Engine {
             self.guesses.resize_with(count.max(self.guesses.len()), || Guess::new(self.piece_length));
             for index in 0..count {
                 self.guesses[index].first = self.blocks_of(self.busy[index]).start;
+                self.guesses[index].reel = self.pieces[self.busy[index]].reel.take();
             }
-            self.crew.run(&self.sweep.blocks, &mut self.guesses[..count], self.run_up);
+            self.crew.run(&self.sweep.blocks, &mut self.guesses[..count], self.run_up, self.clock);
+            for (guess, &piece) in self.guesses.iter_mut().zip(&self.busy) {
+                self.pieces[piece].reel = guess.reel.take();
+            }
         }
         self.busy.clear();
         count
@@ -111,7 +144,7 @@ impl Engine {
 
     fn scan_interior(&mut self, guessed: usize) -> Vec<Leap> {
         let interior = self.sweep.interior();
-        let pieces_end = self.blocks_of(self.failures.len()).start.min(interior.end);
+        let pieces_end = self.blocks_of(self.pieces.len()).start.min(interior.end);
         let mut at = FIRST_PIECE.min(interior.end);
         self.sweep.run(interior.start..at);
 
@@ -141,25 +174,68 @@ impl Engine {
         while let Some(awake) = self.sweep.first_awake(blocks.clone()) {
             let piece = self.piece_at(awake);
             blocks.start = self.blocks_of(piece).end;
-            if self.sweep.run(awake..blocks.start) >= BUSY_WORK * self.piece_length {
-                self.guess_again(piece);
-            }
+            let played = if self.pieces[piece].is_busy { self.play(piece) } else { None };
+            let is_busy = match played {
+                Some(changed) => self.stays_busy(piece, changed, self.piece_length),
+                None => self.sweep.run(awake..blocks.start) >= BUSY_WORK * self.piece_length,
+            };
+            self.judge(piece, is_busy);
         }
     }
 
-    /// Where influence runs the length of a piece, guesses keep failing, so they are tried ever more seldom.
-    fn guess_again(&mut self, piece: usize) {
-        let period = 1 << self.failures[piece].saturating_sub(2).min(6);
-        if self.clock.is_multiple_of(period) {
+    /// Runs a whole piece from its tape, if it can, and returns how many of its blocks that changed.
+    fn play(&mut self, piece: usize) -> Option<usize> {
+        let Range { start, end } = self.blocks_of(piece);
+        let reel = self.pieces[piece].reel.as_mut()?;
+        let after = self.deck.run(reel, &self.sweep.blocks[start - 1..=end], self.clock)?;
+        // Only the two windows can be written twice in a timestep, so the rest needs no journal.
+        self.sweep.set_window(start, &after[..2]);
+        let changed = overwrite(&mut self.sweep.blocks[start + 1..end - 1], &after[2..]);
+        self.sweep.set_window(end, &after[end - start..]);
+        self.sweep.wake_around(start - 1..end + 1);
+        self.changed_by_tapes |= changed > 0;
+        Some(changed)
+    }
+
+    /// For a piece that was not scanned, and in which `changed` of `length` blocks changed.
+    fn stays_busy(&self, piece: usize, changed: usize, length: usize) -> bool {
+        changed * 4 >= length || !(self.clock + piece as u64).is_multiple_of(RESCAN_PERIOD)
+    }
+
+    /// Settles how a piece is run in the next timestep.
+    fn judge(&mut self, piece: usize, is_busy: bool) {
+        let state = &mut self.pieces[piece];
+        state.is_busy = is_busy;
+        if is_busy && state.reel.is_none() && self.spare_reels > 0 {
+            (state.reel, self.spare_reels) = (Some(Box::default()), self.spare_reels - 1);
+        }
+        // Where influence runs the length of a piece, guesses keep failing, so they are tried ever more seldom.
+        let period = 1 << state.failures.saturating_sub(2).min(6);
+        if is_busy && self.clock.is_multiple_of(period) {
             self.busy.push(piece);
         }
     }
 
-    /// Scans a guessed piece until a window agrees with the guess, and returns that block; or else scans all of it.
+    /// Scans a guessed piece until a window agrees with the guess, and returns that block; or else runs all of it.
     fn join(&mut self, index: usize) -> Option<usize> {
+        let Guess { first, is_taped, .. } = self.guesses[index];
+        if self.sweep.window(first) == self.guesses[index].windows[0] {
+            return Some(first);
+        }
+        let piece = self.piece_at(first);
+        let failures = self.pieces[piece].failures;
+        // A tape is quicker than a scan that is unlikely to fall in with the guess.
+        let played = if is_taped || failures > 0 { self.play(piece) } else { None };
         let guess = &self.guesses[index];
-        let mut at = guess.first;
-        for (offset, window) in CHECKPOINTS.into_iter().zip(&guess.windows) {
+        if let Some(changed) = played {
+            let fell_in = self.sweep.window(guess.end()) == guess.last_window();
+            // With a tape to fall back on there is less to win, so a failure counts twice.
+            self.pieces[piece].failures = if fell_in { 0 } else { failures.saturating_add(2) };
+            self.judge(piece, self.stays_busy(piece, changed, self.piece_length));
+            return None;
+        }
+        let mut at = first;
+        for (offset, window) in CHECKPOINTS.into_iter().zip(&guess.windows).skip(1).filter(|_| !is_taped) {
             if offset + 2 <= guess.length() {
                 self.sweep.run(at..guess.first + offset);
                 at = guess.first + offset;
@@ -169,9 +245,8 @@ impl Engine {
             }
         }
         self.sweep.run(at..guess.end());
-        let piece = self.piece_at(guess.first);
-        self.failures[piece] = self.failures[piece].saturating_add(1);
-        self.guess_again(piece);
+        self.pieces[piece].failures = failures.saturating_add(1);
+        self.judge(piece, true);
         None
     }
 
@@ -211,10 +286,8 @@ impl Engine {
 
         for (leap, &changed) in leaps.iter().zip(&changes) {
             let piece = self.piece_at(self.guesses[leap.guess].first);
-            self.failures[piece] = 0;
-            if changed * 4 >= leap.blocks.len() || !(self.clock + piece as u64).is_multiple_of(RESCAN_PERIOD) {
-                self.busy.push(piece);
-            }
+            self.pieces[piece].failures = 0;
+            self.judge(piece, self.stays_busy(piece, changed, leap.blocks.len()));
         }
         changes.iter().any(|&changed| changed > 0)
     }

@@ -78,9 +78,9 @@ impl Sweep {
         plain::scan(&mut self.blocks.as_flattened_mut()[..self.size], cells);
     }
 
-    /// Runs the blocks of `range` that are awake, and returns the work that took, counted in instructions.
+    /// Runs the blocks of `range` that are awake, and returns the work, in instructions, of those that stay awake.
     pub fn run(&mut self, range: Range<usize>) -> usize {
-        let (mut from, mut work) = (range.start, 0);
+        let (mut from, mut work, mut lasting) = (range.start, 0, 0);
         while let Some(at) = self.first_awake(from..range.end) {
             self.note(at - 1..at + 2);
             let ran = block::run(&mut self.blocks, at, self.dispatch);
@@ -90,10 +90,11 @@ impl Sweep {
             self.awake[at / 64] |= woken as u64;
             self.awake[at / 64 + 1] |= (woken >> 64) as u64;
             work += BLOCK_WORK + ran.instructions;
+            lasting += usize::from(ran.changed != 0) * (BLOCK_WORK + ran.instructions);
             from = at + 1;
         }
         self.work += work;
-        work
+        lasting
     }
 
     #[inline]

@@ -56,6 +56,26 @@ fn busy_rings_are_guessed_and_exact() {
 }
 
 #[test]
+fn steady_code_is_played_from_tapes_and_exact() {
+    for threads in [1, 2] {
+        assert_exact("few pieces", &samples::uneven(5000, 4), 80, threads);
+        assert_exact("chained", &samples::chained(25_000, 4), 80, threads);
+    }
+    for vectors in [true, false] {
+        let mut engine = Engine::new(&samples::chained(25_000, 4), vectors);
+        (0..20).for_each(|_| _ = engine.step());
+        assert!(engine.pieces.iter().all(|piece| piece.reel.as_ref().is_some_and(|reel| reel.plays() > 10)));
+    }
+}
+
+#[test]
+fn dense_code_that_changes_nothing_falls_asleep() {
+    let mut engine = Engine::new(&[instruction(Op::Or, 1, 2), 7, 1].repeat(10_000), true);
+    (0..3).for_each(|_| _ = engine.step());
+    assert_eq!(engine.sweep.first_awake(FIRST_PIECE..900), None);
+}
+
+#[test]
 fn a_flood_crosses_busy_and_sleeping_pieces_in_one_timestep() {
     let mut cells = samples::arithmetic(60_000, 3);
     cells[20_000..30_000].fill(0);
