@@ -34,7 +34,7 @@ pub fn seek(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
 /// must also agree with the fit on the made-up rows.
 pub fn shorten(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     let Some(fit) = attempt.state.fit.as_ref().map(|fit| &fit.guess) else { return Ok(()) };
-    let (rows, mut targets) = (attempt.lookalikes.clone(), Vec::new());
+    let (rows, mut targets) = (attempt.lookalikes.rows.clone(), Vec::new());
     attempt.machine.run_all(&fit.words, &rows, &mut targets);
     let made_up = Examples { rows, targets };
     let rows = attempt.telling_rows(BLOCK_ROWS);

@@ -6,8 +6,9 @@ use super::super::examples::{Examples, Origin, draw};
 use super::super::graph::{Graph, Id};
 use super::super::mutate::pick;
 use super::super::vector::lanes::Lanes;
-use super::super::vector::{Isa, Machine, Rows};
+use super::super::vector::{Isa, Machine};
 use super::fit::{Fit, behaviour};
+use super::lookalikes::Lookalikes;
 use super::{ExactSearch, Guess, State};
 use crate::lang::clgp::Word;
 use crate::random::Generator;
@@ -68,7 +69,7 @@ pub struct Outcome {
 pub struct Attempt<'a> {
     pub examples: &'a Examples,
     pub sample: &'a Examples,
-    pub lookalikes: &'a Rows,
+    pub lookalikes: &'a Lookalikes,
     pub state: &'a State,
     /// How many attempts came before this one.
     pub number: u64,
@@ -165,8 +166,9 @@ impl<'a> Attempt<'a> {
         let guess = Guess { words, origin, errors };
         if errors[Metric::Rows as usize] as usize * 4 <= targets.len() {
             let Some(row) = self.examples.first_wrong(&guess.words, &mut self.machine) else {
-                let behaviour = behaviour(&guess.words, self.lookalikes, &mut self.machine);
-                let fit = Fit { intricacy: intricacy(&guess.words), behaviour, guess };
+                self.machine.run_all(&guess.words, &self.lookalikes.rows, &mut outputs);
+                let intricacy = intricacy(&guess.words) + self.lookalikes.irregularity(&outputs);
+                let fit = Fit { intricacy, behaviour: behaviour(&outputs), guess };
                 return fit.challenge(&mut self.outcome.fit);
             };
             if self.outcome.hard_rows.len() < 4 && !self.outcome.hard_rows.contains(&row) {

@@ -11,15 +11,16 @@ mod fit;
 mod grow;
 mod ladder;
 mod linear;
+mod lookalikes;
 mod rounded;
 mod top;
 
 use attempt::{Attempt, Metric};
 use fit::Fit;
+use lookalikes::Lookalikes;
 use serde::{Deserialize, Serialize};
 
 use super::examples::{Examples, Origin};
-use super::vector::Rows;
 use crate::lang::clgp::{Word, live_words};
 use crate::random::{self, Generator};
 use crate::search::{Abandoned, Clock, Progress, Search, on_islands};
@@ -95,8 +96,7 @@ impl State {
 pub struct ExactSearch<'a> {
     examples: &'a Examples,
     sample: Examples,
-    /// Made-up rows, on which fits are told apart.
-    lookalikes: Rows,
+    lookalikes: Lookalikes,
     seed: u64,
     islands: usize,
     state: State,
@@ -123,7 +123,7 @@ const SHORTENING: [Method; 16] = {
 impl<'a> ExactSearch<'a> {
     pub fn new(examples: &'a Examples, seed: u64, islands: usize, starts: &[Vec<Word>]) -> Self {
         let sample = examples.sample(SAMPLE_ROWS, &mut random::stream(seed, &[]));
-        let lookalikes = fit::lookalikes(&sample, &mut random::stream(seed, &[0]));
+        let lookalikes = Lookalikes::new(&sample, &mut random::stream(seed, &[0]));
         let mut search = Self { examples, sample, lookalikes, seed, islands, state: State::default() };
         let (clock, mut random) = (Clock::start(None, &Default::default()), random::stream(seed, &[]));
         let mut attempt = Attempt::new(&search, 0, &clock, &mut random);
@@ -206,5 +206,36 @@ impl Search for ExactSearch<'_> {
 
     fn state(&self) -> impl Serialize {
         &self.state
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::super::graph::{Graph, Operator, Relation};
+    use super::super::vector::Rows;
+    use super::*;
+    use crate::lang::clgp::{self, Operation};
+
+    #[test]
+    fn of_two_fits_the_one_without_an_exception_wins_though_it_is_longer() {
+        let mut graph = Graph::new(2);
+        let [differ, share] =
+            [Operation::Eor, Operation::And].map(|op| graph.apply(op, graph.input(0), graph.input(1)));
+        let [strict, loose] = [
+            graph.operate(Operator::Holds(Relation::Below), differ, share),
+            graph.operate(Operator::Fails(Relation::Below), share, differ),
+        ]
+        .map(|root| graph.lower(root).unwrap());
+        assert!(strict.len() < loose.len() && clgp::run(&strict, &[0, 0]) != clgp::run(&loose, &[0, 0]));
+
+        let mut random = random::stream(1, &[]);
+        let rows = Rows::new(100, 2, |_, _| random.random());
+        let targets = (0..100).map(|row| clgp::run(&loose, &[rows.get(row, 0), rows.get(row, 1)])).collect();
+        let examples = Examples { rows, targets };
+        for starts in [[strict.clone(), loose.clone()], [loose.clone(), strict]] {
+            assert_eq!(ExactSearch::new(&examples, 1, 1, &starts).best().words, loose);
+        }
     }
 }
