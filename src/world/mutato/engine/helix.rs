@@ -38,7 +38,7 @@ struct Winding {
     pitch: u32,
     layer_mask: usize,
     /// How often the winding has gone round when it comes to each place.
-    laps: [u8; LAP_PERIOD],
+    laps: Box<[u8; LAP_PERIOD]>,
 }
 
 impl Winding {
@@ -52,7 +52,7 @@ impl Winding {
             };
             (0..1 << pitch).find(comes_here).expect("16 does not divide a wound mill, so each place has a cell") as u8
         });
-        Self { size, reciprocal, pitch, layer_mask, laps }
+        Self { size, reciprocal, pitch, layer_mask, laps: Box::new(laps) }
     }
 
     #[inline(always)]
