@@ -16,9 +16,9 @@ const VARIED_ROWS: usize = 131_072;
 const TIED_ROWS: usize = 256;
 /// Where formulas most often make an exception.
 const CORNERS: [i32; 5] = [0, 1, -1, i32::MIN, i32::MAX];
-/// What it costs a fit to be irregular on every pair. That outweighs one more operator but not two, so a plain formula
-/// keeps an exception that is natural to it, as `a & b != 0` has at 0.
-const IRREGULARITY: u32 = OPERATOR * 3 / 2;
+/// What it costs a fit to be irregular on every pair. That is less than an operator, so a plain formula keeps an
+/// exception that is natural to it, as `a + b == 0` has at 0.
+const IRREGULARITY: u32 = OPERATOR / 2;
 
 pub struct Lookalikes {
     /// The varied rows, then the tied rows of each pair in turn.

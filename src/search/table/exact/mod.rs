@@ -223,19 +223,22 @@ mod tests {
         let mut graph = Graph::new(2);
         let [differ, share] =
             [Operation::Eor, Operation::And].map(|op| graph.apply(op, graph.input(0), graph.input(1)));
-        let [strict, loose] = [
+        let roots = [
             graph.operate(Operator::Holds(Relation::Below), differ, share),
             graph.operate(Operator::Fails(Relation::Below), share, differ),
-        ]
-        .map(|root| graph.lower(root).unwrap());
+        ];
+        let [strict, loose] = roots.map(|root| graph.lower(root).unwrap());
         assert!(strict.len() < loose.len() && clgp::run(&strict, &[0, 0]) != clgp::run(&loose, &[0, 0]));
 
         let mut random = random::stream(1, &[]);
         let rows = Rows::new(100, 2, |_, _| random.random());
         let targets = (0..100).map(|row| clgp::run(&loose, &[rows.get(row, 0), rows.get(row, 1)])).collect();
         let examples = Examples { rows, targets };
-        for starts in [[strict.clone(), loose.clone()], [loose.clone(), strict]] {
-            assert_eq!(ExactSearch::new(&examples, 1, 1, &starts).best().words, loose);
+        let (search, clock) = (ExactSearch::new(&examples, 1, 1, &[]), Clock::start(None, &Default::default()));
+        for order in [[0, 1], [1, 0]] {
+            let mut attempt = Attempt::new(&search, 0, &clock, &mut random);
+            order.into_iter().for_each(|at| attempt.offer_graph(&graph, roots[at], Origin::Enumeration));
+            assert_eq!(attempt.outcome.fit.unwrap().guess.words, loose);
         }
     }
 }
