@@ -91,6 +91,15 @@ fn best_of(stages: &[plan::Stage], terms: &[i64], clock: &Clock) -> Vec<Guess> {
                 continue;
             }
             let (program, lasts) = longest_lasting_program(&fit.rule, &continued);
+            // A procedure can be the shorter description and yet far the longer program.
+            if let Some((twin, _)) = twin.map(|twin| &mut found[twin])
+                && fit.rule.is_procedure()
+                && twin.program.instructions.len() < program.instructions.len()
+            {
+                (twin.bits, twin.margin) = (fit.bits(), twin.margin.max(margin));
+                found.sort_by(|a, b| a.0.bits.total_cmp(&b.0.bits));
+                continue;
+            }
             if lasts < window.len() || twin.is_some() && lasts < continued.len() {
                 continue;
             }
@@ -134,7 +143,7 @@ fn printed_rightly(program: &Program, wanted: &[i64]) -> usize {
     // Enough for a loop over the bits of an index at every term, or over all earlier terms at the first few thousand.
     let fuel = (program.instructions.len() * (wanted.len() + 1)) as u64
         * if wanted.len() <= WINDOW + HORIZON { 4096 } else { 32 };
-    let mut runner = Runner::new(Engine::Auto);
+    let mut runner = Runner::new(Engine::Interp);
     runner.run(&program.instructions, fuel, agreeing(wanted, wanted.len()));
     common_prefix(&runner.output, wanted)
 }

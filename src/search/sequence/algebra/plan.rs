@@ -67,6 +67,10 @@ fn interleaved(terms: &[i64]) -> Vec<Fit> {
     fits
 }
 
+fn rational(terms: &[i64]) -> Vec<Fit> {
+    [basic(terms), guessers::cyclotomic(terms)].concat()
+}
+
 fn basic_or_dense(terms: &[i64]) -> Vec<Fit> {
     let mut fits = basic(terms);
     if !fits.iter().any(|fit| fit.rule.prefix.is_empty() && 3 * fit.parameters <= 2 * terms.len()) {
@@ -82,7 +86,10 @@ fn rewritten(terms: &[i64]) -> Vec<Fit> {
 
 /// Each is tried on the terms, and those that count something on the differences too.
 fn with_loops(terms: &[i64]) -> Vec<Fit> {
-    let kinds: [(Stage, bool); 13] = [
+    let kinds: [(Stage, bool); 16] = [
+        (|terms| procedures::times_partitions(terms, rational).into_iter().collect(), false),
+        (procedures::eisenstein_series, false),
+        (procedures::expansions, false),
         (procedures::closed_forms, false),
         (procedures::arrays, false),
         (procedures::congruential, false),

@@ -71,7 +71,7 @@ fn each_guesser_predicts_its_family_to_the_edge_of_64_bits() {
         ("interleaved", by_index(50, |n| if n % 2 == 0 { (n / 2).pow(4) + 3 } else { 5i64.pow(n as u32 / 2) })),
         ("Beatty sequence", by_index(5000, |n| (n + 1 + (5 * (n + 1) * (n + 1)).isqrt()) / 2)),
         ("Beatty sequence", by_index(5000, |n| (2 * n * n).isqrt())),
-        ("divide and conquer", by_index(300, |n| n.count_ones().into())),
+        ("divide and conquer", by_index(300, |n| 1 + 5 * i64::from(n.count_ones()) - n)),
         ("divide and conquer", stern),
         ("triangle", pascal.collect()),
         ("triangle", (1..20).flat_map(|row| (1..=row).map(move |k| k * (row + 1 - k))).collect()),

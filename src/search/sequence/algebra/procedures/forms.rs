@@ -6,8 +6,8 @@ use super::{is_rising, shortest_few, subsets};
 
 const FEWEST_TERMS: usize = 10;
 const KIND_BITS: f64 = 6.0;
-/// Candidates are screened on the numbers up to the first of these, and then on those up to the second.
-const SCREENED: [i64; 2] = [40, 2000];
+/// Candidates are screened on the numbers up to each of these in turn.
+const SCREENED: [i64; 4] = [40, 150, 500, 2000];
 
 /// The values that the variables take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -220,7 +220,7 @@ fn readings(terms: &[i64]) -> Vec<(Reading, i64, f64)> {
         let bits = 2.0 * (stride as f64).log2();
         readings.extend((0..stride.max(2)).map(|first| (Reading::Ways { stride, share: 1 }, first, bits)));
     }
-    if is_rising(terms) && terms[FEWEST_TERMS / 2] <= SCREENED[1] {
+    if is_rising(terms) && terms[FEWEST_TERMS / 2] <= SCREENED[3] {
         let rising = [(Reading::Members, 0.0), (Reading::Others, 1.5), (Reading::Within, 2.0)];
         readings.extend(rising.into_iter().flat_map(|(reading, bits)| [(reading, 0, bits), (reading, 1, bits + 0.5)]));
     }
@@ -245,7 +245,8 @@ pub fn sums_of_powers(terms: &[i64]) -> Vec<Fit> {
                 _ => (reading, terms[terms.len() - 1]),
             };
             let sums = Sums { form: form.clone(), reading, first };
-            let agrees = sums.agrees(terms, &first_ways) && sums.agrees(terms, &form.ways(last.min(SCREENED[1])));
+            let agrees_up_to = |pair: &[i64]| last <= pair[0] || sums.agrees(terms, &form.ways(last.min(pair[1])));
+            let agrees = sums.agrees(terms, &first_ways) && SCREENED.windows(2).all(agrees_up_to);
             agrees.then(|| Fit::chosen("sums of powers", sums, KIND_BITS + form_bits + bits, terms))
         };
         fits.extend(readings.iter().find_map(fit));

@@ -47,15 +47,18 @@ pub const PRIME: usize = 5;
 const RANK: usize = 6;
 const NEXT: usize = 7;
 
+/// The quadratic character whose modulus is 4 or an odd prime, which Euler's criterion gives.
+pub fn character(modulus: i64, n: Value) -> Value {
+    ((n % modulus).power(if modulus == 4 { 3 } else { modulus as usize / 2 }) + 1) % modulus - 1
+}
+
 /// The inputs from [`PRIME`] on.
 fn of_prime(p: Value, rank: Value, next: Value) -> Vec<Value> {
-    // Euler's criterion, which by reciprocity gives the character of that modulus.
-    let character = |modulus: i64| ((p.clone() % modulus).power(modulus as usize / 2) + 1) % modulus - 1;
-    let (minus_four, eight) = (Value::from(2) - p.clone() % 4, (Value::from(5) - (p.clone() % 8).power(2) % 16) / 4);
+    let [three, four, five, seven] = [3, 4, 5, 7].map(|modulus| character(modulus, p.clone()));
+    let eight = (Value::from(5) - (p.clone() % 8).power(2) % 16) / 4;
     let mut inputs = vec![p.clone(), rank, next];
     inputs.extend((2..=5).map(|exponent| p.clone().power(exponent)));
-    inputs.extend([minus_four.clone(), character(3), character(5), character(7), eight.clone()]);
-    inputs.extend([eight * minus_four.clone(), character(3) * minus_four]);
+    inputs.extend([four.clone(), three.clone(), five, seven, eight.clone(), eight * four.clone(), three * four]);
     inputs
 }
 

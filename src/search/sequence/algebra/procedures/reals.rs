@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use super::super::guessers::{Fit, head};
 use super::super::rule::{Code, Procedure, Value, Var, text, zero};
-use super::constants::Real;
+use super::constants::{Real, Series, fractions};
 use super::{after_literals, shortest_few};
 
 const FEWEST_TERMS: usize = 10;
@@ -77,13 +77,6 @@ impl Shape {
     }
 }
 
-/// A fraction as the factors before and after something, with its bits.
-fn fractions(largest: i64) -> impl Iterator<Item = (i64, i64, f64)> {
-    let all = (1..=largest).flat_map(move |above| (1..=largest).map(move |below| (above, below)));
-    all.filter(|&(above, below)| num_integer::gcd(above, below) == 1)
-        .map(|(p, q)| (p, q, 1.5 * ((p * q) as f64).log2()))
-}
-
 static SHAPES: LazyLock<Vec<Shape>> = LazyLock::new(|| {
     let mut shapes = Vec::new();
     let mut add = |curve, constant: Real, text: String, bits: f64, starts: &[(i64, i64, f64)]| {
@@ -97,7 +90,7 @@ static SHAPES: LazyLock<Vec<Shape>> = LazyLock::new(|| {
     let offsets = [whole[0], whole[1], (2, 1, 3.0), (4, 1, 5.0), (4, 3, 5.0)];
     let scaled =
         |above: i64, text: &str, below: i64| text::quotient(text::sum([(above, text.to_owned())]), below.to_string());
-    let named = [("Pi", Real::pi(), 0.0), ("e", Real::e(), 0.5), ("log(2)", Real::log(2), 3.0)];
+    let named = [("Pi", Series::PI.sum(), 0.0), ("e", Series::E.sum(), 0.5), ("log(2)", Series::log(2).sum(), 3.0)];
     for (name, constant, name_bits) in &named {
         for (above, below, bits) in fractions(4).map(|(above, below, bits)| (above, below, bits + name_bits)) {
             let (multiple, written) = (constant.scaled(above, below), scaled(above, name, below));
@@ -118,9 +111,9 @@ static SHAPES: LazyLock<Vec<Shape>> = LazyLock::new(|| {
     }
     let logs = [
         ("log", Real::whole(1), 0.0),
-        ("log_2", Real::log(2), 0.0),
-        ("log_10", Real::log(10), 1.0),
-        ("log_3", Real::log(3), 3.0),
+        ("log_2", Series::log(2).sum(), 0.0),
+        ("log_10", Series::log(10).sum(), 1.0),
+        ("log_3", Series::log(3).sum(), 3.0),
     ];
     for (rank, factor) in [1, 10, 2, 100, 3, 4, 5, 20, 1000].into_iter().enumerate() {
         let (bits, written) = (1.5 * (1.0 + rank as f64).log2(), |text: String| text::sum([(factor, text)]));
@@ -229,8 +222,8 @@ impl Rounded {
     /// `x(m + 1) = 2·cos(1)·x(m) − x(m − 1)`, with the factor in two halves so that the products fit.
     fn lower_wave(&self, code: &mut Code, order: i64) -> Var {
         const HALF: usize = 20;
-        let (one, half, factor) = (1 << (2 * HALF), 1 << HALF, Real::wave(0).fixed(2 * HALF + 1));
-        let [at_zero, at_one] = [one * (1 - order), Real::wave(order).fixed(2 * HALF)];
+        let (one, half, factor) = (1 << (2 * HALF), 1 << HALF, Series::wave(0).sum().fixed(2 * HALF + 1));
+        let [at_zero, at_one] = [one * (1 - order), Series::wave(order).sum().fixed(2 * HALF)];
         let before = if order == 0 { at_one } else { -at_one };
         let [before, now] = if self.0.start == 0 { [before, at_zero] } else { [at_zero, at_one] }.map(|x| code.var(x));
         // Lifting the value above 0 makes the division round down.

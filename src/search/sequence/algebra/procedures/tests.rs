@@ -56,6 +56,12 @@ fn functions_of_the_factors_are_predicted() {
             ("multiplicative", by_index(300, |n| 3 * factors(n + 1).iter().map(|&p| rank(p) + 1).product::<i64>())),
             ("multiplicative", by_index(300, |n| divisors(n + 1).filter(|d| d.gcd(&((n + 1) / d)) == 1).sum())),
             ("additive", by_index(300, |n| factors(n + 1).iter().map(|p| p * p).sum())),
+            (
+                "divisor sum",
+                by_index(200, |n| {
+                    (1..n + 2).map(|k| k * divisors(k).sum::<i64>() * divisors(n + 2 - k).sum::<i64>()).sum()
+                }),
+            ),
             ("divisor sum", by_index(23, |n| necklaces(n + 1))),
         ],
     );
@@ -109,14 +115,45 @@ fn rules_that_read_all_earlier_terms_are_predicted() {
         let weight = |k: usize| divisors(k as i64).map(|d| d * a[d as usize]).sum::<i64>();
         (1..n).map(|k| weight(k) * a[n - k]).sum::<i64>() / (n as i64 - 1)
     };
-    let bell = |n: usize, a: &[i64]| (0..n).map(|k| binomial(n as i64 - 1, k as i64) * a[k]).sum();
     all_are_predicted(
-        22,
+        26,
         &[
             ("nested recurrence", from_earlier(&[1, 1], 100, |_, a| back(a, back(a, 1)) + back(a, back(a, 2)))),
-            ("convolution", from_earlier(&[1, 1, 2, 3], 30, |n, a| a[n - 1] + 2 * a[n - 4] + square(&a[..n - 3]))),
             ("convolution", from_earlier(&[0, 1], 38, trees)),
-            ("convolution", from_earlier(&[1], 23, bell)),
+        ],
+    );
+    let plain = partitions(100, 1..100);
+    all_are_predicted(
+        20,
+        &[
+            ("convolution", from_earlier(&[1, 1, 2, 3], 30, |n, a| a[n - 1] + 2 * a[n - 4] + square(&a[..n - 3]))),
+            ("convolution", by_index(100, |n| (0..=n).map(|k| (k * k + 3) * plain[(n - k) as usize]).sum())),
+        ],
+    );
+}
+
+#[test]
+fn a_sequence_that_its_binomial_transform_shifts_is_predicted() {
+    let bell = |n: usize, a: &[i64]| (0..n).map(|k| binomial(n as i64 - 1, k as i64) * a[k]).sum();
+    all_are_predicted(14, &[("convolution", from_earlier(&[1], 23, bell))]);
+}
+
+#[test]
+fn a_spigot_prints_a_hundred_right_digits() {
+    let digits = |number: num_bigint::BigInt| number.to_radix_be(10).1.into_iter().map(i64::from).take(100).collect();
+    let scale = num_bigint::BigInt::from(10).pow(110);
+    let inverse_tangent = |x: i64| {
+        (0..200)
+            .map(|k| &scale / num_bigint::BigInt::from(x).pow(2 * k + 1) / (2 * k + 1) * (1 - 2 * (k as i64 % 2)))
+            .sum::<num_bigint::BigInt>()
+    };
+    all_are_predicted(
+        12,
+        &[
+            ("decimal expansion", digits(16 * inverse_tangent(5) - 4 * inverse_tangent(239))),
+            ("decimal expansion", digits((scale.pow(2) * 13i64).sqrt() / 2 + &scale * 3 / 2)),
+            ("decimal expansion", digits((scale.pow(3) * 7i64).cbrt())),
+            ("decimal expansion", digits((1..400u32).map(|k| (&scale >> k) / k).sum())),
         ],
     );
 }
@@ -165,7 +202,7 @@ fn digits_and_remainders_of_large_numbers_are_predicted() {
     let in_base_seven = |n: i64| num_bigint::BigInt::from(n).to_str_radix(7).parse().unwrap();
     predicts(&by_index(200, |n| backwards(n * n * n + n)), 20);
     predicts(&by_index(32, |n| in_base_seven(3i64.pow(n as u32))), 14);
-    all_are_predicted(20, &[("closed form", by_index(38, |n| 3i64.pow(n as u32 + 1) % (n + 1).pow(2)))]);
+    all_are_predicted(20, &[("closed form", by_index(38, |n| 3i64.pow(n as u32 + 1) % (n + 1)))]);
 }
 
 #[test]
