@@ -201,9 +201,10 @@ fn vote(mut fits: Vec<&Tried>) -> Option<&Tried> {
             fits.retain(|fit| fit.next.get(index).is_none_or(|&term| term == chosen));
         }
     }
-    // A guess by algebra comes with a formula in the usual notation, which is worth a few instructions.
+    // A guess by algebra comes with a formula in the usual notation, which is worth a longer program.
     let cost = |fit: &&Tried| {
-        (std::cmp::Reverse(fit.next.len()), fit.find.confirmed.is_none(), fit.find.program.instructions.len(), fit.fuel)
+        let length = fit.find.program.instructions.len() * if fit.find.confirmed.is_some() { 1 } else { 4 };
+        (std::cmp::Reverse(fit.next.len()), length, fit.fuel)
     };
     fits.into_iter().min_by_key(cost)
 }

@@ -81,6 +81,12 @@ impl Runner {
     }
 }
 
+/// About how long a run takes in tiers, in the time of one native instruction. It is the same for every engine.
+pub fn effort(fuel_used: u64, instructions: usize) -> u64 {
+    let interpreted = fuel_used.min(BREAK_EVEN_FUEL * (instructions as u64 + 8));
+    fuel_used.saturating_add(8 * interpreted)
+}
+
 #[inline]
 fn gathering(output: &mut Vec<i64>, go_on: &impl Fn(&[i64]) -> bool) -> impl FnMut(i64) -> bool {
     output.clear();

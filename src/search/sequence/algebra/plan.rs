@@ -79,6 +79,12 @@ fn basic_or_dense(terms: &[i64]) -> Vec<Fit> {
     fits
 }
 
+fn divisor_sums(terms: &[i64]) -> Vec<Fit> {
+    procedures::divisor_sums(terms, |summands, is_plain| {
+        [basic_or_dense(summands), if is_plain { guessers::cyclotomic(summands) } else { Vec::new() }].concat()
+    })
+}
+
 fn rewritten(terms: &[i64]) -> Vec<Fit> {
     let readings = (2..10).map(|base| read_in_base(terms, base)).chain([read_backwards(terms)]);
     readings.flat_map(|reading| through(reading, basic_or_dense)).collect()
@@ -93,7 +99,7 @@ fn with_loops(terms: &[i64]) -> Vec<Fit> {
         (procedures::closed_forms, false),
         (procedures::arrays, false),
         (procedures::congruential, false),
-        (|terms| procedures::divisor_sums(terms, basic_or_dense), true),
+        (divisor_sums, true),
         (procedures::multiplicative, true),
         (procedures::sums_of_powers, true),
         (procedures::nested_recurrences, true),

@@ -123,8 +123,10 @@ fn search(
         }
         before_the_walk = best.lines.len();
         best.renumber();
-        let walked =
-            on_islands(&[(); WALKERS], (seed, round), |_, (), random| walk(&best, oracle, settings, random, clock));
+        let effort = checker.effort / (2 * WALKERS as u64);
+        let walked = on_islands(&[(); WALKERS], (seed, round), |_, (), random| {
+            walk(&best, (oracle, effort), settings, random, clock)
+        });
         let mut ends: Vec<(usize, u64, Listing)> = walked.into_iter().flatten().flatten().collect();
         ends.sort_by_key(|(length, fuel, _)| (*length, *fuel));
 
@@ -138,12 +140,13 @@ fn search(
 /// Ever shorter or cheaper programs that pass the quick check, each with its length and fuel.
 fn walk(
     start: &Listing,
-    oracle: &Oracle,
+    (oracle, effort): (&Oracle, u64),
     settings: &Settings,
     random: &mut Generator,
     clock: &Clock,
 ) -> Result<Vec<(usize, u64, Listing)>, Abandoned> {
     let (mut checker, length) = (Checker::new(oracle, settings), start.lines.len());
+    checker.effort = effort;
     let palette = Palette::new(settings.ops, start.variables().last().map_or(0, |last| last + 1));
     let mut record = (length, checker.quickly(start).unwrap_or(0));
     let (mut current, mut candidate, mut found) = (start.clone(), Listing::default(), Vec::new());

@@ -4,15 +4,13 @@ use crate::ir::Ending;
 use crate::lang::toten::Program;
 use crate::search::sequence::forecast::{forecast, needs_shadows};
 use crate::search::sequence::listing::{Assembler, Listing};
-use crate::search::sequence::runner::{Runner, agreeing};
+use crate::search::sequence::runner::{Runner, agreeing, effort};
 use crate::search::sequence::{Engine, OpSet, Settings};
 
 /// The stages that take no more than this make the quick check.
 const QUICK_FUEL: u64 = 12_000;
 const QUICK_TERMS: usize = 128;
-/// What a long check costs beyond its fuel, in the time of one native instruction: for each line that is compiled, and
-/// for each instruction that runs with shadows.
-const COMPILING: u64 = 30_000;
+/// How many native instructions one with shadows is worth.
 const SHADOWING: u64 = 20;
 
 /// How far two programs are compared.
@@ -101,13 +99,8 @@ impl<'a> Checker<'a> {
 
     pub fn fully(&mut self, candidate: &Listing) -> bool {
         let Oracle { output, stages, shadowed, .. } = self.oracle;
-        if self.effort == 0 || self.quickly(candidate).is_none() {
-            return false;
-        }
-        let passed = self.passes(candidate, stages.len());
-        let runs = passed.map_or(0, |fuel| fuel.saturating_mul(if *shadowed { SHADOWING } else { 1 }));
-        self.effort = self.effort.saturating_sub(runs.saturating_add(COMPILING * candidate.lines.len() as u64));
-        passed.is_some_and(|fuel| {
+        self.passes(candidate, stages.len()).is_some_and(|fuel| {
+            self.effort = self.effort.saturating_sub(if *shadowed { fuel.saturating_mul(SHADOWING) } else { 0 });
             !shadowed || forecast(self.assembler.assemble(&candidate.lines), output.len(), fuel).0.len() == output.len()
         })
     }
@@ -115,7 +108,12 @@ impl<'a> Checker<'a> {
     fn passes(&mut self, candidate: &Listing, stages: usize) -> Option<u64> {
         let (code, wanted, mut used) = (self.assembler.assemble(&candidate.lines), &self.oracle.output, 0);
         for stage in &self.oracle.stages[..stages] {
+            let is_long = stage.fuel > 2 * QUICK_FUEL;
+            if is_long && self.effort == 0 {
+                return None;
+            }
             let outcome = self.runner.run(code, stage.fuel, agreeing(wanted, stage.terms));
+            self.effort = self.effort.saturating_sub(if is_long { effort(outcome.fuel_used, code.len()) } else { 0 });
             let must_halt = stage.terms > wanted.len();
             if self.runner.output != wanted[..stage.terms.min(wanted.len())]
                 || must_halt != (outcome.ending == Ending::Halt)

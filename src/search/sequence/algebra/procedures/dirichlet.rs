@@ -77,8 +77,9 @@ impl Procedure for Sum {
     }
 }
 
-/// Sums whose summands `guesser` explains, perhaps after a term for index 0.
-pub fn divisor_sums(terms: &[i64], guesser: impl Fn(&[i64]) -> Vec<Fit>) -> Vec<Fit> {
+/// Sums whose summands `guesser` explains, perhaps after a term for index 0. It is told whether the sum is a plain one,
+/// which is worth more trouble.
+pub fn divisor_sums(terms: &[i64], guesser: impl Fn(&[i64], bool) -> Vec<Fit>) -> Vec<Fit> {
     if terms.len() > MOST_TERMS {
         return Vec::new();
     }
@@ -86,7 +87,7 @@ pub fn divisor_sums(terms: &[i64], guesser: impl Fn(&[i64]) -> Vec<Fit>) -> Vec<
         let scaled = (1..).zip(terms).map(|(n, term)| term.checked_mul(if averaged { n } else { 1 }));
         let values = weight.function.as_ref().map_or(vec![1; terms.len()], |weight| weight.first_values(terms.len()));
         let summands = deconvolved(&scaled.collect::<Option<Vec<_>>>()?, &values)?;
-        let mut fit = Evidence::of(&summands).best_part(guesser(&summands))?;
+        let mut fit = Evidence::of(&summands).best_part(guesser(&summands, weight.function.is_none() && !averaged))?;
         let sum = Sum { weight: weight.clone(), averaged, summand: fit.rule.strands.remove(0) };
         fit.rule.strands.push(Strand::procedure(sum));
         let shape_bits = fit.shape_bits + SUM_BITS + weight.bits + f64::from(averaged);
