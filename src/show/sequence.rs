@@ -5,6 +5,10 @@ use std::fmt::Write;
 use crate::report::{counted, grouped};
 use crate::search::sequence::{Answer, Cause, Stop};
 
+/// Longer code would scroll the rule and the next terms out of sight.
+const MOST_LINES: usize = 100;
+const INSTRUCTIONS_IN_A_LINE: usize = 10;
+
 pub fn list(terms: &[i64]) -> String {
     terms.iter().map(i64::to_string).collect::<Vec<_>>().join(", ")
 }
@@ -35,7 +39,10 @@ pub fn answer(answer: &Answer) -> String {
     let mut found = String::new();
     if answer.instructions > 0 {
         lines.push(String::new());
-        lines.extend(answer.pseudocode.lines().map(|line| format!("  {line}")));
+        match answer.pseudocode.lines().count() {
+            ..=MOST_LINES => lines.extend(answer.pseudocode.lines().map(|line| format!("  {line}"))),
+            _ => lines.push("the pseudo-code is long; `totc explain` and --json give it".to_owned()),
+        }
         lines.push(String::new());
         found = format!("{}, found by {}; ", counted(answer.instructions as u64, "instruction"), answer.found_by);
     }
@@ -44,7 +51,14 @@ pub fn answer(answer: &Answer) -> String {
         let _ = writeln!(text, "{}", format!("# {line}").trim_end());
     }
     let effort = effort(answer.evaluations);
-    format!("{text}{}# {found}{effort} in {:.2} s, seed {}\n", answer.program, answer.seconds, answer.seed)
+    format!("{text}{}# {found}{effort} in {:.2} s, seed {}\n", packed(&answer.program), answer.seconds, answer.seed)
+}
+
+/// A long program, with several instructions in a line.
+fn packed(program: &str) -> String {
+    let lines: Vec<&str> = program.lines().collect();
+    let width = if lines.len() > MOST_LINES { INSTRUCTIONS_IN_A_LINE } else { 1 };
+    lines.chunks(width).map(|line| line.join("; ") + "\n").collect()
 }
 
 pub fn verdict(answer: &Answer) -> String {

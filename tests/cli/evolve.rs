@@ -231,3 +231,12 @@ fn minimize_shortens_and_says_what_it_checked() {
     assert_eq!(scratch.piped(&words("minimize --json"), "inc 1; mark 0; up 1").json()["compared"], 0);
     scratch.totc(&words("minimize long.tot -o long.tot")).fails(1, "long.tot");
 }
+
+#[test]
+fn a_long_answer_is_packed_and_still_a_program() {
+    let scratch = Scratch::new();
+    let shown = scratch.totc(&["evolve", "3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8", "--rounds", "0"]).ok();
+    assert!(shown.lines().count() < 60, "{shown}");
+    let digits = scratch.piped(&["run", "-", "--max-output", "20"], &shown).ok();
+    assert_eq!(digits.replace('\n', ""), "31415926535897932384");
+}

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::forecast::{Stop, forecast, needs_shadows};
+use super::forecast::{Cause, Stop, forecast, needs_shadows};
 use super::jury::{Jury, Tried};
 use super::minimize::{Horizon, shorten};
 use super::runner::Runner;
@@ -134,14 +134,16 @@ impl Answer {
     }
 }
 
-/// A forecast, except that a long run of small numbers is spared its shadows.
+/// A forecast, except that a run which stays small and sound for a long time is spared its shadows from there on.
 fn believed_terms(program: &Program, count: usize, settings: &Settings) -> (Vec<i64>, Option<Stop>) {
     let (code, fuel, mut runner) = (&program.instructions, settings.fuel_for(count), Runner::new(settings.engine));
-    if fuel > ALWAYS_SHADOWED_FUEL {
-        let used = runner.run(code, fuel, |output| output.len() < count).fuel_used;
-        if used > ALWAYS_SHADOWED_FUEL && runner.output.len() == count && !needs_shadows(&runner.output, used) {
-            return (runner.output, None);
-        }
+    let start = forecast(code, count, fuel.min(ALWAYS_SHADOWED_FUEL));
+    if fuel <= ALWAYS_SHADOWED_FUEL || start.1.is_none_or(|stop| stop.cause != Cause::Fuel) {
+        return start;
+    }
+    let used = runner.run(code, fuel, |output| output.len() < count).fuel_used;
+    if runner.output.len() == count && !needs_shadows(&runner.output, used) {
+        return (runner.output, None);
     }
     forecast(code, count, fuel)
 }

@@ -21,6 +21,8 @@ const BITS_FOR_AN_INSTRUCTION: f32 = 5.0;
 const RIVAL_BITS: f32 = 10.0;
 /// With more terms than this, a fit takes long to check and has no rival to speak of, so only the shortest is kept.
 const MOST_TERMS_WITH_RIVALS: usize = 10_000;
+/// A guess by algebra comes with a formula in the usual notation, which is worth a program so many times as long.
+const WORTH_OF_A_FORMULA: usize = 4;
 const MOST_FITS: usize = 48;
 const MILLISECOND: Nanos = 1_000_000;
 
@@ -201,9 +203,9 @@ fn vote(mut fits: Vec<&Tried>) -> Option<&Tried> {
             fits.retain(|fit| fit.next.get(index).is_none_or(|&term| term == chosen));
         }
     }
-    // A guess by algebra comes with a formula in the usual notation, which is worth a longer program.
     let cost = |fit: &&Tried| {
-        let length = fit.find.program.instructions.len() * if fit.find.confirmed.is_some() { 1 } else { 4 };
+        let length =
+            fit.find.program.instructions.len() * if fit.find.confirmed.is_some() { 1 } else { WORTH_OF_A_FORMULA };
         (std::cmp::Reverse(fit.next.len()), length, fit.fuel)
     };
     fits.into_iter().min_by_key(cost)

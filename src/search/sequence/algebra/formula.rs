@@ -2,7 +2,7 @@
 
 use num_integer::Integer;
 
-use super::rule::{Code, Rewriting, Value, below, zero};
+use super::rule::{Code, Rewriting, Value, below, negative, zero};
 use crate::search::sequence::rule::Op;
 
 const BACKWARDS: Rewriting = Rewriting { from: 10, to: 10, backwards: true };
@@ -55,19 +55,19 @@ impl Function {
         }
     }
 
-    /// # Panics
-    /// For [`Term`](Self::Term).
+    /// The program halts where `a` is negative. A [`Term`](Self::Term) is for the caller to read, and halts it too.
     pub fn lower(self, code: &mut Code, a: Value, b: Value) -> Value {
         let (x, y) = (code.let_be(a), b.number().map_or_else(|| code.let_be(b.clone()).into(), Value::from));
+        code.halt_when(negative(x));
         let result = code.let_be(match self {
-            Self::Backwards => return BACKWARDS.lower(code, x).into(),
             Self::Root | Self::FirstDigit => x.into(),
             Self::Fibonacci | Self::Gcd | Self::Least => y.clone(),
             Self::Power | Self::Binomial => 1.into(),
-            Self::Term | Self::DigitSum | Self::Xor => Value::from(0),
+            Self::Term | Self::Backwards | Self::DigitSum | Self::Xor => Value::from(0),
         });
         match self {
-            Self::Term | Self::Backwards => unreachable!("only a rule knows where it keeps its terms"),
+            Self::Term => code.halt_when(zero(result)),
+            Self::Backwards => return BACKWARDS.lower(code, x).into(),
             // Newton's method falls to the root from above.
             Self::Root => {
                 code.repeat_while(!zero(result / (x / result + 1)), |code| code.set(result, (result + x / result) / 2))
@@ -109,6 +109,7 @@ impl Formula {
     pub fn binary(op: Op, a: Self, b: Self) -> Self {
         match (op, &a, &b) {
             (Op::Add | Op::Sub, _, Self::Number(0)) | (Op::Mul | Op::Div, _, Self::Number(1)) => a,
+            (Op::Add, _, &Self::Number(number @ ..0)) => Self::binary(Op::Sub, a, Self::Number(-number)),
             (Op::Add, Self::Number(0), _) | (Op::Mul, Self::Number(1), _) | (Op::Mul, _, Self::Number(0)) => b,
             _ => Self::Binary(op, Box::new([a, b])),
         }
@@ -197,7 +198,9 @@ impl Formula {
                     Function::Backwards => format!("reverse({a})"),
                     Function::FirstDigit => format!("firstdigit({a})"),
                     Function::DigitSum => format!("sumdigits({a},{b})"),
-                    Function::Fibonacci => format!("{}({a})", if b == "0" { "fibonacci" } else { "lucas" }),
+                    Function::Fibonacci => {
+                        format!("{}({a})", if both[1] == Self::Number(0) { "fibonacci" } else { "lucas" })
+                    }
                     Function::Power => format!("{}^{}", operand(&both[0], all), operand(&both[1], all)),
                     Function::Binomial => format!("binomial({a},{b})"),
                     Function::Gcd => format!("gcd({a},{b})"),

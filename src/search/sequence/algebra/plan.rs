@@ -90,30 +90,32 @@ fn rewritten(terms: &[i64]) -> Vec<Fit> {
     readings.flat_map(|reading| through(reading, basic_or_dense)).collect()
 }
 
-/// Each is tried on the terms, and those that count something on the differences too.
 fn with_loops(terms: &[i64]) -> Vec<Fit> {
-    let kinds: [(Stage, bool); 16] = [
-        (|terms| procedures::times_partitions(terms, rational).into_iter().collect(), false),
-        (procedures::eisenstein_series, false),
-        (procedures::expansions, false),
-        (procedures::closed_forms, false),
-        (procedures::arrays, false),
-        (procedures::congruential, false),
-        (divisor_sums, true),
-        (procedures::multiplicative, true),
-        (procedures::sums_of_powers, true),
-        (procedures::nested_recurrences, true),
-        (procedures::self_convolutions, true),
-        (procedures::triangle_recurrences, false),
-        (procedures::rounded_reals, false),
-        (procedures::orders, false),
-        (procedures::products, false),
-        (procedures::divisors, false),
+    // The running total of a count is often the sequence that people meet.
+    let counts: [Stage; 5] = [
+        divisor_sums,
+        procedures::multiplicative,
+        procedures::sums_of_powers,
+        procedures::nested_recurrences,
+        procedures::self_convolutions,
     ];
-    let of_kind = |&(guesser, summed): &(Stage, bool)| {
-        [guesser(terms), through(differences(terms).filter(|_| summed), guesser)].concat()
-    };
-    kinds.par_iter().with_max_len(1).flat_map_iter(of_kind).collect()
+    let others: [Stage; 11] = [
+        |terms| procedures::times_partitions(terms, rational).into_iter().collect(),
+        procedures::eisenstein_series,
+        procedures::expansions,
+        procedures::closed_forms,
+        procedures::arrays,
+        procedures::congruential,
+        procedures::triangle_recurrences,
+        procedures::rounded_reals,
+        procedures::orders,
+        procedures::products,
+        procedures::divisors,
+    ];
+    let direct = others.par_iter().chain(&counts).with_max_len(1).flat_map_iter(|guesser| guesser(terms));
+    direct
+        .chain(counts.par_iter().with_max_len(1).flat_map_iter(|guesser| through(differences(terms), guesser)))
+        .collect()
 }
 
 /// For each number of strands, the shortest rule for every one of them, if all have one.

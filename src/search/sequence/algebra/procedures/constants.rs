@@ -4,6 +4,7 @@ use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
 use super::super::rule::Value;
+use super::choice_bits;
 
 const PLACES: usize = 160;
 
@@ -76,8 +77,7 @@ impl Series {
 /// The fractions in lowest terms with parts up to `largest`, each with its bits.
 pub fn fractions(largest: i64) -> impl Iterator<Item = (i64, i64, f64)> {
     let all = (1..=largest).flat_map(move |above| (1..=largest).map(move |below| (above, below)));
-    all.filter(|&(above, below)| num_integer::gcd(above, below) == 1)
-        .map(|(p, q)| (p, q, 1.5 * ((p * q) as f64).log2()))
+    all.filter(|&(above, below)| num_integer::gcd(above, below) == 1).map(|(p, q)| (p, q, choice_bits(p * q)))
 }
 
 #[derive(Clone, Debug)]
@@ -101,7 +101,7 @@ impl Real {
     }
 
     pub fn approximately(&self) -> f64 {
-        self.fixed(48) as f64 / (1u64 << 48) as f64
+        libm::scalbn(self.0.to_f64().unwrap_or_default(), -(PLACES as i32))
     }
 
     /// The number times `2^places`, rounded down; only its lowest 63 bits, if it has more.

@@ -82,10 +82,9 @@ impl Part {
     }
 
     fn text(self, f: char, origin: i64) -> String {
-        let less = |by: i64| text::index(1, -by);
+        let less = |by: i64| text::less('n', by);
         let pair = |lag: usize| format!("{f}(k)*{f}({}-k)", less(lag as i64 - origin));
-        let binomial =
-            |lag: usize| format!("binomial({},{})", less(lag as i64 + origin), less(origin).replace('n', "k"));
+        let binomial = |lag: usize| format!("binomial({},{})", less(lag as i64 + origin), text::less('k', origin));
         let sum = |lag: usize, term: String| format!("(Sum_{{k={origin}..n-{lag}}} {term})");
         match self {
             Self::One => String::new(),
@@ -170,8 +169,9 @@ impl Procedure for Relation {
                     Part::Weighted(weight) => (weight.of(n.into(), k) * term, None),
                 };
                 code.set(sum, sum + addend);
-                lag.into_iter()
-                    .for_each(|lag| code.set(binomial, binomial * (count - lag as i64 - place) / (place + 1)));
+                if let Some(lag) = lag {
+                    code.set(binomial, binomial * (count - lag as i64 - place) / (place + 1));
+                }
             }
         });
         let value = |(&(coefficient, part), &[sum, _]): (&(i64, Part), &[Var; 2])| match part {
@@ -180,7 +180,8 @@ impl Procedure for Relation {
             Part::Euler => (coefficient, self.lower_euler(code, n, sum).into()),
             _ => (coefficient, sum.into()),
         };
-        let term = combination(self.parts.iter().zip(&states).map(value)) / self.divisor;
+        let sum = combination(self.parts.iter().zip(&states).map(value));
+        let term = code.exact_quotient(sum, self.divisor);
         history.push(code, term);
         code.set(count, count + 1);
         history.aged(ahead)
@@ -210,8 +211,10 @@ pub fn self_convolutions(terms: &[i64]) -> Vec<Fit> {
             let weighed = solution[1..].iter().zip(shape).filter(|(coefficient, _)| **coefficient != 0);
             let used: Vec<(i64, Part)> = weighed.map(|(coefficient, &at)| (-coefficient, parts[at])).collect();
             if used.iter().any(|(_, part)| !matches!(part, Part::One | Part::Back(_))) {
-                let initial = terms[..start].to_vec();
-                let number_bits = list_bits(&initial) + list_bits(&solution) - list_bits(&[1]);
+                // The relation was solved with zeros before the first term, which a formula should not read.
+                let lags = used.iter().map(|(_, part)| if let Part::Back(lag) = part { *lag } else { 0 });
+                let initial = terms[..lags.fold(start, usize::max)].to_vec();
+                let number_bits = list_bits(&terms[..start]) + list_bits(&solution) - list_bits(&[1]);
                 let rule = Relation { divisor: solution[0], parts: used, initial, origin, capacity };
                 let shape_bits = bits + exception_bits(start.saturating_sub(2));
                 fits.push(Fit::solved("convolution", rule, start + shape.len(), shape_bits, number_bits).needing(4));

@@ -2,22 +2,23 @@
 
 use super::super::evidence::Evidence;
 use super::super::formula::Formula;
-use super::super::guessers::Fit;
+use super::super::guessers::{Fit, head};
 use super::super::rule::{Code, Division, Procedure, Strand, Value, Var, text, zero};
 use super::super::transforms::deconvolved;
-use super::after_literals;
-use super::multiplicative::{Function, LAST, Local, PRIME};
+use super::multiplicative::{Factorwise, LAST, Local, PRIME};
+use super::{after_literals, shortest_few};
 use crate::search::sequence::rule::Op;
 
 /// The program takes quadratic time, so it could not be checked on many more terms.
 const MOST_TERMS: usize = 2048;
+const FITTED_TERMS: usize = 128;
 const SUM_BITS: f64 = 2.0;
 
 #[derive(Clone, Debug)]
 struct Weight {
     /// As a function of `d`.
     text: &'static str,
-    function: Option<Function>,
+    function: Option<Factorwise>,
     bits: f64,
 }
 
@@ -28,7 +29,7 @@ fn weights() -> Vec<Weight> {
     let (mu, phi) = (Local { first: number(-1), step: number(0) }, growing(Formula::binary(Op::Sub, p(), number(1))));
     let weight = |text, bits, usual: &Local, at_two: Option<Local>| {
         let exceptions = at_two.into_iter().map(|local| (2, local)).collect();
-        Weight { text, function: Some(Function { joins: Op::Mul, usual: usual.clone(), exceptions }), bits }
+        Weight { text, function: Some(Factorwise { joins: Op::Mul, usual: usual.clone(), exceptions }), bits }
     };
     vec![
         Weight { text: "", function: None, bits: 0.0 },
@@ -72,8 +73,7 @@ impl Procedure for Sum {
             zero(n - divisor)
         });
         code.reset_from(first_own);
-        code.set(sum, sum / if self.averaged { Value::from(n) } else { 1.into() });
-        sum
+        code.exact_quotient(sum, if self.averaged { Value::from(n) } else { 1.into() })
     }
 }
 
@@ -95,5 +95,7 @@ pub fn divisor_sums(terms: &[i64], guesser: impl Fn(&[i64], bool) -> Vec<Fit>) -
     };
     let weights = weights();
     let ways = || weights.iter().flat_map(|weight| [(weight, false), (weight, true)]);
-    after_literals(terms, 1, |terms| ways().filter_map(|(weight, averaged)| one(terms, weight, averaged)).collect())
+    shortest_few(after_literals(head(terms, FITTED_TERMS), 1, |terms| {
+        ways().filter_map(|(weight, averaged)| one(terms, weight, averaged)).collect()
+    }))
 }

@@ -58,7 +58,7 @@ impl Procedure for Combination {
             code.when(zero(n % d), |code| code.set(sum, sum + combination(parts)));
         });
         code.set(n, n + 1);
-        code.let_be(sum / self.divisor)
+        code.exact_quotient(sum, self.divisor)
     }
 }
 

@@ -6,7 +6,7 @@
 use super::super::guessers::Fit;
 use super::super::rule::{Code, History, Procedure, Value, Var, text, zero};
 use super::constants::{Series, fractions};
-use super::{MOST_REMEMBERED, capacity, shortest_few};
+use super::{MOST_REMEMBERED, capacity, choice_bits, shortest_few};
 
 const FEWEST_TERMS: usize = 6;
 const KIND_BITS: f64 = 5.0;
@@ -70,7 +70,7 @@ impl Procedure for Expansion {
 fn constants() -> Vec<(Series, String, f64, i64)> {
     let mut constants = vec![(Series::PI, "Pi".to_owned(), 0.0, 0), (Series::E, "e".to_owned(), 0.5, 0)];
     for number in 2..=100i64 {
-        let bits = 1.5 * (number as f64).log2();
+        let bits = choice_bits(number);
         constants.extend(Series::root(number, 2).map(|root| (root, format!("sqrt({number})"), bits, 5)));
         constants.extend(Series::root(number, 3).map(|root| (root, format!("{number}^(1/3)"), 2.0 + bits, 0)));
         constants.extend((number <= 10).then(|| (Series::log(number), format!("log({number})"), 1.0 + bits, 0)));

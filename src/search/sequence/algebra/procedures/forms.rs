@@ -2,7 +2,7 @@
 
 use super::super::guessers::{Fit, head};
 use super::super::rule::{Code, Procedure, Value, Var, below, text, zero};
-use super::{is_rising, shortest_few, subsets};
+use super::{choice_bits, is_rising, shortest_few, subsets};
 
 const FEWEST_TERMS: usize = 10;
 const KIND_BITS: f64 = 6.0;
@@ -175,7 +175,7 @@ impl Procedure for Sums {
             return m;
         }
         next(code);
-        code.let_be(ways / share)
+        code.exact_quotient(ways, share)
     }
 }
 
@@ -197,7 +197,7 @@ fn forms() -> Vec<(Form, f64)> {
         // Subtracting its place turns each rising list into one that may repeat. The first is all ones.
         for places in subsets(largest + count - 1, count).into_iter().skip(1) {
             let coefficients: Vec<i64> = places.iter().enumerate().map(|(place, at)| (at + 1 - place) as i64).collect();
-            let bits = 1.0 + count_bits + coefficients.iter().map(|&c| 1.5 * (c as f64).log2()).sum::<f64>();
+            let bits = 1.0 + count_bits + coefficients.iter().map(|&c| choice_bits(c)).sum::<f64>();
             let form = |(domain, more): (Domain, f64)| {
                 (Form { scale: 1, coefficients: coefficients.clone(), power: 2, domain }, bits + more)
             };
@@ -207,7 +207,7 @@ fn forms() -> Vec<(Form, f64)> {
     for discriminant in (3..48).step_by(4) {
         for (domain, bits) in &unordered[..2] {
             let form = Form { scale: 4, coefficients: vec![1, discriminant], power: 2, domain: *domain };
-            forms.push((form, 2.0 + bits + 1.5 * (discriminant as f64 / 3.0).log2()));
+            forms.push((form, 2.0 + bits + choice_bits(discriminant) - choice_bits(3)));
         }
     }
     forms

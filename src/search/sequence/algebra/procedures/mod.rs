@@ -57,6 +57,11 @@ fn shortest_few(mut fits: Vec<Fit>) -> Vec<Fit> {
     fits
 }
 
+/// The price of choosing a positive number from a list that starts at 1.
+fn choice_bits(number: i64) -> f64 {
+    1.5 * (number as f64).log2()
+}
+
 fn is_rising(terms: &[i64]) -> bool {
     terms.is_sorted_by(|a, b| a < b)
 }

@@ -25,7 +25,7 @@ const INPUTS: [(&str, usize); 19] = [
     ("p^e", 3),
     ("p", 1),
     ("primepi(p)", 3),
-    ("nextprime(p)", 3),
+    ("nextprime(p+1)", 3),
     ("p^2", 2),
     ("p^3", 3),
     ("p^4", 4),
@@ -69,8 +69,9 @@ pub struct Local {
     pub step: Formula,
 }
 
+/// A function that is the product, or the sum, of its values at the prime powers in n.
 #[derive(Clone, Debug)]
-pub struct Function {
+pub struct Factorwise {
     /// `Mul`, or `Add` for an additive function.
     pub joins: Op,
     pub usual: Local,
@@ -78,7 +79,7 @@ pub struct Function {
     pub exceptions: Vec<(i64, Local)>,
 }
 
-impl Function {
+impl Factorwise {
     /// The value at 1.
     fn unit(&self) -> i64 {
         i64::from(self.joins == Op::Mul)
@@ -165,9 +166,9 @@ impl Local {
         });
     }
 
-    fn text(&self, prime: &str) -> String {
-        let names = INPUTS.map(|(name, _)| name.replace("(p", &format!("({prime}")));
-        format!("f({prime}) = {}, f({prime}^e) = {}", self.first.text(&names, 'f'), self.step.text(&names, 'f'))
+    fn text(&self) -> String {
+        let [first, step] = [&self.first, &self.step].map(|formula| formula.text(&INPUTS.map(|(name, _)| name), 'f'));
+        format!("f(p) = {first}, f(p^e) = {step} for e > 1")
     }
 }
 
@@ -181,7 +182,7 @@ fn least_prime_power(n: usize) -> (usize, usize) {
 /// `scale · f(stride·n + start)`
 #[derive(Debug)]
 struct Sampled {
-    function: Function,
+    function: Factorwise,
     scale: i64,
     stride: i64,
     start: i64,
@@ -189,11 +190,11 @@ struct Sampled {
 
 impl Procedure for Sampled {
     fn formula(&self, name: char) -> String {
-        let Function { joins, usual, exceptions } = &self.function;
+        let Factorwise { joins, usual, exceptions } = &self.function;
         let term = text::sum([(self.scale, format!("f({})", text::index(self.stride, self.start)))]);
         let kind = if *joins == Op::Mul { "multiplicative" } else { "additive" };
-        let but: String = exceptions.iter().map(|(p, local)| format!("; but {}", local.text(&p.to_string()))).collect();
-        format!("{name}(n) = {term}; f is {kind} with {}{but}", usual.text("p"))
+        let but: String = exceptions.iter().map(|(p, local)| format!("; but for p = {p}, {}", local.text())).collect();
+        format!("{name}(n) = {term}; f is {kind} with {}{but}", usual.text())
     }
 
     fn lower(&self, code: &mut Code) -> Var {
@@ -234,7 +235,7 @@ fn sampled(terms: &[i64], (joins, stride, start): (Op, usize, usize)) -> Option<
             bits += EXCEPTION_BITS + own_bits;
             exceptions.push((p, own));
         }
-        let function = Function { joins, usual, exceptions };
+        let function = Factorwise { joins, usual, exceptions };
         let rule = Sampled { function, scale, stride: stride as i64, start: start as i64 };
         let fit =
             Fit::chosen(if joins == Op::Mul { "multiplicative" } else { "additive" }, rule, way_bits + bits, terms);

@@ -2,7 +2,7 @@
 
 use super::super::guessers::{Fit, head};
 use super::super::rule::{Code, Procedure, Value, Var, text, zero};
-use super::{after_literals, primes, shortest_few};
+use super::{after_literals, choice_bits, primes, shortest_few};
 
 const FEWEST_TERMS: usize = 8;
 const LONGEST_WAIT: i64 = 10_000;
@@ -36,7 +36,7 @@ impl Wait {
     fn step(self, [x, y]: [Value; 2], k: Value, m: Value) -> [Value; 2] {
         match self {
             Self::Power(base, _) => [x * base % m, y],
-            Self::Lucas(factor, _) => [y.clone(), (y * factor + x) % m],
+            Self::Lucas(factor, _) => [y.clone() % m.clone(), (y * factor + x) % m],
             Self::Factorial => [x * k % m, y],
         }
     }
@@ -128,15 +128,15 @@ pub fn orders(terms: &[i64]) -> Vec<Fit> {
 }
 
 fn from_the_first(terms: &[i64]) -> Vec<Fit> {
-    let bits = |number: i64| 1.5 * (number as f64).log2();
     let both = |kind: fn(i64, bool) -> Wait, number| {
-        [(kind(number, false), bits(number)), (kind(number, true), bits(number) + 1.0)]
+        [(kind(number, false), choice_bits(number)), (kind(number, true), choice_bits(number) + 1.0)]
     };
     let mut waits = vec![(Wait::Factorial, 1.0)];
     waits.extend((2..=LARGEST_NUMBER).flat_map(|base| both(Wait::Power, base)));
     waits.extend((1..=4).flat_map(|factor| both(Wait::Lucas, factor)));
     let lines = (1..=LARGEST_NUMBER).flat_map(|stride| (1..=stride + 2).map(move |start| (stride, start)));
-    let lines = lines.map(|(stride, start)| (Modulus::Line(stride, start), 1.0 + bits(stride) + bits(start) / 2.0));
+    let lines = lines
+        .map(|(stride, start)| (Modulus::Line(stride, start), 1.0 + choice_bits(stride) + choice_bits(start) / 2.0));
     let mut fits = Vec::new();
     for (modulus, modulus_bits) in lines.chain((0..4).map(|skipped| (Modulus::Primes(skipped), 2.0 + skipped as f64))) {
         let moduli: Vec<i64> = match modulus {

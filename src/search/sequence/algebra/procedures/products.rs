@@ -23,8 +23,9 @@ struct Products {
 
 impl Procedure for Products {
     fn formula(&self, name: char) -> String {
-        let powers: Vec<String> = self.factors.iter().zip('i'..).map(|(base, name)| format!("{base}^{name}")).collect();
-        format!("{name} lists the numbers {} from {}", powers.join("*").replace("^n", "^o"), self.first)
+        let powers: Vec<String> =
+            self.factors.iter().zip("ijkluv".chars()).map(|(base, name)| format!("{base}^{name}")).collect();
+        format!("{name} lists the numbers {} from {}", powers.join("*"), self.first)
     }
 
     fn lower(&self, code: &mut Code) -> Var {

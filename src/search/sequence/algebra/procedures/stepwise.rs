@@ -6,7 +6,7 @@ use num_integer::Integer;
 
 use super::super::formula::{Formula, Function};
 use super::super::guessers::{Fit, head, integer_bits};
-use super::super::rule::{Code, History, Procedure, Value, Var, text, zero};
+use super::super::rule::{Code, History, Procedure, Value, Var, text, within, zero};
 use super::super::synthesis::{Point, Vocabulary, shortest};
 use super::{MOST_REMEMBERED, capacity};
 use crate::search::sequence::rule::Op;
@@ -40,9 +40,16 @@ impl Procedure for Stepwise {
     fn lower(&self, code: &mut Code) -> Var {
         let (ahead, first) = (self.initial.len(), self.origin + self.initial.len() as i64);
         let (n, history) = (code.var(first), History::new(code, &self.initial, ahead + self.capacity.unwrap_or(LAGS)));
-        self.capacity.into_iter().for_each(|capacity| code.halt_when(zero(n - (first + capacity as i64))));
+        if let Some(capacity) = self.capacity {
+            code.halt_when(zero(n - (first + capacity as i64)));
+        }
         let inputs = [n, history.aged(0), history.aged(1)].map(Value::from);
-        let term = self.formula.lower_with(code, &inputs, &|code, index| history.read(code, n - 1 - index).into());
+        let term = self.formula.lower_with(code, &inputs, &|code, index| {
+            // A recurrence that asks for a term which is not there has died.
+            let age = code.let_be(n - 1 - index);
+            code.halt_when(!within(age.into(), n - self.origin));
+            history.read(code, age).into()
+        });
         history.push(code, term);
         code.set(n, n + 1);
         history.aged(ahead)
@@ -56,8 +63,10 @@ fn inputs() -> Vec<(Formula, usize)> {
 /// Recurrences that compute the index of a term that they read, such as `a(n) = a(n - a(n-1)) + 1`.
 pub fn nested_recurrences(terms: &[i64]) -> Vec<Fit> {
     let vocabulary = Vocabulary { leaves: inputs(), functions: vec![(Function::Term, 0, 1)], capacity: 8000 };
-    let capacity = (terms.len() <= MOST_REMEMBERED).then(|| capacity(terms.len()));
-    capacity.map_or_else(Vec::new, |_| synthesised("nested recurrence", &vocabulary, terms, capacity))
+    if terms.len() > MOST_REMEMBERED {
+        return Vec::new();
+    }
+    synthesised("nested recurrence", &vocabulary, terms, Some(capacity(terms.len())))
 }
 
 /// Quotients, remainders, roots and digits of numbers that grow fast.

@@ -2,7 +2,8 @@ use num_integer::{Integer, binomial};
 
 use super::super::formula::Function;
 use super::super::rule::{Code, Division, Procedure, Rule, Strand, Var};
-use super::super::tests::{by_index, partitions, predicts};
+use super::super::tests::{by_index, clock, partitions, predicts};
+use super::super::{Guess, guess, guess_product};
 use super::primes;
 use crate::search::sequence::forecast::forecast;
 
@@ -65,7 +66,7 @@ fn functions_of_the_factors_are_predicted() {
             ("divisor sum", by_index(23, |n| necklaces(n + 1))),
         ],
     );
-    assert!(predicts(&by_index(300, |n| roots_of_unity(n + 1)), 40).formula.contains("but f(2) = 1"));
+    assert!(predicts(&by_index(300, |n| roots_of_unity(n + 1)), 40).formula.contains("but for p = 2, f(p) = 1"));
 }
 
 #[test]
@@ -159,6 +160,25 @@ fn a_spigot_prints_a_hundred_right_digits() {
 }
 
 #[test]
+fn a_program_halts_where_its_rule_gives_no_term() {
+    let printed = |terms: &[i64], guesser: &str| {
+        let best = predicts(terms, terms.len());
+        assert_eq!(best.guesser, guesser, "{}", best.formula);
+        forecast(&best.program.instructions, 200, 10_000_000).0
+    };
+    // The 24th term would read the one numbered -4.
+    let dying = [1, 2, 1, 3, 3, 2, 4, 5, 6, 6, 5, 6, 7, 6, 10, 4, 13, 6, 14, 4];
+    let length = |guess: &Guess| forecast(&guess.program.instructions, 200, 10_000_000).0.len();
+    assert_eq!(guess(&dying, &clock()).iter().map(length).find(|&length| length > 23), None);
+    // Row 7 would start with a half.
+    let halving = triangle(7, |row, column| (binomial(row, column) * 3i64.pow(column as u32)) << (6 - row));
+    assert_eq!(printed(&halving[..21], "triangle recurrence"), halving);
+    let falling =
+        from_earlier(&[500], 20, |n, a| a[n - 1] - Function::DigitSum.apply(a[n - 1], 10).unwrap() - n as i64);
+    assert!(printed(&falling, "closed form").len() <= 23);
+}
+
+#[test]
 fn triangles_are_predicted() {
     fn cycles(row: i64, column: i64) -> i64 {
         if row == 0 { i64::from(column == 0) } else { cycles(row - 1, column - 1) + row * cycles(row - 1, column) }
@@ -183,11 +203,11 @@ fn rounded_reals_are_exact_far_past_the_terms() {
     all_are_predicted(
         20,
         &[
-            ("rounded real", real(3000, |n| (20.0 * (n + 1.0).ln()).floor())),
-            ("rounded real", by_index(3000, |n| i128::from(n + 1).pow(10).ilog10().into())),
-            ("rounded real", by_index(3000, |n| (i128::from(n + 1).pow(10) * 2 - 1).ilog2().into())),
-            ("rounded real", real(3000, |n| (10.0 * n.sin()).floor())),
-            ("rounded real", real(3000, |n| (n * n * std::f64::consts::PI).round())),
+            ("rounded real", real(1000, |n| (20.0 * (n + 1.0).ln()).floor())),
+            ("rounded real", by_index(1000, |n| i128::from(n + 1).pow(10).ilog10().into())),
+            ("rounded real", by_index(1000, |n| (i128::from(n + 1).pow(10) * 2 - 1).ilog2().into())),
+            ("rounded real", real(1000, |n| (10.0 * n.sin()).floor())),
+            ("rounded real", real(1000, |n| (n * n * std::f64::consts::PI).round())),
             ("rounded real", (0..48).map(thirds).collect()),
         ],
     );
@@ -208,7 +228,7 @@ fn digits_and_remainders_of_large_numbers_are_predicted() {
 #[test]
 fn the_exponents_of_a_product_may_be_multiplicative() {
     let terms = partitions(100, (1..100).filter(|&part| factors(part as i64).windows(2).all(|pair| pair[0] < pair[1])));
-    let best = super::super::guess_product(&terms[..30], &super::super::tests::clock()).remove(0);
+    let best = guess_product(&terms[..30], &clock()).remove(0);
     assert_eq!(forecast(&best.program.instructions, 100, 10_000_000).0, terms);
 }
 

@@ -2,7 +2,7 @@
 
 use super::super::guessers::{Fit, head, list_bits};
 use super::super::modular::{Equations, multiply, residue};
-use super::super::rule::{Code, History, Procedure, Value, Var, below, cells, combination, text, zero};
+use super::super::rule::{Code, History, Procedure, Value, Var, cells, combination, text, within, zero};
 use super::{MOST_REMEMBERED, after_literals, shortest_few, subsets};
 
 const FEWEST_TERMS: usize = 10;
@@ -46,20 +46,19 @@ impl Layout {
 type Linear = [i64; 3];
 
 #[derive(Debug)]
-struct Triangle {
+struct FromNeighbours {
     layout: Layout,
     first: i64,
     divisor: Linear,
     neighbours: Vec<((i64, i64), Linear)>,
 }
 
-impl Procedure for Triangle {
+impl Procedure for FromNeighbours {
     fn formula(&self, name: char) -> String {
         let linear =
             |[constant, r, k]: Linear| text::sum([(r, "r".to_owned()), (k, "k".to_owned()), (constant, String::new())]);
         let part = |&((up, left), coefficient): &((i64, i64), Linear)| {
-            let cell =
-                format!("T({},{})", text::index(1, -up).replace('n', "r"), text::index(1, -left).replace('n', "k"));
+            let cell = format!("T({},{})", text::less('r', up), text::less('k', left));
             match coefficient {
                 [constant, 0, 0] => (constant, cell),
                 _ => (1, format!("({})*{cell}", linear(coefficient))),
@@ -72,7 +71,10 @@ impl Procedure for Triangle {
             Edges::Left => "T(r,0)".to_owned(),
             Edges::Both => format!("T(r,0) = T(r,{last})"),
         };
-        format!("{name} is T(r,k) read by rows, r >= 0, k = 0..{last}: T(r,k) = {cell}, {edges} = {}", self.first)
+        format!(
+            "{name} is T(r,k) read by rows, r >= 0, k = 0..{last}: T(r,k) = {cell}, {edges} = {}, 0 outside",
+            self.first
+        )
     }
 
     fn lower(&self, code: &mut Code) -> Var {
@@ -87,14 +89,16 @@ impl Procedure for Triangle {
         code.when(!zero(layout.inside(row.into(), column.into())), |code| {
             code.set(term, 0);
             for &(neighbour @ (up, left), coefficient) in &self.neighbours {
-                // Both are moved up by the most that they can be negative, so that they can be compared.
-                let (place, width) = (|| column - left + 4, (row - up) * layout.growth + 5);
-                code.when(zero(below(place(), width).value + Value::from(3) / place()), |code| {
+                // Only a neighbour two rows up can lie above the top.
+                let too_high = if up > 1 { (row / up).vanishes() } else { 0.into() };
+                let beside = within(column - left, (row - up) * layout.growth + 1).value;
+                code.when(zero(beside.clone() * beside + too_high), |code| {
                     let cell = history.read(code, layout.gap(row.into(), neighbour));
                     code.set(term, term + linear(coefficient) * cell);
                 });
             }
-            code.set(term, term / linear(self.divisor));
+            let cell = code.exact_quotient(term, linear(self.divisor));
+            code.set(term, cell);
         });
         history.push(code, term);
         code.next_cell(row, column, layout.growth);
@@ -156,6 +160,6 @@ fn fit(terms: &[i64], layout: Layout, chosen: &[usize], sizes: &[usize]) -> Opti
         chosen.iter().zip(&coefficients[1..]).map(|(&one, linear)| (NEIGHBOURS[one], linear.map(|c| -c))).collect();
     let places: f64 = chosen.iter().map(|&one| 1.0 + (1.0 + one as f64).log2()).sum();
     let shape_bits = 2.0 + 2.0 * layout.growth as f64 + places + f64::from(layout.edges as u8);
-    let rule = Triangle { layout, first: terms[0], divisor: coefficients[0], neighbours };
+    let rule = FromNeighbours { layout, first: terms[0], divisor: coefficients[0], neighbours };
     Some(Fit::solved("triangle recurrence", rule, unknowns + 2, shape_bits, list_bits(&solution)))
 }

@@ -25,7 +25,7 @@ pub use polynomial::Polynomial;
 pub use recurrence::{Division, Product, Recurrence};
 pub use rows::{MONOMIALS, Marks, Triangle, cells};
 pub use script::History;
-pub use value::{Value, Var, below, combination, zero};
+pub use value::{Value, Var, below, combination, negative, within, zero};
 pub use written::Rewriting;
 
 use crate::lang::toten::Opcode::*;

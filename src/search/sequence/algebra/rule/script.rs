@@ -72,6 +72,19 @@ impl Code {
         self.only_if(&test).op(Stop, 0);
     }
 
+    /// Halts where the quotient is no whole number, since the rule then says nothing.
+    pub fn exact_quotient(&mut self, above: impl Into<Value>, below: impl Into<Value>) -> Var {
+        let (quotient, below) = (self.let_be(above), below.into());
+        if below.number().is_none() {
+            self.halt_when(zero(below.clone()));
+        }
+        if below.number() != Some(1) {
+            self.halt_when(!zero(quotient % below.clone()));
+            self.set(quotient, quotient / below);
+        }
+        quotient
+    }
+
     pub fn when(&mut self, test: Test, body: impl FnOnce(&mut Self)) {
         let done = self.label();
         self.only_if(&!test).jump(done);

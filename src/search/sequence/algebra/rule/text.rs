@@ -116,3 +116,8 @@ pub fn numbered_from(name: char, origin: i64, initial: &[i64], rule: impl FnOnce
 pub fn index(slope: i64, offset: i64) -> String {
     sum([(slope, "n".to_owned()), (offset, String::new())]).replace(' ', "")
 }
+
+/// `r`, `r-1` or `r+2`.
+pub fn less(letter: char, by: i64) -> String {
+    if by == 0 { letter.to_string() } else { format!("{letter}{:+}", -by) }
+}

@@ -77,6 +77,15 @@ pub fn below(a: impl Into<Value>, b: impl Into<Value>) -> Test {
     zero(a.into() / b)
 }
 
+/// `0 <= value < count`, for a positive `count`.
+pub fn within(value: Value, count: Value) -> Test {
+    zero((value * 2 - count.clone() + 1) / count)
+}
+
+pub fn negative(var: Var) -> Test {
+    !zero((var - 1) / var)
+}
+
 impl ops::Not for Test {
     type Output = Self;
 

@@ -36,8 +36,12 @@ impl Rewriting {
         let (rest, result) = (code.let_be(number), code.let_be(0));
         let place = (!self.backwards).then(|| code.let_be(1));
         code.repeat_while(!zero(rest), |code| {
-            code.set(result, place.map_or(result * to + rest % from, |place| result + rest % from * place));
-            place.into_iter().for_each(|place| code.set(place, place * to));
+            if let Some(place) = place {
+                code.set(result, result + rest % from * place);
+                code.set(place, place * to);
+            } else {
+                code.set(result, result * to + rest % from);
+            }
             code.set(rest, rest / from);
         });
         result
