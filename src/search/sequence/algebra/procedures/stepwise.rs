@@ -122,7 +122,7 @@ pub fn congruential(terms: &[i64]) -> Vec<Fit> {
         let least = (inverse.x * (step[1] / inverse.gcd)).rem_euclid(period);
         (0..inverse.gcd.min(MOST_TRIED)).map(|more| least + more * period).find_map(|factor| {
             let added = (i128::from(terms[1]) - factor * i128::from(terms[0])).rem_euclid(modulus);
-            let follows = |pair: &[i64]| (factor * i128::from(pair[0]) + added) % modulus == pair[1].into();
+            let follows = |pair: &[i64]| (factor * i128::from(pair[0]) + added) % modulus == i128::from(pair[1]);
             terms.windows(2).all(follows).then_some([factor, added, modulus].map(|number| number as i64))
         })
     };
