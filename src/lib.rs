@@ -26,6 +26,7 @@ mod backend;
 mod cancel;
 mod cli;
 mod error;
+mod evolve;
 mod input;
 mod ir;
 mod lang;
@@ -35,7 +36,9 @@ mod python;
 mod random;
 mod report;
 mod search;
+mod sequence;
 mod show;
+mod table;
 mod threads;
 mod world;
 
@@ -47,8 +50,8 @@ pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use ir::Ending;
 pub use search::StopReason;
-pub use search::sequence::{Answer, Cause, Rival, Stop, Strategy};
-pub use search::table::Task;
+pub use sequence::{Answer, Cause, Rival, Stop, Strategy};
+pub use table::Task;
 
 /// The crate's insides, for its own benchmarks and fuzzers. Any release may change them.
 #[cfg(feature = "internals")]
@@ -57,5 +60,5 @@ pub mod internals {
     macro_rules! open {
         ($($name:ident),*) => { $(pub mod $name { pub use crate::$name::*; })* };
     }
-    open!(backend, cancel, input, ir, lang, random, search, world);
+    open!(backend, cancel, input, ir, lang, random, search, sequence, table, world);
 }

@@ -3,18 +3,21 @@
 use std::path::Path;
 
 /// What each part of `src` may import. A part comes after all that it imports, so there is no cycle.
-const LAYERS: [(&str, &str); 11] = [
+const LAYERS: [(&str, &str); 14] = [
     ("report", ""),
     ("input", "report"),
     ("ir", ""),
     ("lang", "ir input report"),
     ("backend", "ir"),
     ("world", "input report"),
-    ("search", "backend lang ir input report"),
-    ("show", "search lang report"),
-    ("api", "search backend lang ir input report"),
-    ("cli", "show search world backend lang ir input report"),
-    ("python", "api show search world ir input report"),
+    ("search", "input report"),
+    ("evolve", "search backend lang ir input report"),
+    ("sequence", "evolve search backend lang ir input report"),
+    ("table", "search backend lang ir input report"),
+    ("show", "sequence table evolve search lang report"),
+    ("api", "sequence table evolve search backend lang ir input report"),
+    ("cli", "show sequence table world evolve search backend lang ir input report"),
+    ("python", "api show sequence table world evolve search backend lang ir input report"),
 ];
 
 /// Calls `visit` with each line below `path` that is neither a comment nor part of a test, and its place.

@@ -11,7 +11,7 @@ use totc::internals::input::Source;
 use totc::internals::lang::toten::{self, Program};
 use totc::internals::random::mix;
 use totc::internals::search::Budget;
-use totc::internals::search::sequence::{Engine, Features, Seeker, Settings, Strategy, Target};
+use totc::internals::sequence::{Engine, Features, Seeker, Settings, Strategy, Target};
 
 use crate::on_threads;
 pub use parts::run as parts;

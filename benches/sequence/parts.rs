@@ -3,7 +3,7 @@
 use totc::internals::cancel::Cancel;
 use totc::internals::lang::toten::Machine;
 use totc::internals::search::Budget;
-use totc::internals::search::sequence::{Features, Seeker, Settings, Strategy, Target};
+use totc::internals::sequence::{Features, Seeker, Settings, Strategy, Target};
 
 use super::{parse, tasks};
 

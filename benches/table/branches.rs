@@ -7,8 +7,8 @@ use rand::RngExt;
 use rayon::prelude::*;
 use totc::internals::lang::clgp::{Condition, Operand, Operation, Word};
 use totc::internals::random::{Generator, stream};
-use totc::internals::search::table::vector::Isa;
-use totc::internals::search::table::vector::lanes::Lanes;
+use totc::internals::table::vector::Isa;
+use totc::internals::table::vector::lanes::Lanes;
 
 const ROWS: usize = 64;
 const REGISTERS: usize = 4;

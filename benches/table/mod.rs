@@ -9,7 +9,7 @@ use totc::internals::backend::{Effort, Jit};
 use totc::internals::ir::Level;
 use totc::internals::lang::clgp::{self, Condition, Operand, Operation, Word};
 use totc::internals::random::{Generator, stream};
-use totc::internals::search::table::vector::{Isa, Rows};
+use totc::internals::table::vector::{Isa, Rows};
 
 use crate::{least_seconds, on_threads};
 

@@ -5,7 +5,7 @@
 use totc::internals::input::Source;
 use totc::internals::input::table::{Column, Table};
 use totc::internals::lang::{clgp, toten};
-use totc::internals::search::table::{Model, Unseen};
+use totc::internals::table::{Model, Unseen};
 use totc::internals::world::{fiber, gene::Genome, mutato::Muto};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

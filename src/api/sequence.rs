@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::input::terms::{MAX_TERMS, Sequence};
 use crate::random::fresh_seed;
 use crate::search::Checkpoint;
-use crate::search::sequence::{Answer, LEAST_MEMORY, OpSet, Request, Seeker, Settings, Strategy, Target};
+use crate::sequence::{Answer, LEAST_MEMORY, OpSet, Request, Seeker, Settings, Strategy, Target};
 use crate::threads::on_threads;
 
 /// The options of `totc evolve`. Start from the default, and set what you need.

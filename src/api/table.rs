@@ -9,9 +9,7 @@ use crate::error::Result;
 use crate::input::Source;
 use crate::input::table::{self as input, ReadOptions};
 use crate::search::StopReason;
-use crate::search::table::{
-    self as search, DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Task, Unseen,
-};
+use crate::table::{self as search, DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Task, Unseen};
 use crate::threads::on_threads;
 
 /// A named column of a [`Table`].

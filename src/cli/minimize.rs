@@ -11,9 +11,9 @@ use crate::input::values::{count, seconds, within};
 use crate::lang::toten;
 use crate::memory::check_room;
 use crate::report::{counted, file, grouped};
-use crate::search::sequence::Settings;
-use crate::search::sequence::minimize::{Assurance, Horizon, Minimized, minimize};
 use crate::search::{Clock, StopReason};
+use crate::sequence::Settings;
+use crate::sequence::minimize::{Assurance, Horizon, Minimized, minimize};
 
 const FUEL: u64 = 50_000_000;
 const OUTPUT: u64 = 1_000_000;

@@ -11,8 +11,8 @@ use super::options::ThreadsOption;
 use super::{Console, Status};
 use crate::error::{Error, Result};
 use crate::report::{counted, stats};
-use crate::search::table::{Model, Predictions, Task, Unseen};
 use crate::show::table::metric_name;
+use crate::table::{Model, Predictions, Task, Unseen};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -12,8 +12,8 @@ use crate::api::SearchOptions;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::input::terms;
-use crate::search::sequence::shares::{self, Order, Slice, Worker};
-use crate::search::sequence::{self, Lenders, Target};
+use crate::sequence::shares::{self, Order, Slice, Worker};
+use crate::sequence::{self, Lenders, Target};
 use crate::threads::on_threads;
 
 /// The lines of a batch file: each one's number, and its packed target or else its error.

@@ -8,7 +8,7 @@ use crate::api::{EvolveOptions, FitOptions, Program, SearchOptions};
 use crate::error::{Error, Result};
 use crate::input::suggest;
 use crate::input::values::{Parsed, count, memory, seconds};
-use crate::search::sequence::LEAST_MEMORY;
+use crate::sequence::LEAST_MEMORY;
 
 /// Each name's values. `None` has none, and a name that is absent keeps its default.
 pub type Keywords = HashMap<String, Vec<String>>;

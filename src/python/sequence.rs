@@ -13,8 +13,8 @@ use crate::api::{EvolveOptions, SearchOptions};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::input::{Source, terms};
-use crate::search::sequence::shares::solve_in_shares;
-use crate::search::sequence::{Request, Target};
+use crate::sequence::shares::solve_in_shares;
+use crate::sequence::{Request, Target};
 use crate::show;
 use crate::threads::on_threads;
 

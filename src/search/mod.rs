@@ -1,12 +1,10 @@
-//! The searches, and what they all share: a budget, rounds, islands and checkpoints.
+//! What every search shares: a budget, rounds, islands and checkpoints.
 
 mod budget;
 mod checkpoint;
 mod driver;
 mod islands;
 mod journal;
-pub mod sequence;
-pub mod table;
 
 pub use budget::{Budget, Clock, DEFAULT_TIME, StopReason};
 pub use checkpoint::Checkpoint;

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::report::{counted, grouped};
-use crate::search::sequence::{Answer, Cause, Stop};
+use crate::sequence::{Answer, Cause, Stop};
 
 /// Longer code would scroll the rule and the next terms out of sight.
 const MOST_LINES: usize = 100;

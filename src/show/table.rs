@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::lang::clgp::{self, Word};
 use crate::report::{counted, grouped};
-use crate::search::table::{Fitted, Model, Point, Task};
+use crate::table::{Fitted, Model, Point, Task};
 
 /// A longer program is left to the saved file.
 const MOST_WORDS_SHOWN: usize = 40;

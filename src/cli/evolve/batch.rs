@@ -12,7 +12,7 @@ use crate::input::terms::Batch;
 use crate::report::stats::write_csv;
 use crate::report::{counted, grouped};
 use crate::search::Journal;
-use crate::search::sequence::{Answer, Lenders, Seeker, Target};
+use crate::sequence::{Answer, Lenders, Seeker, Target};
 use crate::show::sequence as show;
 
 const COLUMNS: [&str; 10] = [

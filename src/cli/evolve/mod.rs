@@ -17,9 +17,7 @@ use crate::lang::toten;
 use crate::memory::check_room;
 use crate::report::file;
 use crate::search::Budget;
-use crate::search::sequence::{
-    DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Seeker, Settings, Snapshot, Solution, Strategy,
-};
+use crate::sequence::{DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Seeker, Settings, Snapshot, Solution, Strategy};
 use crate::show::sequence as show;
 pub use target::accept_negative_terms;
 

@@ -6,7 +6,7 @@ use crate::cli::files::shell_word;
 use crate::lang::toten::Program;
 use crate::report::counted;
 use crate::search::StopReason;
-use crate::search::sequence::{Answer, Sample, Target};
+use crate::sequence::{Answer, Sample, Target};
 
 /// How many instructions of a program fit in a line of progress.
 const GLIMPSE: usize = 9;

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::Result;
 use crate::report::plot::{Mark, Panel, Series, write_svg};
 use crate::report::stats::write_csv;
-use crate::search::sequence::{Answer, Sample, Target};
+use crate::sequence::{Answer, Sample, Target};
 
 /// Terms that span more than this are drawn by their number of digits.
 const LINEAR_RANGE: u64 = 100_000;

@@ -8,7 +8,7 @@ use crate::cli::{Console, files};
 use crate::error::{Error, Result};
 use crate::input::terms::{self, Preset};
 use crate::input::values::count;
-use crate::search::sequence::Request;
+use crate::sequence::Request;
 
 /// Respells the minus of a first term such as `-1,2,-3`, which would be taken for an option.
 /// An option's value and a file's name stay as they are.

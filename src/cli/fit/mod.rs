@@ -15,10 +15,8 @@ use crate::input::values::within;
 use crate::lang::Format;
 use crate::report::{counted, file};
 use crate::search::StopReason;
-use crate::search::table::{
-    DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Model, Settings, Start, Task, fit,
-};
 use crate::show::table as show;
+use crate::table::{DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Model, Settings, Start, Task, fit};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,7 +5,7 @@ use crate::cli::options::SearchOptions;
 use crate::error::Result;
 use crate::report::plot::{self, Mark, Panel, Series};
 use crate::report::stats;
-use crate::search::table::{Fitted, Point, Snapshot, Task};
+use crate::table::{Fitted, Point, Snapshot, Task};
 
 pub fn write(fitted: &Fitted, options: &SearchOptions) -> Result<()> {
     let row = |best: &Snapshot| {

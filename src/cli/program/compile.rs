@@ -14,7 +14,7 @@ use crate::input::Source;
 use crate::ir::Level;
 use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp};
 use crate::report::file;
-use crate::search::table::Model;
+use crate::table::Model;
 
 const RUNNING: [&str; 4] = ["jit", "interp", "json", "rows"];
 

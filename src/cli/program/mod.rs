@@ -24,7 +24,7 @@ use crate::lang::toten::Table;
 use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp, toten};
 use crate::memory::check_room;
 use crate::report::{counted, file};
-use crate::search::table::{Model, Task};
+use crate::table::{Model, Task};
 
 enum Program {
     Toten(toten::Program),

@@ -1,0 +1,227 @@
+//! The bank: small functions of `n`, one for each behaviour, in rough order of simplicity.
+//!
+//! It knows no target, so one bank serves a whole batch. It grows in steps that are the same in every run, and keeps
+//! the sizes after each, so a target that comes later sees exactly what it would have seen alone.
+
+mod bodies;
+mod combine;
+mod folds;
+mod functions;
+mod grammar;
+mod harvest;
+mod novelty;
+mod nursery;
+mod pools;
+mod promotion;
+mod walks;
+
+use rayon::prelude::*;
+
+use super::Features;
+use super::agenda::{Agenda, Block, Demand, Nanos, Step};
+use super::row::Row;
+use crate::sequence::opset::OpSet;
+use crate::sequence::rule::{Node, Op};
+pub use functions::{Functions, Recipe};
+use grammar::FAMILIES;
+use harvest::{Harvest, Use};
+pub use nursery::heaviest;
+pub use pools::{Condition, Pool, Pools, Shelf, Sizes};
+pub use promotion::FAR_REACHING_CONDITIONS;
+use promotion::{Candidates, Nurseries};
+
+/// Memory that does not depend on the number of functions: the pools, their candidates and a target's own tables.
+const FIXED_BYTES: u64 = 340 << 20;
+const FEWEST_FUNCTIONS: u64 = 20_000;
+const FIRST_LEVEL: u32 = 6;
+
+/// What one step of growth did.
+#[derive(Clone, Copy, Debug)]
+pub struct Growth {
+    pub sizes: Sizes,
+    pub work: Nanos,
+    pub evaluations: u64,
+    /// The level that the step finished, if any.
+    pub finished: Option<u32>,
+}
+
+pub struct Bank {
+    pub functions: Functions,
+    pub pools: Pools,
+    pub opcodes: OpSet,
+    /// The arithmetic among them.
+    pub ops: Vec<Op>,
+    pub features: Features,
+    capacity: usize,
+    candidates: Candidates,
+    nurseries: Nurseries,
+    agenda: Agenda,
+    level: u32,
+    /// How far the promotion at the end of the level has got.
+    phase: u32,
+    history: Vec<Growth>,
+}
+
+/// The enumeration past the point where the bank is full. Its functions are shown to one target and forgotten.
+#[derive(Clone)]
+pub struct Overflow {
+    agenda: Agenda,
+    level: u32,
+}
+
+impl Bank {
+    pub fn new(ops: OpSet, memory: u64, features: Features) -> Self {
+        let mut pools = Pools::default();
+        let nurseries = Nurseries::starting(&mut pools);
+        // With little memory the bank fills before the pools do, and they stay small in proportion.
+        let for_functions = memory.saturating_sub(FIXED_BYTES).max(memory / 4);
+        let mut bank = Self {
+            functions: Functions::default(),
+            pools,
+            opcodes: ops,
+            ops: Op::ALL.into_iter().filter(|op| ops.has(op.opcode())).collect(),
+            features,
+            capacity: (for_functions / Functions::BYTES_EACH).clamp(FEWEST_FUNCTIONS, 1 << 28) as usize,
+            candidates: Candidates::default(),
+            nurseries,
+            agenda: Agenda::default(),
+            level: FIRST_LEVEL,
+            phase: 0,
+            history: Vec::new(),
+        };
+        bank.agenda.plan(FIRST_LEVEL, &bank.demands());
+        bank
+    }
+
+    /// Step number `index` of the bank's growth, which is done now if it has not been. `None` once the bank is full.
+    pub fn growth(&mut self, index: usize) -> Option<Growth> {
+        // Few allowed operations make few distinct functions, and the bank would never fill.
+        while index >= self.history.len()
+            && self.functions.len() < self.capacity
+            && self.level < self.capacity.ilog2() + 5
+        {
+            self.grow();
+        }
+        self.history.get(index).copied()
+    }
+
+    /// How many functions it holds when it is full.
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    pub fn level(&self) -> u32 {
+        self.level
+    }
+
+    pub fn node(&self, function: usize) -> Node {
+        self.recall(self.functions.recipe(function))
+    }
+
+    pub fn recall(&self, recipe: Recipe) -> Node {
+        let mut harvest = Harvest::new(self, Use::Recall(recipe));
+        harvest.recipe = Recipe { variant: 0, ..recipe };
+        (FAMILIES[recipe.family as usize].run)(self, recipe.ranks.map(|rank| rank as usize), &mut harvest);
+        harvest.recalled.expect("a family makes the same variants each time")
+    }
+
+    fn sizes(&self) -> Sizes {
+        self.pools.sizes(self.functions.len())
+    }
+
+    fn demands(&self) -> Vec<Demand> {
+        let sizes = self.sizes();
+        let demand = |family: &grammar::Family| {
+            let wanted = family.is_allowed(self.features)
+                && (family.makes_functions() || !family.makes.is_full(sizes.of(family.makes)));
+            let size = |place: usize| family.pools.get(place).map_or(1, |&pool| sizes.of(pool)) * usize::from(wanted);
+            Demand { sizes: [0, 1, 2].map(size), share: family.share, cost: family.cost }
+        };
+        FAMILIES.iter().map(demand).collect()
+    }
+
+    fn harvest<'a>(&'a self, chunk: &[Block], purpose: Use<'a>) -> Harvest<'a> {
+        let mut harvest = Harvest::new(self, purpose);
+        for block in chunk {
+            let family = &FAMILIES[block.family];
+            block.for_each(|ranks| {
+                harvest.recipe = Recipe::new(block.family, ranks);
+                let rarity: f32 = ranks.iter().map(|&rank| (rank + 1) as f32).product();
+                harvest.weight = if self.features.popularity { family.prior / rarity } else { 0.0 };
+                (family.run)(self, ranks, &mut harvest);
+            });
+        }
+        harvest
+    }
+
+    fn grow(&mut self) {
+        let growth = if self.agenda.is_empty() { self.end_level() } else { self.make_functions() };
+        if self.functions.len() >= self.capacity {
+            (self.candidates, self.nurseries) = Default::default();
+        }
+        self.history.push(growth);
+    }
+
+    fn end_level(&mut self) -> Growth {
+        self.promote(self.phase);
+        self.phase = (self.phase + 1) % promotion::PHASES;
+        let (finished, work) = ((self.phase == 0).then_some(self.level), 10 << self.level);
+        if finished.is_some() {
+            self.level += 1;
+            self.agenda.plan(self.level, &self.demands());
+        }
+        Growth { sizes: self.sizes(), work, evaluations: 0, finished }
+    }
+
+    fn make_functions(&mut self) -> Growth {
+        let Step { chunks, work } = self.agenda.next_step();
+        let reap = |chunk: &Vec<Block>| {
+            let Harvest { fresh, repeats, nominees, evaluations, .. } = self.harvest(chunk, Use::Store);
+            ((fresh, repeats, evaluations), nominees)
+        };
+        let harvests: Vec<_> = chunks.par_iter().with_max_len(1).map(reap).collect();
+        let (made, nominated): (Vec<_>, Vec<_>) = harvests.into_iter().unzip();
+        let plain = |recipe: Recipe| (FAMILIES[recipe.family as usize].makes == Pool::Plain).then_some(recipe);
+        let store = || {
+            for (fresh, repeats, _) in &made {
+                for function in fresh {
+                    self.candidates.credit(self.functions.add(function), function.weight, plain(function.recipe));
+                }
+                for &(id, weight, recipe) in repeats {
+                    self.candidates.credit(id as usize, weight, plain(recipe));
+                }
+            }
+        };
+        let nominate = |(behaviour, weight, nominee)| self.nurseries.nominate(behaviour, weight, nominee);
+        rayon::join(store, || nominated.into_iter().flatten().for_each(nominate));
+        let evaluations = made.iter().map(|(.., evaluations)| evaluations).sum();
+        Growth { sizes: self.sizes(), work, evaluations, finished: None }
+    }
+
+    /// Where the enumeration stood when the bank became full.
+    pub fn overflow(&self) -> Overflow {
+        let mut agenda = self.agenda.clone();
+        agenda.retain(|family| FAMILIES[family].makes_functions());
+        Overflow { agenda, level: self.level }
+    }
+
+    /// Makes the functions of `chunk`, and gives those new ones that are `wanted`, and how many were made.
+    pub fn sift(&self, chunk: &[Block], wanted: &(dyn Fn(&Row) -> bool + Sync)) -> (Vec<(Row, Recipe)>, u64) {
+        let harvest = self.harvest(chunk, Use::Match(wanted));
+        (harvest.fresh.into_iter().map(|fresh| (fresh.row, fresh.recipe)).collect(), harvest.evaluations)
+    }
+}
+
+impl Overflow {
+    /// The next step, and the level that it finishes, if any.
+    pub fn next_step(&mut self, bank: &Bank) -> (Step, Option<u32>) {
+        let step = self.agenda.next_step();
+        let finished = self.agenda.is_empty().then_some(self.level);
+        if finished.is_some() {
+            self.level = self.level.saturating_add(1);
+            self.agenda.plan(self.level, &bank.demands());
+            self.agenda.retain(|family| FAMILIES[family].makes_functions());
+        }
+        (step, finished)
+    }
+}

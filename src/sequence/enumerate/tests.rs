@@ -1,0 +1,71 @@
+//! A rule has three meanings, in vector lanes, in exact arithmetic and as toten. They must agree.
+
+use super::bank::Pool;
+use super::*;
+use crate::lang::toten::{Machine, parse};
+use crate::sequence::rule::{Exact, Expr, Feed, Node, Op, Rule, Scope, Test, Var};
+use crate::sequence::{DEFAULT_MEMORY, OpSet};
+
+/// Functions from all over a bank that has grown far enough to nest loops, each with its place there.
+fn samples(bank: &mut Bank) -> Vec<(usize, Node)> {
+    let count = (0..)
+        .map_while(|index| bank.growth(index))
+        .find(|growth| growth.finished == Some(16))
+        .unwrap()
+        .sizes
+        .of(Pool::Functions);
+    (0..300).chain((300..count).step_by(53)).map(|id| (id, bank.node(id))).collect()
+}
+
+#[track_caller]
+fn lowers_faithfully(rule: &Rule, ops: OpSet) {
+    let mut wanted = Vec::new();
+    Exact::with_steps(30_000).run(rule, |term| {
+        wanted.push(term);
+        wanted.len() < 24
+    });
+    // A recurrence works out a few terms ahead of those that it prints.
+    wanted.truncate(wanted.len().saturating_sub(3));
+    let (program, mut printed) = (rule.lower(ops), Vec::new());
+    Machine::new(&program.instructions).run(if wanted.is_empty() { 0 } else { 200_000_000 }, |term| {
+        printed.push(term);
+        printed.len() < wanted.len()
+    });
+    assert_eq!(printed, wanted, "{rule}\n{program}");
+    assert!(ops.allows(&program), "{rule}\n{program}");
+}
+
+#[test]
+fn every_kind_of_function_means_the_same_in_lanes_exactly_and_as_toten() {
+    let mut bank = Bank::new(OpSet::ALL, DEFAULT_MEMORY, Features::default());
+    let few_ops: OpSet = "mark,up,down,print,if,ifnot,add,sub,mul,div,mod,inc,dec".parse().unwrap();
+    let odd_numbers =
+        parse(&crate::input::Source::new("", "inc 0; mark 0; inc 1; if 1; print 0; inc 0; inc 0; up 1")).unwrap();
+    let feed = Feed { program: odd_numbers, outputs: (0..99).map(|n| 2 * n + 1).collect(), skip: 1 };
+    let (var, mut known_lanes) = (Expr::var, 0);
+    for (id, node) in samples(&mut bank) {
+        for (n, &lane) in (0..).zip(&bank.functions.row(id).0).filter(|(_, lane)| !lane.is_nan()).step_by(5) {
+            let exact = Exact::with_steps(10_000_000).value(&node, &Scope::default().with(Var::N, n));
+            assert_eq!(exact, Some(lane as i64), "{node} at {n}");
+            known_lanes += 1;
+        }
+        let first = id as i64 % 3;
+        let plus = |other| Rule::each(first, Expr::binary(Op::Sub, node.clone(), other));
+        lowers_faithfully(&Rule::each(first, node.clone()).rebased(), OpSet::ALL);
+        lowers_faithfully(
+            &Rule { keep: vec![Test::new(node.clone(), id % 2 == 0)], ..Rule::each(first, var(Var::N)) },
+            OpSet::ALL,
+        );
+        match id % 4 {
+            0 => lowers_faithfully(&Rule { literals: vec![7, -3, 1], ..plus(var(Var::A2)) }, OpSet::ALL),
+            1 => lowers_faithfully(&Rule { literals: vec![5], ..plus(var(Var::A3)) }, OpSet::ALL),
+            2 => lowers_faithfully(
+                &Rule { literals: vec![4], feed: Some(feed.clone()), ..plus(var(Var::U1)) },
+                OpSet::ALL,
+            ),
+            _ if !node.to_string().contains("t = ") => lowers_faithfully(&Rule::each(first, node.clone()), few_ops),
+            _ => {}
+        }
+    }
+    assert!(known_lanes > 10_000);
+}
