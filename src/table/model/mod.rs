@@ -1,6 +1,7 @@
 //! A fitted program with all that is needed to apply it to another table.
 
 mod c;
+mod c_values;
 mod field;
 mod formula;
 mod predict;
