@@ -31,6 +31,7 @@ mod input;
 mod ir;
 mod lang;
 mod memory;
+mod number;
 #[cfg(feature = "python")]
 mod python;
 mod random;
@@ -60,5 +61,5 @@ pub mod internals {
     macro_rules! open {
         ($($name:ident),*) => { $(pub mod $name { pub use crate::$name::*; })* };
     }
-    open!(backend, cancel, input, ir, lang, random, search, sequence, table, world);
+    open!(backend, cancel, input, ir, lang, number, random, search, sequence, table, world);
 }

@@ -1,7 +1,8 @@
-//! The two source languages.
+//! The three source languages.
 
 pub mod clgp;
 mod format;
+pub mod rule;
 pub mod toten;
 
 pub use format::Format;

@@ -1,0 +1,37 @@
+//! Rules: the language in which every search for a sequence answers. `docs/rules.md` is its manual.
+//!
+//! A [`Rule`] is a few definitions over one tree, [`Expr`]. It has one parser, one printer, one description length
+//! ([`Rule::bits`]) and one exact [`Evaluator`], which is the reference for every export and back end.
+//!
+//! Those need know only a core. [`Rule::expanded`] turns power series and `nth` into recurrences, and
+//! [`Rule::linked`] also replaces whatever functions they lack by the vocabulary's own definitions.
+
+mod budget;
+mod build;
+mod cost;
+mod definitions;
+mod evaluate;
+mod expand;
+mod functions;
+mod memo;
+mod parse;
+mod polynomial;
+mod primes;
+mod print;
+mod series;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tokens;
+mod tree;
+mod vocabulary;
+
+pub use budget::Fault;
+pub use build::Linear;
+pub use cost::{INSTRUCTION_BITS, number_bits};
+pub use definitions::{Definition, Rule};
+pub use evaluate::Evaluator;
+pub use parse::MOST_DEPTH;
+pub use text::{MOST_BYTES, MOST_INDEX};
+pub use tree::{Domain, Expr, FORMAL, Iterate, Loop, Name, Reduction, fresh};
+pub use vocabulary::{Function, VOCABULARY};
