@@ -4,7 +4,7 @@
 
 enum { COLUMNS = 16, LONGEST_LINE = 4096 };
 
-static int32_t row[COLUMNS];
+static int64_t row[COLUMNS];
 static FILE *rows;
 static const char *rows_name = "<stdin>";
 static uint64_t line_number;

@@ -13,7 +13,7 @@ pub fn dot(module: &Module) -> String {
             let node = format!("f{index}_{block}");
             lines.line(format_args!("{node} [label=\"{}\"];", text.replace('\n', "\\l")));
             match &function.blocks[block].exit {
-                Exit::Halt => {}
+                Exit::Halt | Exit::Return(_) | Exit::Fail(_) => {}
                 Exit::Jump(edge) => lines.line(format_args!("{node} -> f{index}_{};", edge.target)),
                 Exit::Transfer(to) => lines.line(format_args!("{node} -> f{to}_{} [style=dashed];", Function::ENTRY)),
                 Exit::Branch(_, edges) => edges.iter().zip(["yes", "no"]).for_each(|(edge, label)| {

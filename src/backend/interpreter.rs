@@ -3,9 +3,8 @@
 use cranelift_entity::SecondaryMap;
 
 use super::variables::Variables;
-use crate::ir::{
-    Block, Edge, Ending, Exit, Flow, Function, Inst, Module, Operator, Outcome, Relation, Type, UNLIMITED, Value,
-};
+use crate::ir::{Args, Arrays, Block, Callee, Edge, Ending, Exit, Flow, Function, Inst, Intrinsic, Module, Operator};
+use crate::ir::{Outcome, Relation, Table, Type, UNLIMITED, Value};
 
 type Slot = u32;
 
@@ -73,16 +72,52 @@ enum Op {
         b: Slot,
         target: u32,
     },
+    Lookup {
+        to: Slot,
+        table: u32,
+        index: Slot,
+    },
+    Intrinsic {
+        intrinsic: Intrinsic,
+        to: Slot,
+        args: [Slot; 3],
+    },
+    /// Its arguments are in the slots from `OUTGOING` on.
+    Call {
+        to: Slot,
+        function: u32,
+    },
+    Return(Slot),
     Transfer(u32),
-    Halt,
+    End(Ending),
 }
 
-/// A module, decoded once. Running it allocates nothing.
+/// The first slots belong to no function, and carry the arguments of a call.
+const OUTGOING: Slot = 0;
+
+/// Where a function's code starts, and its slots. The first of those hold its arguments.
+struct Entry {
+    start: usize,
+    slots: std::ops::Range<usize>,
+    weight: u32,
+}
+
+/// The calls in progress.
+#[derive(Default)]
+struct Stack {
+    /// The function called, the op to return to, and the slot that gets the result.
+    frames: Vec<(u32, usize, Slot)>,
+    /// What the slots of each function held before it was called, since it may be running further down too.
+    saved: Vec<i64>,
+    depth: u32,
+}
+
+/// A module, decoded once. Running it allocates nothing but its arrays and its calls.
 pub struct Interpreter {
     word: Type,
     ops: Vec<Op>,
-    /// Where each function starts.
-    entries: Vec<u32>,
+    entries: Vec<Entry>,
+    tables: Vec<Table>,
     slots: Vec<i64>,
     cells: Vec<i64>,
 }
@@ -90,19 +125,26 @@ pub struct Interpreter {
 impl Interpreter {
     pub fn new(module: &Module) -> Self {
         let (word, cells) = (module.word, vec![0; module.cells]);
-        let mut interpreter = Self { word, ops: vec![], entries: vec![], slots: vec![], cells };
+        let mut interpreter =
+            Self { word, ops: vec![], entries: vec![], tables: vec![], slots: vec![0; Args::MOST], cells };
         for function in &module.functions {
             let mut function = function.clone();
             function.split_edges();
             let flow = Flow::of(&function);
             let (variables, slots) = (Variables::assign(&function, &flow), SecondaryMap::new());
-            Decoder { out: &mut interpreter, function: &function, variables, slots }.decode(&flow.order);
+            let (start, first_slot) = (interpreter.ops.len(), interpreter.slots.len());
+            interpreter.slots.extend([0; Args::MOST]);
+            let arguments = first_slot as Slot;
+            Decoder { out: &mut interpreter, function: &function, variables, slots, arguments }.decode(&flow.order);
+            let (slots, weight) = (first_slot..interpreter.slots.len(), function.weight());
+            interpreter.entries.push(Entry { start, slots, weight });
+            interpreter.tables.append(&mut function.tables);
         }
         interpreter
     }
 
     /// Runs until the program halts, `print` answers false or `fuel` is spent.
-    pub fn run(&mut self, row: &[i32; Module::ROW], fuel: u64, print: impl FnMut(i64) -> bool) -> Outcome {
+    pub fn run(&mut self, row: &[impl Copy + Into<i64>], fuel: u64, print: impl FnMut(i64) -> bool) -> Outcome {
         let fuel = fuel.min(UNLIMITED);
         let (ending, left) = match self.word {
             Type::I32 => self.execute::<true>(row, fuel as i64, print),
@@ -113,14 +155,14 @@ impl Interpreter {
 
     fn execute<const NARROW: bool>(
         &mut self,
-        row: &[i32; Module::ROW],
+        row: &[impl Copy + Into<i64>],
         mut fuel: i64,
         mut print: impl FnMut(i64) -> bool,
     ) -> (Ending, i64) {
         let word = if NARROW { Type::I32 } else { Type::I64 };
         let (ops, slots, cells) = (&self.ops[..], &mut self.slots[..], &mut self.cells[..]);
         cells.fill(0);
-        let mut next = 0;
+        let (mut next, mut arrays, mut stack) = (0, Arrays::default(), Stack::default());
         macro_rules! at {
             ($slot:expr) => {
                 slots[$slot as usize]
@@ -128,7 +170,7 @@ impl Interpreter {
         }
         macro_rules! spend {
             ($amount:expr, $checked:expr) => {{
-                fuel -= $amount;
+                fuel = fuel.wrapping_sub($amount);
                 if fuel < 0 && $checked {
                     return (Ending::Fuel, fuel);
                 }
@@ -145,7 +187,7 @@ impl Interpreter {
                 Op::Select { relation, to, a, b, ways } => {
                     at!(to) = at!(ways[usize::from(!relation.holds(at!(a), at!(b)))]);
                 }
-                Op::Input { to, column } => at!(to) = row[usize::from(column)].into(),
+                Op::Input { to, column } => at!(to) = row.get(usize::from(column)).map_or(0, |&x| word.wrap(x.into())),
                 Op::Load { to, cell } => at!(to) = cells[at!(cell) as usize],
                 Op::Store { cell, from } => cells[at!(cell) as usize] = at!(from),
                 Op::Print(slot) if print(at!(slot)) => {}
@@ -162,8 +204,33 @@ impl Interpreter {
                         next = target as usize;
                     }
                 }
-                Op::Transfer(function) => next = self.entries[function as usize] as usize,
-                Op::Halt => return (Ending::Halt, fuel),
+                Op::Lookup { to, table, index } => at!(to) = word.wrap(self.tables[table as usize].get(at!(index))),
+                Op::Intrinsic { intrinsic, to, args } => match intrinsic.apply(&mut arrays, args.map(|arg| at!(arg))) {
+                    Ok(result) => at!(to) = result,
+                    Err(fault) => return (fault, fuel),
+                },
+                Op::Call { to, function } => {
+                    let entry = &self.entries[function as usize];
+                    stack.depth += entry.weight;
+                    if stack.depth > Module::DEPTH {
+                        return (Ending::Depth, fuel);
+                    }
+                    stack.frames.push((function, next, to));
+                    stack.saved.extend_from_slice(&slots[entry.slots.clone()]);
+                    slots.copy_within(..Args::MOST, entry.slots.start);
+                    next = entry.start;
+                }
+                Op::Return(result) => {
+                    let (function, caller, to) = stack.frames.pop().expect("only a called function returns");
+                    let (entry, result) = (&self.entries[function as usize], at!(result));
+                    let kept = stack.saved.len() - entry.slots.len();
+                    slots[entry.slots.clone()].copy_from_slice(&stack.saved[kept..]);
+                    stack.saved.truncate(kept);
+                    stack.depth -= entry.weight;
+                    (next, at!(to)) = (caller, result);
+                }
+                Op::Transfer(function) => next = self.entries[function as usize].start,
+                Op::End(ending) => return (ending, fuel),
             }
         }
     }
@@ -174,12 +241,12 @@ struct Decoder<'a> {
     function: &'a Function,
     variables: Variables,
     slots: SecondaryMap<Value, Option<Slot>>,
+    arguments: Slot,
 }
 
 impl Decoder<'_> {
     fn decode(mut self, order: &[Block]) {
         let first = self.out.ops.len();
-        self.out.entries.push(first as u32);
         let mut starts = SecondaryMap::new();
         for (index, &block) in order.iter().enumerate() {
             starts[block] = self.out.ops.len() as u32;
@@ -204,7 +271,12 @@ impl Decoder<'_> {
         }
         body.iter().for_each(|&value| self.inst(value));
         let onward = match exit {
-            Exit::Halt => return self.out.ops.push(Op::Halt),
+            Exit::Halt => return self.out.ops.push(Op::End(Ending::Halt)),
+            Exit::Fail(fault) => return self.out.ops.push(Op::End(*fault)),
+            Exit::Return(result) => {
+                let result = self.slot(*result);
+                return self.out.ops.push(Op::Return(result));
+            }
             Exit::Transfer(function) => return self.out.ops.push(Op::Transfer(*function as u32)),
             Exit::Jump(edge) => {
                 self.pass_arguments(edge);
@@ -241,6 +313,23 @@ impl Decoder<'_> {
                 Op::Select { relation: test.relation, to, a, b, ways: [yes, no] }
             }
             Inst::Input(column) => Op::Input { to: self.slot(value), column },
+            Inst::Argument(index) => Op::Move { to: self.slot(value), from: self.arguments + Slot::from(index) },
+            Inst::Lookup { table, index } => Op::Lookup {
+                to: self.slot(value),
+                table: self.out.tables.len() as u32 + table,
+                index: self.slot(index),
+            },
+            Inst::Call(Callee::Intrinsic(intrinsic), args) => {
+                let args = [0, 1, 2].map(|at| args.get(at).map_or(OUTGOING, |&arg| self.slot(arg)));
+                Op::Intrinsic { intrinsic, to: self.slot(value), args }
+            }
+            Inst::Call(Callee::Function(function), args) => {
+                for (to, &arg) in (OUTGOING..).zip(args.iter()) {
+                    let from = self.slot(arg);
+                    self.out.ops.push(Op::Move { to, from });
+                }
+                Op::Call { to: self.slot(value), function }
+            }
             Inst::Load { cell } => Op::Load { to: self.slot(value), cell: self.slot(cell) },
             Inst::Store { cell, value } => Op::Store { cell: self.slot(cell), from: self.slot(value) },
             Inst::Print(value) => Op::Print(self.slot(value)),

@@ -6,14 +6,17 @@ mod dot;
 mod explain;
 mod interpreter;
 mod lines;
+mod reentrant;
 mod structure;
 mod system;
 #[cfg(test)]
 mod tests;
 mod variables;
 
-pub use c::{c_function, c_program, is_c_name};
-pub use cranelift::{Effort, Jit, assembly, clif, object};
+pub use c::{
+    CFunction, CParameter, c_function, c_header, c_program, c_reentrant, check_c_name, is_c_name, reentrant_header,
+};
+pub use cranelift::{Effort, Jit, Target, assembly, clif, function_object, object};
 pub use dot::dot;
 pub use explain::explain;
 pub use interpreter::Interpreter;

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Stdio;
 use std::{fs, io};
 
-use super::{c_program, object};
+use super::{Target, c_program, object};
 use crate::error::{Error, Result};
 use crate::ir::{Limits, Module};
 
@@ -21,7 +21,7 @@ pub fn executable_from_c(module: &Module, limits: Limits) -> Result<Vec<u8>> {
 
 /// The bytes of an executable whose code is Cranelift's. The C compiler only links it.
 pub fn executable_from_object(module: &Module, limits: Limits) -> Result<Vec<u8>> {
-    build(&[("program.o", &object(module, limits)?), ("runtime.o", RUNTIME)], 2)
+    build(&[("program.o", &object(module, limits, &Target::default())?), ("runtime.o", RUNTIME)], 2)
 }
 
 fn build(inputs: &[(&str, &[u8])], level: u32) -> Result<Vec<u8>> {

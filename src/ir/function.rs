@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use super::{Operator, Relation, Type};
+use super::{Ending, Intrinsic, Operator, Relation, Table, Type};
 
 /// An instruction, and its result if it has one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,6 +32,58 @@ pub struct Module {
 impl Module {
     /// The most inputs in a row.
     pub const ROW: usize = 16;
+    /// The greatest sum of the [weights](Function::weight) of the calls in progress.
+    pub const DEPTH: u32 = 10_000;
+
+    /// A module with no cells, which reads no rows.
+    pub fn new(word: Type, functions: Vec<Function>) -> Self {
+        Self { word, cells: 0, reads_rows: false, functions }
+    }
+
+    /// Whether any instruction is `wanted`.
+    pub fn has(&self, wanted: impl Fn(Inst) -> bool) -> bool {
+        self.functions.iter().flat_map(Function::insts).any(wanted)
+    }
+
+    pub fn uses_arrays(&self) -> bool {
+        self.has(|inst| matches!(inst, Inst::Call(Callee::Intrinsic(intrinsic), _) if intrinsic.uses_arrays()))
+    }
+
+    pub fn has_callables(&self) -> bool {
+        self.functions.iter().any(|function| function.arity.is_some())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    Intrinsic(Intrinsic),
+    /// Its place in the module.
+    Function(u32),
+}
+
+/// The arguments of a call. They are held in place, so that an instruction stays small and `Copy`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Args {
+    values: [Value; Self::MOST],
+    count: u8,
+}
+
+impl Args {
+    pub const MOST: usize = 4;
+
+    pub fn new(values: &[Value]) -> Self {
+        let mut args = Self { values: [Value(0); Self::MOST], count: values.len() as u8 };
+        args.values[..values.len()].copy_from_slice(values);
+        args
+    }
+}
+
+impl std::ops::Deref for Args {
+    type Target = [Value];
+
+    fn deref(&self) -> &[Value] {
+        &self.values[..self.count.into()]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,8 +101,19 @@ pub enum Inst {
     Binary(Operator, Value, Value),
     /// The first value if the test holds, else the second.
     Select(Test, Value, Value),
-    /// One column of the row.
+    /// One column of the row, or 0 if the row is shorter.
     Input(u8),
+    /// One of the arguments that the function was called with.
+    Argument(u8),
+    /// An entry of one of the function's tables. The frontend vouches for the index, by a mask, an
+    /// [`Intrinsic::Bound`] or what it knows, and C does not check it.
+    Lookup {
+        table: u32,
+        index: Value,
+    },
+    /// It may end the run, so it stays in its place even if its result is not used.
+    Call(Callee, Args),
+    /// Here too the frontend vouches for a computed cell.
     Load {
         cell: Value,
     },
@@ -69,13 +132,27 @@ pub enum Inst {
 
 impl Inst {
     pub fn has_effect(self) -> bool {
-        matches!(self, Self::Store { .. } | Self::Print(_) | Self::Spend { .. })
+        matches!(self, Self::Call(..) | Self::Store { .. } | Self::Print(_) | Self::Spend { .. })
+    }
+
+    pub fn has_result(self) -> bool {
+        match self {
+            Self::Call(Callee::Intrinsic(intrinsic), _) => intrinsic.has_result(),
+            Self::Call(Callee::Function(_), _) => true,
+            _ => !self.has_effect(),
+        }
+    }
+
+    pub fn may_write_cells(self) -> bool {
+        matches!(self, Self::Store { .. } | Self::Call(Callee::Function(_), _))
     }
 
     pub fn map_operands(mut self, mut change: impl FnMut(Value) -> Value) -> Self {
         let mut visit = |values: &mut [&mut Value]| values.iter_mut().for_each(|value| **value = change(**value));
         match &mut self {
-            Self::Const(_) | Self::Param | Self::Input(_) => {}
+            Self::Const(_) | Self::Param | Self::Input(_) | Self::Argument(_) => {}
+            Self::Call(_, args) => args.values[..args.count.into()].iter_mut().for_each(|arg| visit(&mut [arg])),
+            Self::Lookup { index, .. } => visit(&mut [index]),
             Self::Binary(_, a, b) | Self::Store { cell: a, value: b } => visit(&mut [a, b]),
             Self::Select(test, a, b) => visit(&mut [&mut test.left, &mut test.right, a, b]),
             Self::Load { cell: a } | Self::Print(a) | Self::Spend { amount: a, .. } => visit(&mut [a]),
@@ -117,6 +194,9 @@ pub enum Exit {
     Branch(Test, [Edge; 2]),
     /// Goes on at the start of another function of the module.
     Transfer(usize),
+    Return(Value),
+    /// Ends the run with this fault.
+    Fail(Ending),
 }
 
 impl Exit {
@@ -124,7 +204,7 @@ impl Exit {
         match self {
             Self::Jump(edge) => std::slice::from_ref(edge),
             Self::Branch(_, edges) => edges,
-            Self::Halt | Self::Transfer(_) => &[],
+            _ => &[],
         }
     }
 
@@ -132,7 +212,7 @@ impl Exit {
         match self {
             Self::Jump(edge) => std::slice::from_mut(edge),
             Self::Branch(_, edges) => edges,
-            Self::Halt | Self::Transfer(_) => &mut [],
+            _ => &mut [],
         }
     }
 
@@ -142,13 +222,20 @@ impl Exit {
         test.into_iter().flatten()
     }
 
+    /// The values that it reads, apart from those that it passes along its edges.
+    pub fn consumed(&self) -> impl Iterator<Item = Value> {
+        self.tested().chain(if let Self::Return(result) = self { Some(*result) } else { None })
+    }
+
     pub fn operands(&self) -> impl Iterator<Item = Value> {
-        self.tested().chain(self.edges().iter().flat_map(|edge| edge.args.iter().copied()))
+        self.consumed().chain(self.edges().iter().flat_map(|edge| edge.args.iter().copied()))
     }
 
     pub fn map_operands(&mut self, mut change: impl FnMut(Value) -> Value) {
-        if let Self::Branch(test, _) = self {
-            (test.left, test.right) = (change(test.left), change(test.right));
+        match self {
+            Self::Branch(test, _) => (test.left, test.right) = (change(test.left), change(test.right)),
+            Self::Return(result) => *result = change(*result),
+            _ => {}
         }
         self.edges_mut().iter_mut().flat_map(|edge| &mut edge.args).for_each(|arg| *arg = change(*arg));
     }
@@ -163,6 +250,10 @@ pub struct BlockData {
 
 #[derive(Clone, Debug)]
 pub struct Function {
+    /// How many arguments it takes, if it is called and returns. The others are parts of the main program, which are
+    /// entered at the start or by a transfer, and which alone may halt.
+    pub arity: Option<u8>,
+    pub tables: Vec<Table>,
     pub blocks: PrimaryMap<Block, BlockData>,
     /// Passes leave behind entries that no block holds any more.
     pub values: PrimaryMap<Value, (Inst, Type)>,
@@ -173,7 +264,7 @@ impl Default for Function {
     /// A function that halts at once.
     fn default() -> Self {
         let blocks = PrimaryMap::from_iter([BlockData::default()]);
-        Self { blocks, values: PrimaryMap::new(), constants: FxHashMap::default() }
+        Self { arity: None, tables: vec![], blocks, values: PrimaryMap::new(), constants: FxHashMap::default() }
     }
 }
 
@@ -210,6 +301,44 @@ impl Function {
     pub fn constant(&mut self, ty: Type, number: i64) -> Value {
         let number = ty.wrap(number);
         *self.constants.entry((number, ty)).or_insert_with(|| self.values.push((Inst::Const(number), ty)))
+    }
+
+    /// The number by which an [`Inst::Lookup`] knows `table`. Equal tables are one.
+    pub fn table(&mut self, table: &Table) -> u32 {
+        let known = self.tables.iter().position(|known| known == table);
+        known.unwrap_or_else(|| {
+            self.tables.push(table.clone());
+            self.tables.len() - 1
+        }) as u32
+    }
+
+    /// The instructions of all its blocks.
+    pub fn insts(&self) -> impl Iterator<Item = Inst> {
+        self.blocks.values().flat_map(|block| &block.body).map(|&value| self.inst(value))
+    }
+
+    /// What a call of it counts towards [`Module::DEPTH`]. A unit is a frame of about 512 bytes even if every value is
+    /// spilled, so the deepest recursion fits the 8 MiB of a main thread.
+    pub fn weight(&self) -> u32 {
+        1 + self.blocks.values().map(|block| block.params.len() + block.body.len()).sum::<usize>() as u32 / 48
+    }
+
+    /// Whether the instruction of `value` shows it to be from 0 to below `length`.
+    pub fn is_below(&self, value: Value, length: i64) -> bool {
+        let fits = |most: i64| (0..length).contains(&most);
+        let is_small = |value| self.as_constant(value).is_some_and(fits);
+        match self.inst(value) {
+            Inst::Const(number) => fits(number),
+            Inst::Select(_, a, b) => is_small(a) && is_small(b),
+            Inst::Binary(Operator::And, a, b) => is_small(a) || is_small(b),
+            Inst::Binary(Operator::Shr, _, count) => {
+                self.as_constant(count).is_some_and(|count| fits(Operator::Shr.apply(self.ty(value), -1, count)))
+            }
+            Inst::Call(Callee::Intrinsic(Intrinsic::Bound), args) => {
+                self.as_constant(args[1]).is_some_and(|bound| bound <= length)
+            }
+            _ => false,
+        }
     }
 
     pub fn inst(&self, value: Value) -> Inst {

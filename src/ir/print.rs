@@ -4,14 +4,19 @@ use std::fmt::{self, Write};
 
 use cranelift_entity::SecondaryMap;
 
-use super::{Block, Edge, Exit, Function, Inst, Module, Test, Value};
+use super::{Block, Callee, Edge, Exit, Function, Inst, Module, Test, Value};
 
 impl fmt::Display for Module {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rows = if self.reads_rows { ", for each row" } else { "" };
         writeln!(f, "module i{}, {} cells{rows}", self.word.bits(), self.cells)?;
         for (index, function) in self.functions.iter().enumerate() {
-            writeln!(f, "\nfunction f{index} {{")?;
+            let arity = function.arity.map_or(String::new(), |arity| format!("({arity})"));
+            writeln!(f, "\nfunction f{index}{arity} {{")?;
+            for (index, table) in function.tables.iter().enumerate() {
+                let entries: Vec<String> = table.entries.iter().map(i64::to_string).collect();
+                writeln!(f, "table t{index}: {} = {}", table.element.name(), entries.join(", "))?;
+            }
             function.block_texts().try_for_each(|(_, text)| f.write_str(&text))?;
             writeln!(f, "}}")?;
         }
@@ -24,7 +29,7 @@ impl Function {
     pub fn block_texts(&self) -> impl Iterator<Item = (Block, String)> {
         let mut numbers = SecondaryMap::new();
         let defined = self.blocks.values().flat_map(|block| block.params.iter().chain(&block.body));
-        let results = defined.filter(|&&value| !self.inst(value).has_effect());
+        let results = defined.filter(|&&value| self.inst(value).has_result());
         results.enumerate().for_each(|(number, &value)| numbers[value] = number);
         let printer = Printer { function: self, numbers };
         self.blocks.keys().map(move |block| (block, printer.block(block)))
@@ -56,6 +61,16 @@ impl Printer<'_> {
             Inst::Binary(operator, a, b) => format!("{} {}, {}", operator.name(), name(a), name(b)),
             Inst::Select(test, a, b) => format!("select {}, {}, {}", self.test(test), name(a), name(b)),
             Inst::Input(column) => format!("input {column}"),
+            Inst::Argument(index) => format!("argument {index}"),
+            Inst::Lookup { table, index } => format!("lookup t{table}[{}]", name(index)),
+            inst @ Inst::Call(callee, args) => {
+                let args = args.iter().map(|&arg| name(arg)).collect::<Vec<_>>().join(", ");
+                match callee {
+                    Callee::Function(function) => format!("call f{function}({args})"),
+                    Callee::Intrinsic(intrinsic) if inst.has_result() => format!("{} {args}", intrinsic.name()),
+                    Callee::Intrinsic(intrinsic) => return format!("{} {args}", intrinsic.name()),
+                }
+            }
             Inst::Load { cell } => format!("load [{}]", name(cell)),
             misplaced @ (Inst::Const(_) | Inst::Param) => format!("{misplaced:?}"),
         };
@@ -69,6 +84,8 @@ impl Printer<'_> {
             Exit::Jump(only) => format!("jump {}", edge(only)),
             Exit::Branch(test, [yes, no]) => format!("branch {}, {}, {}", self.test(*test), edge(yes), edge(no)),
             Exit::Transfer(function) => format!("transfer f{function}"),
+            Exit::Return(result) => format!("return {}", self.name(*result)),
+            Exit::Fail(fault) => format!("fail {}", fault.name()),
         }
     }
 

@@ -17,14 +17,53 @@ pub enum Ending {
     Output,
     /// An instruction was due and the budget was spent.
     Fuel,
+    /// Checked arithmetic met a value that does not fit in 64 bits. This and the rest never end toten or CLGP.
+    Overflow,
+    /// There is no such integer, as after a division by 0 or one that had to be exact.
+    Undefined,
+    /// An index was out of range.
+    Bounds,
+    /// The arrays outgrew their limit.
+    Memory,
+    /// Calls were nested too deeply.
+    Depth,
 }
 
 impl Ending {
+    /// In the order of their numbers, which compiled code returns.
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Halt,
+        Self::Output,
+        Self::Fuel,
+        Self::Overflow,
+        Self::Undefined,
+        Self::Bounds,
+        Self::Memory,
+        Self::Depth,
+    ];
+
+    /// What to tell the user, if it is a fault. `runtime/intrinsics.c` says the same.
+    pub(crate) fn fault(self) -> Option<&'static str> {
+        match self {
+            Self::Halt | Self::Output | Self::Fuel => None,
+            Self::Overflow => Some("stopped at an overflow: a value does not fit in 64 bits"),
+            Self::Undefined => Some("stopped: the next value is undefined, or is no integer"),
+            Self::Bounds => Some("stopped: an index is out of range"),
+            Self::Memory => Some("stopped: the arrays need more than 512 MiB, or than there is"),
+            Self::Depth => Some("stopped: calls are nested too deeply"),
+        }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Halt => "halt",
             Self::Output => "output",
             Self::Fuel => "fuel",
+            Self::Overflow => "overflow",
+            Self::Undefined => "undefined",
+            Self::Bounds => "bounds",
+            Self::Memory => "memory",
+            Self::Depth => "depth",
         }
     }
 }
@@ -40,7 +79,7 @@ impl Outcome {
     /// For engines that charge in bulk: a run that overdrew its `budget` would have stopped with exactly all of it used.
     pub fn settle(ending: Ending, budget: u64, left: i64) -> Self {
         match u64::try_from(left) {
-            Ok(left) if ending != Ending::Fuel => Self { ending, fuel_used: budget - left },
+            Ok(left) if ending != Ending::Fuel => Self { ending, fuel_used: budget.saturating_sub(left) },
             _ => Self { ending: Ending::Fuel, fuel_used: budget },
         }
     }

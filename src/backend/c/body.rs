@@ -2,27 +2,23 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dialect::{Dialect, Fuel, c_type};
+use super::expr::Writer;
 use crate::backend::lines::{Lines, short_name};
-use crate::backend::structure::{Cond, Expr, Loop, Stmt, walk};
+use crate::backend::structure::{Cond, Expr, Loop, Stmt, mentions, walk};
 use crate::backend::variables::Var;
-use crate::ir::{Block, Operator, Relation, Type};
+use crate::ir::{Block, Callee, Element, Ending, Function, Table, Type};
 
 const LETTERS: &str = "abcdefghijklmnopqrstuvwxyz";
-
-#[derive(Clone, Copy)]
-pub enum Dialect<'a> {
-    /// Without a budget of its own, a function takes its fuel from `fuel_left` and leaves the rest there.
-    Program { in_parts: bool, own_fuel: Option<u64> },
-    /// Printing is returning.
-    Function { prefix: &'a str },
-}
+/// The most variables, or entries of a table, on one line.
+const LINE: usize = 12;
 
 pub struct Body<'a> {
-    dialect: Dialect<'a>,
-    word: Type,
-    unsigned: String,
+    writer: Writer<'a>,
+    function: &'a Function,
     spends: bool,
-    names: FxHashMap<Var, String>,
+    /// The variables that are declared where they are first assigned.
+    undeclared: FxHashSet<Var>,
     lines: Lines,
     innermost: Option<Block>,
     /// The labels that jumps out of inner loops have asked for.
@@ -30,44 +26,86 @@ pub struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    pub fn write(code: &[Stmt], word: Type, dialect: Dialect<'a>) -> String {
+    /// `code` is the structured form of `function`.
+    pub fn write(function: &'a Function, code: &[Stmt], word: Type, dialect: Dialect<'a>) -> String {
         let spends = walk(code).any(|stmt| matches!(stmt, Stmt::Spend { .. }));
-        let (names, lines, far_labels) = (FxHashMap::default(), Lines::default(), FxHashSet::default());
-        let unsigned = format!("uint{}_t", word.bits());
-        let mut body = Self { dialect, word, unsigned, spends, names, lines, innermost: None, far_labels };
+        let (names, tables) = (FxHashMap::default(), FxHashMap::default());
+        let writer = Writer { dialect, word, unsigned: format!("uint{}_t", word.bits()), names, tables };
+        let (undeclared, lines, far_labels) = Default::default();
+        let mut body = Self { writer, function, spends, undeclared, lines, innermost: None, far_labels };
         body.lines.depth = 1;
-        body.declare(code);
-        match (code.split_last(), dialect) {
-            (Some((Stmt::Halt, rest)), Dialect::Program { in_parts: false, .. }) => {
+        body.declare_tables(code);
+        body.declare_variables(code);
+        body.enter(code);
+        let gives_nothing = matches!(dialect, Dialect::Program { in_parts: false, .. }) && function.arity.is_none();
+        match code.split_last() {
+            Some((Stmt::Halt, rest)) if gives_nothing => {
                 body.statements(rest);
                 body.save_fuel();
             }
             _ => body.statements(code),
         }
         // Compilers warn of a function with a result and no `return`, even if it never ends.
-        if matches!(dialect, Dialect::Program { in_parts: true, .. }) && !code.last().is_some_and(Stmt::is_jump) {
-            body.lines.line("return -1;");
+        let returns = |stmt: &Stmt| matches!(stmt, Stmt::Halt | Stmt::Transfer(_) | Stmt::Return(_));
+        if !gives_nothing && !code.last().is_some_and(returns) {
+            body.lines.line("return 0;");
         }
         body.lines.text
     }
 
-    fn declare(&mut self, code: &[Stmt]) {
-        let mut declared = Vec::new();
-        for stmt in walk(code) {
-            let Stmt::Assign(pairs) = stmt else { continue };
-            for (var, _) in pairs {
-                self.names.entry(*var).or_insert_with(|| {
-                    let name = short_name(LETTERS, declared.len());
-                    declared.push(format!("{name} = 0"));
-                    name
-                });
+    fn declare_tables(&mut self, code: &[Stmt]) {
+        for (number, Table { element, entries }) in (0..).zip(&self.function.tables) {
+            if !mentions(code, |expr| matches!(expr, Expr::Lookup(used, _) if *used == number)) {
+                continue;
             }
+            let mut names = (0..).map(|index| if index == 0 { "table".to_owned() } else { format!("table{index}") });
+            let is_free =
+                |name: &String| !self.writer.dialect.uses(name) && self.writer.tables.values().all(|used| used != name);
+            let name = names.find(is_free).expect("there is no end of names");
+            self.lines.line(format_args!("static const {} {name}[{}] = {{", c_type(*element), entries.len()));
+            for some in entries.chunks(LINE) {
+                let texts: Vec<String> = some.iter().map(|&entry| self.writer.signed(&Expr::Number(entry))).collect();
+                self.lines.line(format_args!("    {},", texts.join(", ")));
+            }
+            self.lines.line("};");
+            self.writer.tables.insert(number, name);
         }
-        declared.chunks(12).for_each(|some| self.lines.line(format_args!("{} {};", self.unsigned, some.join(", "))));
-        if let (true, Dialect::Program { own_fuel, .. }) = (self.spends, self.dialect) {
-            let budget = own_fuel.map_or("fuel_left".to_owned(), |budget| budget.to_string());
-            self.lines.line(format_args!("int64_t fuel = {budget};"));
+    }
+
+    fn declare_variables(&mut self, code: &[Stmt]) {
+        let dialect = self.writer.dialect;
+        let mut names = (0..).map(|index| short_name(LETTERS, index)).filter(|name| !dialect.uses(name));
+        let mut declared = Vec::new();
+        for var in walk(code).flat_map(Stmt::assigned) {
+            self.writer.names.entry(var).or_insert_with(|| {
+                let name = names.next().expect("there is no end of names");
+                declared.push(format!("{name} = 0"));
+                name
+            });
         }
+        let is_straight = |stmt: &Stmt| stmt.bodies().iter().all(|body| body.is_empty()) && stmt.assigned().len() < 2;
+        if matches!(dialect, Dialect::Pure { .. }) && code.iter().all(is_straight) {
+            return self.undeclared.extend(self.writer.names.keys());
+        }
+        for some in declared.chunks(LINE) {
+            self.lines.line(format_args!("{} {};", self.writer.unsigned, some.join(", ")));
+        }
+    }
+
+    fn enter(&mut self, code: &[Stmt]) {
+        match self.writer.dialect {
+            Dialect::Program { fuel: Fuel::Own(budget), .. } if self.spends => {
+                self.lines.line(format_args!("int64_t fuel = {budget};"));
+            }
+            Dialect::Program { fuel: Fuel::Copied, .. } if self.spends => self.lines.line("int64_t fuel = fuel_left;"),
+            Dialect::Reentrant { .. } => self.lines.line("int64_t fuel = run->fuel;"),
+            _ => {}
+        }
+        let Some(arity) = self.function.arity else { return };
+        for index in (0..arity).filter(|&index| !mentions(code, |expr| *expr == Expr::Argument(index))) {
+            self.lines.line(format_args!("(void)arg{index};"));
+        }
+        self.lines.line(format_args!("if ((depth += {}) > MOST_DEPTH) fail(FAULT_DEPTH);", self.function.weight()));
     }
 
     fn statements(&mut self, code: &[Stmt]) {
@@ -81,46 +119,98 @@ impl<'a> Body<'a> {
     }
 
     fn statement(&mut self, stmt: &Stmt) {
+        let (c, dialect) = (&self.writer, self.writer.dialect);
         let line = match stmt {
-            Stmt::Assign(pairs) if let [(var, value)] = &pairs[..] => self.assignment(&Expr::Var(*var), value),
-            Stmt::Assign(pairs) => {
-                let name = |var: &Var| &self.names[var];
-                let new: Vec<_> =
-                    pairs.iter().map(|(var, to)| format!("new_{} = {}", name(var), self.expr(to))).collect();
-                let copies: String = pairs.iter().map(|(var, _)| format!(" {0} = new_{0};", name(var))).collect();
-                format!("{{ {} {};{copies} }}", self.unsigned, new.join(", "))
-            }
-            Stmt::Store { cell, value } => self.assignment(&Expr::Cell(cell.clone().into()), value),
-            Stmt::Print(value) => match self.dialect {
-                Dialect::Program { .. } => format!("print({});", self.signed(value)),
-                Dialect::Function { .. } => format!("return {};", self.signed(value)),
+            Stmt::Assign(pairs) if let [(var, value)] = &pairs[..] => match self.undeclared.remove(var) {
+                true => format!("{} {} = {};", c.unsigned, c.names[var], c.expr(value)),
+                false => c.assignment(&Expr::Var(*var), value),
             },
-            Stmt::Spend { amount, checked: false } => format!("fuel -= {};", self.amount(amount)),
-            Stmt::Spend { amount, .. } => format!("if ((fuel -= {}) < 0) finish(OUT_OF_FUEL);", self.amount(amount)),
+            Stmt::Assign(pairs) => {
+                let new: Vec<_> =
+                    pairs.iter().map(|(var, to)| format!("new_{} = {}", c.names[var], c.expr(to))).collect();
+                let copies: String = pairs.iter().map(|(var, _)| format!(" {0} = new_{0};", c.names[var])).collect();
+                format!("{{ {} {};{copies} }}", c.unsigned, new.join(", "))
+            }
+            Stmt::Store { cell, value } => c.assignment(&Expr::Cell(cell.clone().into()), value),
+            Stmt::Call { result, callee, args } => {
+                let result = result.map_or(String::new(), |var| format!("{} = ", c.names[&var]));
+                format!("{result}{};", self.call(*callee, args))
+            }
+            Stmt::Print(value) => return self.print(value),
+            Stmt::Spend { amount, checked } => {
+                let is_global = matches!(dialect, Dialect::Program { fuel: Fuel::Global, .. });
+                let spending = c.spending(if is_global { "fuel_left" } else { "fuel" }, amount);
+                match (checked, dialect) {
+                    (false, _) => format!("{spending};"),
+                    (true, Dialect::Reentrant { .. }) => {
+                        format!("if (({spending}) < 0) return {};", Ending::Fuel as u8)
+                    }
+                    (true, _) => format!("if (({spending}) < 0) finish(OUT_OF_FUEL);"),
+                }
+            }
             Stmt::If(cond, yes, no) => return self.branch(cond, yes, no),
             Stmt::Loop(repeat) => return self.repeat(repeat),
             Stmt::Label(block) => format!("at_{block}:;"),
             Stmt::Break(_) | Stmt::Continue(_) | Stmt::Goto(_) => self.jump(stmt),
+            Stmt::Return(value) => format!("return {};", c.expr(value)),
+            Stmt::Fail(fault) => format!("fail(FAULT_{});", fault.name().to_uppercase()),
             Stmt::Halt | Stmt::Transfer(_) => {
                 self.save_fuel();
-                match (stmt, self.dialect) {
+                match (stmt, dialect) {
+                    (Stmt::Transfer(part), Dialect::Reentrant { .. }) => {
+                        format!("return {};", Dialect::FIRST_PART + part)
+                    }
                     (Stmt::Transfer(part), _) => format!("return {part};"),
                     (_, Dialect::Program { in_parts, .. }) => format!("return{};", if in_parts { " -1" } else { "" }),
-                    (_, Dialect::Function { .. }) => return,
+                    (_, Dialect::Reentrant { .. }) => format!("return {};", Ending::Halt as u8),
+                    (_, Dialect::Pure { .. }) => return,
                 }
             }
         };
         self.lines.line(line);
     }
 
+    fn call(&self, callee: Callee, args: &[Expr]) -> String {
+        let (name, args): (String, Vec<String>) = match callee {
+            Callee::Intrinsic(intrinsic) => {
+                (intrinsic.name().replace('.', "_"), args.iter().map(|arg| self.writer.signed(arg)).collect())
+            }
+            Callee::Function(index) => {
+                let depth = if self.function.arity.is_some() { "depth" } else { "0" };
+                let args = args.iter().map(|arg| self.writer.expr(arg));
+                (format!("function{index}"), std::iter::once(depth.to_owned()).chain(args).collect())
+            }
+        };
+        format!("{name}({})", args.join(", "))
+    }
+
+    fn print(&mut self, value: &Expr) {
+        let c = &self.writer;
+        match c.dialect {
+            Dialect::Program { .. } => self.lines.line(format_args!("print({});", c.signed(value))),
+            Dialect::Pure { result: Element::U32, .. } => self.lines.line(format_args!("return {};", c.expr(value))),
+            Dialect::Pure { result: Element::I32, .. } => self.lines.line(format_args!("return {};", c.signed(value))),
+            Dialect::Pure { result, .. } => {
+                self.lines.line(format_args!("return ({}){};", c_type(result), c.term(value)))
+            }
+            Dialect::Reentrant { .. } => {
+                self.lines.line(format_args!("run->outputs[run->count++] = {};", c.signed(value)));
+                let full = Ending::Output as u8;
+                self.lines.line(format_args!("if (run->count == run->room) {{ run->fuel = fuel; return {full}; }}"));
+            }
+        }
+    }
+
     fn save_fuel(&mut self) {
-        if self.spends && matches!(self.dialect, Dialect::Program { own_fuel: None, .. }) {
-            self.lines.line("fuel_left = fuel;");
+        match self.writer.dialect {
+            Dialect::Program { fuel: Fuel::Copied, .. } if self.spends => self.lines.line("fuel_left = fuel;"),
+            Dialect::Reentrant { .. } => self.lines.line("run->fuel = fuel;"),
+            _ => {}
         }
     }
 
     fn branch(&mut self, cond: &Cond, yes: &[Stmt], no: &[Stmt]) {
-        let cond = self.cond(cond);
+        let cond = self.writer.cond(cond);
         if let ([only @ (Stmt::Break(_) | Stmt::Continue(_) | Stmt::Goto(_))], []) = (yes, no) {
             let jump = self.jump(only);
             return self.lines.line(format_args!("if ({cond}) {jump}"));
@@ -159,113 +249,5 @@ impl<'a> Body<'a> {
         };
         self.far_labels.insert(label.clone());
         format!("goto {label};")
-    }
-
-    fn assignment(&self, place: &Expr, value: &Expr) -> String {
-        use Operator::*;
-        match value.as_update_of(place) {
-            Some((operator @ (Add | Sub | Mul | And | Or | Xor), operand)) => {
-                format!("{} {}= {};", self.expr(place), operator.symbol(), self.expr(&operand))
-            }
-            // A compiler would warn of a cell that is stored to itself.
-            _ if value == place => ";".to_owned(),
-            _ => format!("{} = {};", self.expr(place), self.expr(value)),
-        }
-    }
-
-    /// Amounts of fuel are small, and may be negative.
-    fn amount(&self, amount: &Expr) -> String {
-        match amount {
-            Expr::Select(cond, a, b) => format!("{} ? {} : {}", self.cond(cond), self.signed(a), self.signed(b)),
-            _ => self.signed(amount),
-        }
-    }
-
-    fn cond(&self, cond: &Cond) -> String {
-        let part = |part: &Cond| match part {
-            Cond::Compare(..) => self.cond(part),
-            _ => format!("({})", self.cond(part)),
-        };
-        let is_mask = |side: &Expr| matches!(side, Expr::Binary(Operator::And | Operator::Or | Operator::Xor, ..));
-        match cond {
-            Cond::Both(a, b) => format!("{} && {}", part(a), part(b)),
-            Cond::Either(a, b) => format!("{} || {}", part(a), part(b)),
-            // Compilers warn when they see that a comparison has only one outcome, and evolved code is full of those.
-            Cond::Compare(relation, a, b) if relation.is_equality() && (a == b || is_mask(a) || is_mask(b)) => {
-                format!("{} - {} {} 0", self.as_word(a), self.term(b), relation.symbol())
-            }
-            Cond::Compare(relation @ (Relation::Eq | Relation::Ne), a, b) => {
-                format!("{} {} {}", self.compared(a), relation.symbol(), self.compared(b))
-            }
-            Cond::Compare(relation, a, b) => format!("{} {} {}", self.signed(a), relation.symbol(), self.signed(b)),
-        }
-    }
-
-    fn compared(&self, side: &Expr) -> String {
-        if matches!(side, Expr::Select(..)) { self.as_word(side) } else { self.expr(side) }
-    }
-
-    fn signed(&self, expr: &Expr) -> String {
-        match *expr {
-            Expr::Number(i64::MIN) => "INT64_MIN".to_owned(),
-            Expr::Number(number) => number.to_string(),
-            Expr::Input(column) => format!("row[{column}]"),
-            _ => format!("(int{}_t){}", self.word.bits(), self.term(expr)),
-        }
-    }
-
-    /// An expression that is either unsigned or a small natural number.
-    fn expr(&self, expr: &Expr) -> String {
-        match expr {
-            Expr::Number(number) if is_bare(expr) => number.to_string(),
-            Expr::Number(_) | Expr::Input(_) => format!("({}){}", self.unsigned, self.signed(expr)),
-            Expr::Var(var) => self.names[var].clone(),
-            Expr::Cell(cell) => format!("cells[{}]", self.expr(cell)),
-            Expr::Select(cond, a, b) => format!("{} ? {} : {}", self.cond(cond), self.term(a), self.term(b)),
-            Expr::Binary(operator, left, right) => {
-                let (operator, right) = Expr::shown(*operator, right);
-                self.binary(operator, left, &right)
-            }
-        }
-    }
-
-    fn binary(&self, operator: Operator, left: &Expr, right: &Expr) -> String {
-        use Operator::*;
-        let prefix = if let Dialect::Function { prefix } = self.dialect { prefix } else { "" };
-        let mask = i64::from(self.word.bits() - 1);
-        let (left, right) = match (operator, left, right) {
-            (Div, ..) => return format!("{prefix}divide({}, {})", self.expr(left), self.expr(right)),
-            (Rem, ..) => return format!("{prefix}modulo({}, {})", self.expr(left), self.expr(right)),
-            (Xor, _, Expr::Number(-1)) => return format!("~{}", self.as_word(left)),
-            (Shl | Shr, _, Expr::Number(count)) => (self.as_word(left), (count & mask).to_string()),
-            (Shl | Shr, ..) => (self.as_word(left), format!("({} & {mask})", self.term(right))),
-            (Add | Sub, Expr::Binary(Add | Sub | Mul, ..), _) => (self.expr(left), self.term(right)),
-            _ if is_bare(right) => (self.as_word(left), self.term(right)),
-            _ => (self.term(left), self.term(right)),
-        };
-        format!("{left} {} {right}", operator.symbol())
-    }
-
-    /// An expression that can stand as any operand.
-    fn term(&self, expr: &Expr) -> String {
-        match expr {
-            Expr::Binary(Operator::Div | Operator::Rem, ..) => self.expr(expr),
-            Expr::Binary(..) | Expr::Select(..) => format!("({})", self.expr(expr)),
-            _ => self.expr(expr),
-        }
-    }
-
-    /// A term that is unsigned, so that arithmetic on it wraps.
-    fn as_word(&self, expr: &Expr) -> String {
-        if is_bare(expr) { format!("({}){}", self.unsigned, self.term(expr)) } else { self.term(expr) }
-    }
-}
-
-/// Whether it is written as a plain `int`.
-fn is_bare(expr: &Expr) -> bool {
-    match expr {
-        Expr::Number(number) => (0..=i64::from(i32::MAX)).contains(number),
-        Expr::Select(_, a, b) => is_bare(a) && is_bare(b),
-        _ => false,
     }
 }

@@ -33,6 +33,7 @@ fn substitute(expr: Expr, var: Var, by: &Expr) -> Expr {
             (Operator::Add, a, Expr::Number(b)) => plus(a, b),
             (_, a, b) => Expr::binary(operator, a, b),
         },
+        Expr::Lookup(table, index) => Expr::Lookup(table, substitute(*index, var, by).into()),
         Expr::Cell(cell) => Expr::Cell(substitute(*cell, var, by).into()),
         Expr::Select(cond, a, b) => {
             Expr::Select(with(*cond, var, by).into(), substitute(*a, var, by).into(), substitute(*b, var, by).into())

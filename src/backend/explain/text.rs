@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::backend::lines::{Lines, short_name};
 use crate::backend::structure::{Cond, Counter, Expr, Loop, Stmt, walk};
 use crate::backend::variables::Var;
-use crate::ir::{Block, Operator, Relation};
+use crate::ir::{Block, Callee, Operator, Relation};
 
 const COUNTER_LETTERS: &str = "nkjipq";
 const OTHER_LETTERS: &str = "abcdefghstuvwxyz";
@@ -40,6 +40,16 @@ impl Writer {
                 format!("{} = {}", names.join(", "), values.join(", "))
             }
             Stmt::Store { cell, value } => self.assignment(&Expr::Cell(cell.clone().into()), value),
+            Stmt::Call { result, callee, args } => {
+                let result = result.map_or(String::new(), |var| format!("{} = ", self.name(var)));
+                let args = args.iter().map(|arg| self.expr(arg)).collect::<Vec<_>>().join(", ");
+                match callee {
+                    Callee::Intrinsic(intrinsic) => format!("{result}{}({args})", intrinsic.name()),
+                    Callee::Function(index) => format!("{result}f{index}({args})"),
+                }
+            }
+            Stmt::Return(value) => format!("return {}", self.expr(value)),
+            Stmt::Fail(fault) => format!("fail: {}", fault.name()),
             Stmt::Print(value) => format!("print {}", self.expr(value)),
             Stmt::Spend { amount, .. } => format!("spend {}", self.expr(amount)),
             Stmt::If(cond, yes, no) => {
@@ -221,6 +231,8 @@ impl Writer {
             Expr::Number(number) => number.to_string(),
             Expr::Var(var) => self.name(*var),
             Expr::Input(column) => format!("R{column}"),
+            Expr::Argument(index) => format!("arg{index}"),
+            Expr::Lookup(table, index) => format!("table{table}[{}]", self.expr(index)),
             Expr::Cell(cell) => format!("m[{}]", self.expr(cell)),
             Expr::Select(cond, a, b) => {
                 format!("{} if {} else {}", self.operand(a, BITS), self.cond(cond), self.operand(b, BITS))

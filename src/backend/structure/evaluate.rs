@@ -10,11 +10,12 @@ use crate::ir::{Ending, Module, Outcome};
 pub fn evaluate(
     module: &Module,
     parts: &[Vec<Stmt>],
+    row: &[i64],
     (fuel, rounds): (u64, u64),
     print: &mut dyn FnMut(i64) -> bool,
 ) -> Outcome {
     let (vars, cells) = (FxHashMap::default(), vec![0; module.cells]);
-    let mut machine = Machine { module, vars, cells, fuel: fuel as i64, rounds, print };
+    let mut machine = Machine { module, row, vars, cells, fuel: fuel as i64, rounds, print };
     let (mut part, mut label) = (0, None);
     let ending = loop {
         match machine.sequence(&parts[part], label.as_ref()) {
@@ -38,6 +39,7 @@ type Onward = Result<(), Leaving>;
 
 struct Machine<'a> {
     module: &'a Module,
+    row: &'a [i64],
     vars: FxHashMap<Var, i64>,
     cells: Vec<i64>,
     fuel: i64,
@@ -137,7 +139,8 @@ impl Machine<'_> {
         match expr {
             Expr::Number(number) => *number,
             Expr::Var(var) => self.vars[var],
-            Expr::Input(_) => 0,
+            Expr::Input(column) => self.row.get(usize::from(*column)).copied().unwrap_or(0),
+            Expr::Argument(_) | Expr::Lookup(..) => unreachable!("toten has no calls and no tables"),
             Expr::Cell(cell) => self.cells[self.expr(cell) as usize],
             Expr::Binary(operator, a, b) => operator.apply(self.module.word, self.expr(a), self.expr(b)),
             Expr::Select(cond, a, b) => self.expr(if self.cond(cond) { a } else { b }),

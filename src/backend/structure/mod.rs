@@ -13,7 +13,7 @@ use cranelift_entity::SecondaryMap;
 
 #[cfg(test)]
 pub use evaluate::evaluate;
-pub use tree::{Cond, Counter, Expr, Loop, Stmt, walk};
+pub use tree::{Cond, Counter, Expr, Loop, Stmt, mentions, walk};
 
 use super::variables::Variables;
 use crate::ir::{Block, Exit, Flow, Function, passes};

@@ -97,6 +97,9 @@ impl Nester<'_> {
             match &self.function.blocks[block].exit {
                 Exit::Halt => code.push(Stmt::Halt),
                 Exit::Transfer(function) => code.push(Stmt::Transfer(*function)),
+                Exit::Fail(fault) => code.push(Stmt::Fail(*fault)),
+                // The piece ends with it.
+                Exit::Return(_) => {}
                 Exit::Jump(edge) => code.extend(self.jump(edge.target, next)),
                 Exit::Branch(_, [yes, no]) => {
                     pending.extend(self.branch(block, [yes.target, no.target], next, depth, &mut code));

@@ -42,13 +42,17 @@ impl Writer<'_> {
             let mut read = inst.operands().map(|operand| Some(self.variables.of(operand))).chain(memory);
             let user = wanted.get(&value).copied().filter(|&(at, depth)| {
                 let unchanged = read.all(|place| next_write.get(&place).is_none_or(|&write| write >= at));
-                unchanged && depth < DEEPEST && self.uses[value] == 1 && self.variables.is_alone(value)
+                unchanged
+                    && !inst.has_effect()
+                    && depth < DEEPEST
+                    && self.uses[value] == 1
+                    && self.variables.is_alone(value)
             });
             let place = user.map_or((index, 0), |(at, depth)| (at, depth + 1));
             wanted.extend(inst.operands().map(|operand| (operand, place)));
-            self.inlined[value] = user.is_some() || matches!(inst, Inst::Input(_));
-            let written = (!matches!(inst, Inst::Store { .. })).then(|| self.variables.of(value));
-            next_write.insert(written, index);
+            self.inlined[value] = user.is_some() || matches!(inst, Inst::Input(_) | Inst::Argument(_));
+            next_write.insert(Some(self.variables.of(value)), index);
+            next_write.extend(inst.may_write_cells().then_some((None, index)));
         }
         // An input that shares a variable has to be put there.
         let shared = data.body.iter().filter(|&&value| !self.variables.is_alone(value));
@@ -61,6 +65,11 @@ impl Writer<'_> {
             Inst::Store { cell, value } => Stmt::Store { cell: self.operand(cell), value: self.operand(value) },
             Inst::Print(value) => Stmt::Print(self.operand(value)),
             Inst::Spend { amount, checked } => Stmt::Spend { amount: self.operand(amount), checked },
+            Inst::Call(callee, args) => Stmt::Call {
+                result: (self.uses[value] > 0).then(|| self.variables.of(value)),
+                callee,
+                args: args.iter().map(|&arg| self.operand(arg)).collect(),
+            },
             _ => Stmt::Assign(vec![(self.variables.of(value), self.computed(value))]),
         };
         let mut piece = Piece::default();
@@ -72,7 +81,8 @@ impl Writer<'_> {
                 let copies = pairs.map(|(&param, &arg)| (self.variables.of(param), self.operand(arg)));
                 one_by_one(copies.filter(|(var, value)| *value != Expr::Var(*var)).collect(), &mut piece.code);
             }
-            Exit::Halt | Exit::Transfer(_) => {}
+            Exit::Return(result) => piece.code.push(Stmt::Return(self.operand(*result))),
+            Exit::Halt | Exit::Transfer(_) | Exit::Fail(_) => {}
         }
         piece
     }
@@ -88,6 +98,8 @@ impl Writer<'_> {
         match self.function.inst(value) {
             Inst::Const(number) => Expr::Number(number),
             Inst::Input(column) => Expr::Input(column),
+            Inst::Argument(index) => Expr::Argument(index),
+            Inst::Lookup { table, index } => Expr::Lookup(table, self.operand(index).into()),
             Inst::Load { cell } => Expr::Cell(self.operand(cell).into()),
             Inst::Binary(operator, a, b) => Expr::binary(operator, self.operand(a), self.operand(b)),
             Inst::Select(test, a, b) => {

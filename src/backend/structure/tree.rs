@@ -1,14 +1,17 @@
 //! Statements and expressions, as a person would write them.
 
 use crate::backend::variables::Var;
-use crate::ir::{Block, Operator, Relation};
+use crate::ir::{Block, Callee, Ending, Operator, Relation};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expr {
     Number(i64),
     Var(Var),
     Input(u8),
+    Argument(u8),
     Cell(Box<Expr>),
+    /// An entry of one of the function's tables.
+    Lookup(u32, Box<Expr>),
     Binary(Operator, Box<Expr>, Box<Expr>),
     Select(Box<Cond>, Box<Expr>, Box<Expr>),
 }
@@ -28,6 +31,12 @@ pub enum Stmt {
         cell: Expr,
         value: Expr,
     },
+    /// It is no expression, since it may end the run and so must keep its place.
+    Call {
+        result: Option<Var>,
+        callee: Callee,
+        args: Vec<Expr>,
+    },
     Print(Expr),
     Spend {
         amount: Expr,
@@ -42,6 +51,8 @@ pub enum Stmt {
     Goto(Block),
     Halt,
     Transfer(usize),
+    Return(Expr),
+    Fail(Ending),
 }
 
 /// A plain loop has only a head and a body, and runs until a jump leaves it. The rest is for explaining.
@@ -100,8 +111,8 @@ impl Expr {
     pub fn each(&self, visit: &mut dyn FnMut(&Self)) {
         visit(self);
         match self {
-            Self::Number(_) | Self::Var(_) | Self::Input(_) => {}
-            Self::Cell(cell) => cell.each(visit),
+            Self::Number(_) | Self::Var(_) | Self::Input(_) | Self::Argument(_) => {}
+            Self::Cell(index) | Self::Lookup(_, index) => index.each(visit),
             Self::Binary(_, a, b) => [a, b].iter().for_each(|part| part.each(visit)),
             Self::Select(cond, a, b) => {
                 cond.sides().into_iter().chain([&**a, &**b]).for_each(|part| part.each(visit));
@@ -157,7 +168,8 @@ impl Stmt {
     }
 
     pub fn is_jump(&self) -> bool {
-        matches!(self, Self::Break(_) | Self::Continue(_) | Self::Goto(_) | Self::Halt | Self::Transfer(_))
+        use Stmt::*;
+        matches!(self, Break(_) | Continue(_) | Goto(_) | Halt | Transfer(_) | Return(_) | Fail(_))
     }
 
     pub fn bodies(&self) -> [&[Self]; 2] {
@@ -181,7 +193,8 @@ impl Stmt {
         match self {
             Self::Assign(pairs) => pairs.iter().map(|(_, value)| value).collect(),
             Self::Store { cell, value } => vec![cell, value],
-            Self::Print(value) | Self::Spend { amount: value, .. } => vec![value],
+            Self::Call { args, .. } => args.iter().collect(),
+            Self::Print(value) | Self::Return(value) | Self::Spend { amount: value, .. } => vec![value],
             Self::If(cond, ..) => cond.sides(),
             Self::Loop(repeat) => {
                 let ends = repeat.counter.iter().flat_map(|counter| counter.first.iter().chain(&counter.last));
@@ -196,13 +209,32 @@ impl Stmt {
         self.exprs().iter().any(|expr| expr.reads(var))
     }
 
+    /// The variables that it assigns. A loop's counter is not among them.
+    pub fn assigned(&self) -> Vec<Var> {
+        match self {
+            Self::Assign(pairs) => pairs.iter().map(|&(var, _)| var).collect(),
+            Self::Call { result, .. } => Vec::from_iter(*result),
+            _ => vec![],
+        }
+    }
+
     pub fn writes(&self, var: Var) -> bool {
         match self {
             Self::Assign(pairs) => pairs.iter().any(|&(written, _)| written == var),
+            Self::Call { result, .. } => *result == Some(var),
             Self::Loop(repeat) => repeat.counter.as_ref().is_some_and(|counter| counter.var == var),
             _ => false,
         }
     }
+}
+
+/// Whether any part of any expression in `code` is `wanted`.
+pub fn mentions(code: &[Stmt], wanted: impl Fn(&Expr) -> bool) -> bool {
+    walk(code).flat_map(Stmt::exprs).any(|expr| {
+        let mut found = false;
+        expr.each(&mut |part| found |= wanted(part));
+        found
+    })
 }
 
 /// Every statement at any depth, in the order of the text.

@@ -158,9 +158,9 @@ impl Args {
         Ok(match emit {
             Emit::C => backend::c_program(&module()?, limits).into(),
             Emit::Ir => module()?.to_string().into(),
-            Emit::Clif => backend::clif(&module()?)?.into(),
-            Emit::Asm => backend::assembly(&module()?)?.into(),
-            Emit::Obj => backend::object(&module()?, limits)?,
+            Emit::Clif => backend::clif(&module()?, &Default::default())?.into(),
+            Emit::Asm => backend::assembly(&module()?, &Default::default())?.into(),
+            Emit::Obj => backend::object(&module()?, limits, &Default::default())?,
             Emit::Dot => backend::dot(&module()?).into(),
             Emit::Source => program.source().into(),
             Emit::Bytes => program.bytes(self.input.table)?,

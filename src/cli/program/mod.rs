@@ -192,10 +192,13 @@ fn word(bits: String) -> Type {
 }
 
 fn status_of(outcome: Outcome, console: &Console) -> Status {
-    if outcome.ending != Ending::Fuel {
-        return Status::Done;
+    match (outcome.ending, outcome.ending.fault()) {
+        (_, Some(fault)) => console.note(fault),
+        (Ending::Fuel, _) => {
+            console.note(format_args!("out of fuel after {}", counted(outcome.fuel_used, "instruction")))
+        }
+        _ => return Status::Done,
     }
-    console.note(format_args!("out of fuel after {}", counted(outcome.fuel_used, "instruction")));
     Status::BudgetSpent
 }
 

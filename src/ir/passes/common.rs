@@ -35,6 +35,10 @@ pub fn share(function: &mut Function) -> bool {
                     continue;
                 }
                 Inst::Binary(operator, a, b) if operator.commutes() => Inst::Binary(operator, a.min(b), a.max(b)),
+                inst if inst.may_write_cells() => {
+                    cells.clear();
+                    continue;
+                }
                 inst if inst.has_effect() => continue,
                 inst => inst,
             };

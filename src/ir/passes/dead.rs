@@ -12,7 +12,7 @@ pub fn remove(function: &mut Function) -> bool {
     for (block, data) in function.blocks.iter() {
         data.params.iter().enumerate().for_each(|(index, &param)| place[param] = Some((block, index)));
         pending.extend(data.body.iter().filter(|&&value| function.inst(value).has_effect()));
-        pending.extend(data.exit.tested());
+        pending.extend(data.exit.consumed());
     }
 
     let mut live = SecondaryMap::<Value, bool>::with_capacity(function.values.len());

@@ -2,7 +2,7 @@
 //!
 //! Evolved programs lean on this all the time: a variable that was counted down is the next round's 0.
 
-use crate::ir::{Exit, Flow, Function, Loops, Relation};
+use crate::ir::{Exit, Flow, Function, Inst, Loops, Relation};
 
 pub fn propagate(function: &mut Function) -> bool {
     let flow = Flow::of(function);
@@ -12,7 +12,9 @@ pub fn propagate(function: &mut Function) -> bool {
         let Exit::Branch(test, edges) = &function.blocks[block].exit else { continue };
         let (test, side) = (*test, usize::from(test.relation == Relation::Ne));
         let target = edges[side].target;
-        let fixes = function.as_constant(test.left).is_none() && function.as_constant(test.right).is_some();
+        // A checked index stays what it is: the constant may be one that it never takes.
+        let fixes = !matches!(function.inst(test.left), Inst::Const(_) | Inst::Call(..))
+            && function.as_constant(test.right).is_some();
         if !(test.relation.is_equality() && fixes) || loops.left(block, target).is_none() {
             continue;
         }

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 
 use super::Replacements;
-use crate::ir::{Block, Exit, Function, Inst, Operator, Test, Type, Value};
+use crate::ir::{Arrays, Block, Callee, Exit, Function, Inst, Intrinsic, Operator, Test, Type, Value};
 
 pub fn fold(function: &mut Function) -> bool {
     let mut folder = Folder { uses: function.use_counts(), function, changed: false };
@@ -48,11 +48,33 @@ impl Folder<'_> {
                 Some(holds) => return Some(if holds { a } else { b }),
                 None => Inst::Select(self.test(test), a, b),
             },
+            Inst::Lookup { table, index } => {
+                let entry = self.function.tables[table as usize].get(self.function.as_constant(index)?);
+                return Some(self.function.constant(self.function.ty(value), entry));
+            }
+            Inst::Call(Callee::Intrinsic(intrinsic), args) => return self.intrinsic(intrinsic, &args),
             _ => old,
         };
         self.changed |= new != old;
         self.function.values[value].0 = new;
         None
+    }
+
+    /// Only what cannot end the run is folded.
+    fn intrinsic(&mut self, intrinsic: Intrinsic, args: &[Value]) -> Option<Value> {
+        use Intrinsic::*;
+        let numbers = [0, 1, 2].map(|at| args.get(at).map_or(Some(0), |&arg| self.function.as_constant(arg)));
+        match (intrinsic, numbers) {
+            _ if intrinsic.uses_arrays() => None,
+            (_, [Some(a), Some(b), Some(c)]) => {
+                let result = intrinsic.apply(&mut Arrays::default(), [a, b, c]).ok()?;
+                Some(self.function.constant(self.function.ty(args[0]), result))
+            }
+            (Add | Sub, [_, Some(0), _]) | (Mul | Div | Power, [_, Some(1), _]) => Some(args[0]),
+            (Add, [Some(0), ..]) | (Mul, [Some(1), ..]) => Some(args[1]),
+            (Bound, [_, Some(length), _]) if self.function.is_below(args[0], length) => Some(args[0]),
+            _ => None,
+        }
     }
 
     /// The instruction behind a value that has no other use, and that so goes away when its user absorbs it.
@@ -133,7 +155,7 @@ impl Folder<'_> {
         }
     }
 
-    /// An unchecked charge can wait for the next one in its block, unless a print, which reports the fuel, comes between.
+    /// An unchecked charge can wait for the next one in its block, unless the run can end between them.
     fn join_charges(&mut self, block: Block) {
         let mut body = std::mem::take(&mut self.function.blocks[block].body);
         let mut waiting: Option<(Value, i64)> = None;
@@ -142,14 +164,14 @@ impl Folder<'_> {
             match self.function.inst(value) {
                 Inst::Spend { amount, checked } if let Some(mut amount) = self.function.as_constant(amount) => {
                     if let Some((earlier, owed)) = waiting {
-                        amount += owed;
+                        amount = amount.wrapping_add(owed);
                         let amount = self.function.constant(Type::I64, amount);
                         self.function.values[value].0 = Inst::Spend { amount, checked };
                         joined.push(earlier);
                     }
                     waiting = (!checked).then_some((value, amount));
                 }
-                Inst::Spend { checked: true, .. } | Inst::Print(_) => waiting = None,
+                Inst::Spend { checked: true, .. } | Inst::Print(_) | Inst::Call(..) => waiting = None,
                 _ => {}
             }
         }

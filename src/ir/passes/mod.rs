@@ -88,6 +88,11 @@ pub fn remove_dead(function: &mut Function) {
     dead::remove(function);
 }
 
+/// Drops the blocks that no path leads to, whose contents nothing has checked.
+pub fn remove_unreachable(function: &mut Function) {
+    blocks::remove_unreachable(function);
+}
+
 /// Values that give way to others.
 #[derive(Default)]
 struct Replacements {

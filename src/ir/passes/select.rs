@@ -63,7 +63,7 @@ fn cheap_arm(function: &Function, arrivals: &SecondaryMap<Block, u32>, edge: &Ed
         match function.inst(value) {
             Inst::Binary(Operator::Div | Operator::Rem, ..) => return None,
             Inst::Binary(..) | Inst::Select(..) if hoisted.len() < MOST_HOISTED => hoisted.push(value),
-            Inst::Spend { amount, checked: false } => fuel += function.as_constant(amount)?,
+            Inst::Spend { amount, checked: false } => fuel = function.as_constant(amount)?.wrapping_add(fuel),
             _ => return None,
         }
     }

@@ -1,42 +1,21 @@
 //! From our IR to Cranelift's.
 
+mod calls;
+
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, AbiParam, BlockArg, InstBuilder, MemFlagsData, Signature, types};
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, types};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 
-use super::{FUEL, HALT, OUTPUT, Run, TRANSFER};
-use crate::ir::{Block, Edge, Exit, Function, Inst, Operator, Relation, Test, Type, Value};
+use super::abi::{self, Run, TRANSFER, Unit, clif_type};
+use crate::ir::{Block, Edge, Ending, Exit, Function, Inst, Operator, Relation, Test, Type, Value};
 
-/// `fn(*mut Run) -> u32`
-pub fn signature(isa: &dyn TargetIsa) -> Signature {
-    returning_status(isa, &[isa.pointer_type()])
-}
-
-fn returning_status(isa: &dyn TargetIsa, params: &[clif::Type]) -> Signature {
-    let mut signature = Signature::new(isa.default_call_conv());
-    signature.params.extend(params.iter().copied().map(AbiParam::new));
-    signature.returns.push(AbiParam::new(types::I32));
-    signature
-}
-
-fn clif_type(ty: Type) -> clif::Type {
-    match ty {
-        Type::I32 => types::I32,
-        Type::I64 => types::I64,
-    }
-}
-
-pub fn translate(
-    source: &Function,
-    isa: &dyn TargetIsa,
-    out: &mut clif::Function,
-    context: &mut FunctionBuilderContext,
-) {
-    out.signature = signature(isa);
+pub fn translate(unit: Unit, isa: &dyn TargetIsa, out: &mut clif::Function, context: &mut FunctionBuilderContext) {
+    let source = unit.function;
+    out.signature = unit.signature(isa);
     let mut builder = FunctionBuilder::new(out, context);
     let blocks: PrimaryMap<Block, clif::Block> = source.blocks.keys().map(|_| builder.create_block()).collect();
     let mut values = SecondaryMap::with_capacity(source.values.len());
@@ -49,12 +28,11 @@ pub fn translate(
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
     let (run, fuel) = (builder.block_params(entry)[0], builder.declare_var(types::I64));
-    let print = builder.import_signature(returning_status(isa, &[isa.pointer_type(), types::I64]));
-    let (pointer, endings) = (isa.pointer_type(), [None; 2]);
-    let mut translator = Translator { source, builder, blocks, values, pointer, run, fuel, print, endings };
+    let (depth, endings) = (None, [None; Ending::ALL.len()]);
+    let mut translator = Translator { unit, source, isa, builder, blocks, values, run, fuel, depth, endings };
 
-    let budget = translator.field(types::I64, offset_of!(Run, fuel));
-    translator.builder.def_var(fuel, budget);
+    translator.restore_fuel();
+    translator.enter();
     for block in source.reverse_postorder() {
         if block != Function::ENTRY {
             translator.builder.switch_to_block(translator.blocks[block]);
@@ -62,21 +40,23 @@ pub fn translate(
         source.blocks[block].body.iter().for_each(|&value| translator.inst(value));
         translator.exit(&source.blocks[block].exit);
     }
-    translator.finish(isa);
+    translator.finish();
 }
 
 struct Translator<'a> {
+    unit: Unit<'a>,
     source: &'a Function,
+    isa: &'a dyn TargetIsa,
     builder: FunctionBuilder<'a>,
     blocks: PrimaryMap<Block, clif::Block>,
     values: SecondaryMap<Value, Option<clif::Value>>,
-    pointer: clif::Type,
     run: clif::Value,
     /// Kept in a register, and written back on the way out.
     fuel: Variable,
-    print: clif::SigRef,
-    /// The blocks that end a run with `OUTPUT` and with `FUEL`, once they are needed.
-    endings: [Option<clif::Block>; 2],
+    /// In a callable function, the weight of the calls in progress.
+    depth: Option<clif::Value>,
+    /// The block that ends the run in each way, once it is needed.
+    endings: [Option<clif::Block>; Ending::ALL.len()],
 }
 
 impl Translator<'_> {
@@ -89,10 +69,10 @@ impl Translator<'_> {
                 let (a, b, holds) = (self.value(a), self.value(b), self.test(test));
                 self.builder.ins().select(holds, a, b)
             }
-            Inst::Input(column) => {
-                let row = self.field(self.pointer, offset_of!(Run, row));
-                self.builder.ins().load(ty, MemFlagsData::trusted(), row, 4 * i32::from(column))
-            }
+            Inst::Input(column) => self.input(ty, column),
+            Inst::Argument(index) => self.argument(index),
+            Inst::Lookup { table, index } => self.lookup(ty, table as usize, index),
+            Inst::Call(callee, args) => self.call(callee, &args),
             Inst::Load { cell } => {
                 let (base, offset) = self.address(cell);
                 self.builder.ins().load(ty, MemFlagsData::trusted(), base, offset)
@@ -139,17 +119,46 @@ impl Translator<'_> {
         self.builder.ins().select(special, product, quotient)
     }
 
+    /// Past the end of the row, the load is from the `Run` and its value is dropped.
+    fn input(&mut self, ty: clif::Type, column: u8) -> clif::Value {
+        let (row, columns) = (self.field(offset_of!(Run, row)), self.field(offset_of!(Run, columns)));
+        let (column, zero) = (self.constant(Type::I64, column.into()), self.builder.ins().iconst(ty, 0));
+        let exists = self.builder.ins().icmp(IntCC::UnsignedLessThan, column, columns);
+        let address = self.element(row, column, 8);
+        let address = self.builder.ins().select(exists, address, self.run);
+        let loaded = self.builder.ins().load(ty, MemFlagsData::trusted(), address, 0);
+        self.builder.ins().select(exists, loaded, zero)
+    }
+
+    /// This may run inside totc, so it does not take the frontend's word for the index.
+    fn lookup(&mut self, ty: clif::Type, number: usize, index: Value) -> clif::Value {
+        let table = &self.source.tables[number];
+        let (length, mut at) = (table.entries.len() as i64, self.widened(index));
+        if !self.source.is_below(index, length) {
+            let last = self.constant(Type::I64, length - 1);
+            at = self.builder.ins().umin(at, last);
+        }
+        let (tables, offset) = (self.field(offset_of!(Run, tables)), self.unit.table_offset(number) as i32);
+        let address = self.element(tables, at, table.element.bits() / 8);
+        let stored = clif::Type::int(table.element.bits() as u16).expect("an element is an integer");
+        let entry = self.builder.ins().load(stored, MemFlagsData::trusted(), address, offset);
+        match table.element.is_signed() {
+            _ if stored == ty => entry,
+            true => self.builder.ins().sextend(ty, entry),
+            false => self.builder.ins().uextend(ty, entry),
+        }
+    }
+
     fn print(&mut self, value: Value) {
         let wide = self.widened(value);
-        let callee = self.field(self.pointer, offset_of!(Run, print));
-        let sink = self.field(self.pointer, offset_of!(Run, sink));
-        // Written back here and read again after, so that the way out through `OUTPUT` needs no value.
+        let (callee, sink) = (self.field(offset_of!(Run, print)), self.field(offset_of!(Run, sink)));
+        let signature = self.builder.import_signature(abi::returning_status(self.isa, 2));
+        // Written back here and read again after, so that the way out through `Output` needs no value.
         self.save_fuel();
-        let call = self.builder.ins().call_indirect(self.print, callee, &[sink, wide]);
+        let call = self.builder.ins().call_indirect(signature, callee, &[sink, wide]);
         let go_on = self.builder.inst_results(call)[0];
-        self.end_unless(go_on, OUTPUT);
-        let fuel = self.field(types::I64, offset_of!(Run, fuel));
-        self.builder.def_var(self.fuel, fuel);
+        self.end_unless(go_on, Ending::Output);
+        self.restore_fuel();
     }
 
     fn spend(&mut self, amount: Value, checked: bool) {
@@ -159,12 +168,12 @@ impl Translator<'_> {
         if checked {
             let zero = self.constant(Type::I64, 0);
             let covered = self.builder.ins().icmp(IntCC::SignedGreaterThanOrEqual, after, zero);
-            self.end_unless(covered, FUEL);
+            self.end_unless(covered, Ending::Fuel);
         }
     }
 
-    fn end_unless(&mut self, condition: clif::Value, status: u32) {
-        let ending = *self.endings[(status - OUTPUT) as usize].get_or_insert_with(|| self.builder.create_block());
+    fn end_unless(&mut self, condition: clif::Value, ending: Ending) {
+        let ending = *self.endings[ending as usize].get_or_insert_with(|| self.builder.create_block());
         let next = self.builder.create_block();
         self.builder.ins().brif(condition, next, &[], ending, &[]);
         self.builder.seal_block(next);
@@ -181,28 +190,43 @@ impl Translator<'_> {
                 let (yes_args, no_args, holds) = (self.args(yes), self.args(no), self.test(*test));
                 self.builder.ins().brif(holds, self.blocks[yes.target], &yes_args, self.blocks[no.target], &no_args);
             }
-            Exit::Halt | Exit::Transfer(_) => {
-                self.save_fuel();
-                self.leave(if let Exit::Transfer(index) = exit { TRANSFER + *index as u32 } else { HALT });
-            }
+            Exit::Halt => self.save_and_leave(Ending::Halt as u32, None),
+            Exit::Fail(fault) => self.save_and_leave(*fault as u32, None),
+            Exit::Transfer(index) => self.save_and_leave(TRANSFER + *index as u32, None),
+            Exit::Return(result) => self.save_and_leave(abi::RETURNED, Some(*result)),
         }
     }
 
-    fn finish(mut self, isa: &dyn TargetIsa) {
-        for (ending, status) in self.endings.into_iter().zip([OUTPUT, FUEL]) {
-            if let Some(block) = ending {
-                self.builder.set_cold_block(block);
-                self.builder.switch_to_block(block);
-                self.leave(status);
+    fn finish(mut self) {
+        for (block, ending) in self.endings.into_iter().zip(Ending::ALL) {
+            let Some(block) = block else { continue };
+            self.builder.set_cold_block(block);
+            self.builder.switch_to_block(block);
+            if ending.fault().is_some() {
+                self.save_fuel();
             }
+            let status = self.constant(Type::I32, ending as i64);
+            self.leave(status, None);
         }
         self.builder.seal_all_blocks();
-        self.builder.finalize(isa.frontend_config());
+        self.builder.finalize(self.isa.frontend_config());
     }
 
-    fn leave(&mut self, status: u32) {
+    fn save_and_leave(&mut self, status: u32, result: Option<Value>) {
+        self.save_fuel();
         let status = self.constant(Type::I32, status.into());
-        self.builder.ins().return_(&[status]);
+        self.leave(status, result);
+    }
+
+    fn leave(&mut self, status: clif::Value, result: Option<Value>) {
+        let mut returned = vec![status];
+        if self.source.arity.is_some() {
+            returned.push(match result {
+                Some(result) => self.value(result),
+                None => self.constant(self.unit.word, 0),
+            });
+        }
+        self.builder.ins().return_(&returned);
     }
 
     fn save_fuel(&mut self) {
@@ -210,18 +234,29 @@ impl Translator<'_> {
         self.builder.ins().store(MemFlagsData::trusted(), fuel, self.run, offset_of!(Run, fuel) as i32);
     }
 
-    fn field(&mut self, ty: clif::Type, offset: usize) -> clif::Value {
-        self.builder.ins().load(ty, MemFlagsData::trusted(), self.run, offset as i32)
+    fn restore_fuel(&mut self) {
+        let fuel = self.field(offset_of!(Run, fuel));
+        self.builder.def_var(self.fuel, fuel);
+    }
+
+    fn field(&mut self, offset: usize) -> clif::Value {
+        self.builder.ins().load(types::I64, MemFlagsData::trusted(), self.run, offset as i32)
     }
 
     fn address(&mut self, cell: Value) -> (clif::Value, i32) {
-        let base = self.field(self.pointer, offset_of!(Run, cells));
+        let base = self.field(offset_of!(Run, cells));
         if let Some(index) = self.source.as_constant(cell) {
             return (base, 8 * index as i32);
         }
-        let (index, three) = (self.widened(cell), self.constant(Type::I64, 3));
-        let offset = self.builder.ins().ishl(index, three);
-        (self.builder.ins().iadd(base, offset), 0)
+        let index = self.widened(cell);
+        (self.element(base, index, 8), 0)
+    }
+
+    /// The address of an element. Its size is a power of two.
+    fn element(&mut self, base: clif::Value, index: clif::Value, bytes: u32) -> clif::Value {
+        let shift = self.constant(Type::I64, bytes.ilog2().into());
+        let offset = self.builder.ins().ishl(index, shift);
+        self.builder.ins().iadd(base, offset)
     }
 
     fn test(&mut self, test: Test) -> clif::Value {

@@ -1,6 +1,9 @@
 //! One suite on every back end, against the reference interpreters. `TOTC_CASES=50` runs fifty times as many cases.
 
+mod checked;
+
 use std::io::Write;
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use rand::RngExt;
@@ -81,7 +84,7 @@ fn clgp_case(seed: u64) -> Case {
 }
 
 fn cases(count: u64) -> impl Iterator<Item = Case> {
-    seeds(count).flat_map(|seed| [toten_case(seed), clgp_case(seed)])
+    seeds(count).flat_map(|seed| [toten_case(seed), clgp_case(seed), checked::random_case(seed)])
 }
 
 #[test]
@@ -109,7 +112,11 @@ fn the_jit_agrees_with_the_references() {
 fn structured_code_agrees_with_the_reference() {
     for Case { label, module, limits, wanted, .. } in seeds(1000).map(toten_case) {
         let parts: Vec<_> = module.functions.iter().map(structure::plain).collect();
-        assert_eq!(limits.collect(|fuel, print| evaluate(&module, &parts, (fuel, u64::MAX), print)), wanted, "{label}");
+        assert_eq!(
+            limits.collect(|fuel, print| evaluate(&module, &parts, &[], (fuel, u64::MAX), print)),
+            wanted,
+            "{label}"
+        );
     }
 }
 
@@ -123,7 +130,7 @@ fn an_explanation_does_what_its_program_does() {
         let text = explain(&module);
         // A round takes at least one unit of fuel, so the first run gets at least as far as the second.
         let limits = Limits::new(3000, 40);
-        let (told, end) = limits.collect(|fuel, print| evaluate(&module, &parts, (fuel, 2 * fuel), print));
+        let (told, end) = limits.collect(|fuel, print| evaluate(&module, &parts, &[], (fuel, 2 * fuel), print));
         let (printed, outcome) =
             limits.collect(|fuel, print| reference::run(&program.instructions, Type::I64, fuel, print));
         let agree = match outcome.ending {
@@ -134,47 +141,63 @@ fn an_explanation_does_what_its_program_does() {
     }
 }
 
-/// Runs `command` with `input`, and returns its standard output and status.
-fn pipe(command: &mut Command, input: &str) -> (String, Option<i32>) {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+/// Runs `command` with `input`.
+fn pipe(command: &mut Command, input: &str) -> std::process::Output {
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     // A toten program reads no input, and may have ended already.
     let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-    let output = child.wait_with_output().unwrap();
-    (String::from_utf8(output.stdout).unwrap(), output.status.code())
+    child.wait_with_output().unwrap()
+}
+
+fn compile_strictly(source: &str, more: &[&str], path: &Path) {
+    const STRICT: &str =
+        "-std=c11 -pedantic -Wall -Wextra -Werror -fsanitize=undefined -fsanitize-undefined-trap-on-error";
+    let mut cc = Command::new("cc");
+    let compiled = pipe(cc.args(STRICT.split(' ')).args(more).args(["-x", "c", "-", "-o"]).arg(path), source);
+    assert!(compiled.status.success(), "{source}\n{}", String::from_utf8_lossy(&compiled.stderr));
+}
+
+fn build_c(module: &Module, limits: Limits, level: &str, path: &Path) {
+    // A random function may well recurse without end.
+    compile_strictly(&c_program(module, limits), &[level, "-Wno-infinite-recursion"], path);
+}
+
+fn build_object(module: &Module, limits: Limits, path: &Path) {
+    // Another process writes it: a file that this one held open for writing, as its threads fork, could not be run.
+    let copy = path.with_extension("bytes");
+    std::fs::write(&copy, executable_from_object(module, limits).unwrap()).unwrap();
+    assert!(Command::new("install").args([&copy, path]).status().unwrap().success());
+}
+
+fn check_executable(path: &Path, row: &[i32], (output, outcome): &Result, label: &str) {
+    let printed: String = output.iter().map(|value| format!("{value}\n")).collect();
+    let said = outcome.ending.fault().map_or(String::new(), |fault| format!("{fault}\n"));
+    let status = if matches!(outcome.ending, Ending::Halt | Ending::Output) { 0 } else { 3 };
+    let ran = pipe(&mut Command::new(path), &row.iter().map(|value| format!("{value} ")).collect::<String>());
+    let texts = [ran.stdout, ran.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!((texts, ran.status.code()), ([printed, said], Some(status)), "{path:?} on {row:?}, {label}");
 }
 
 /// `build` is handed a case and the path at which to leave its executable.
-fn check_executables(count: u64, build: impl Fn(&Case, &std::path::Path)) {
+fn check_executables(count: u64, build: impl Fn(&Case, &Path)) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("program");
     for case in cases(count) {
         build(&case, &path);
-        let printed = case.wanted.0.iter().map(|value| format!("{value}\n")).collect();
-        let status = if case.wanted.1.ending == Ending::Fuel { 3 } else { 0 };
-        let row = case.row.map(|value| value.to_string()).join(",");
-        assert_eq!(pipe(&mut Command::new(&path), &row), (printed, Some(status)), "{}", case.label);
+        check_executable(&path, &case.row, &case.wanted, &case.label);
     }
 }
 
 #[test]
 fn the_c_is_clean_and_agrees_with_the_references() {
-    const STRICT: &str =
-        "-std=c11 -pedantic -Wall -Wextra -Werror -fsanitize=undefined -fsanitize-undefined-trap-on-error";
-    check_executables(8, |case, path| {
-        let mut cc = Command::new("cc");
-        cc.args(STRICT.split(' ')).args(["-x", "c", "-", "-o"]).arg(path);
-        assert_eq!(pipe(&mut cc, &c_program(&case.module, case.limits)).1, Some(0), "{}", case.label);
-    });
+    for level in ["-O0", "-O2"] {
+        check_executables(8, |case, path| build_c(&case.module, case.limits, level, path));
+    }
 }
 
 #[test]
 fn linked_objects_agree_with_the_references() {
-    check_executables(6, |case, path| {
-        // Another process writes it: a file that this one held open for writing, as its threads fork, could not be run.
-        let copy = path.with_extension("bytes");
-        std::fs::write(&copy, executable_from_object(&case.module, case.limits).unwrap()).unwrap();
-        assert!(Command::new("install").args([&copy, path]).status().unwrap().success());
-    });
+    check_executables(6, |case, path| build_object(&case.module, case.limits, path));
 }
 
 #[test]
