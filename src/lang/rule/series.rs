@@ -36,6 +36,7 @@ pub struct Expander<'a> {
     /// The helpers' own variables, which no part of the rule has.
     index: Name,
     counter: Name,
+    exponent: Name,
     known: HashMap<(Expr, bool), Series>,
     /// For each series that the rule defines.
     valuations: HashMap<Name, i64>,
@@ -51,13 +52,13 @@ impl<'a> Expander<'a> {
             taken.extend(definition.parameters.iter().chain([&definition.name]).cloned());
             definition.body.visit(&mut |node| taken.extend(node.bound().iter().cloned()));
         }
-        let [index, counter] = [["i", "u"], ["j", "v"]].map(|names| fresh(&names, |name| taken.contains(name)));
-        taken.extend([index.clone(), counter.clone()]);
+        let [index, counter, exponent] = [["i", "u"], ["j", "v"], ["m", "w"]].map(|names| fresh(&names, |name| taken.contains(name)));
+        taken.extend([index.clone(), counter.clone(), exponent.clone()]);
         let series = || rule.definitions().iter().filter(|definition| definition.is_series());
         let valuations = series().map(|definition| (definition.name.clone(), NEVER)).collect();
         let (helpers, known) = (Vec::new(), HashMap::new());
         let mut expander =
-            Self { rule, helpers, taken, index, counter, known, valuations, exponential: false, depth: 0 };
+            Self { rule, helpers, taken, index, counter, exponent, known, valuations, exponential: false, depth: 0 };
         // The valuations fall from infinity to their greatest fixed point. A derivative can make that a long way.
         for round in 0.. {
             let lower = |one: &Definition| {
@@ -86,6 +87,12 @@ impl<'a> Expander<'a> {
         let series = self.series(series);
         self.exponential = outer;
         Ok(self.at(&series?, index))
+    }
+
+    /// The ordinary one, for an exponent that reads the helpers' own variables.
+    fn coefficient_of_power(&mut self, base: Expr, exponent: Expr, index: Expr) -> Expansion<Expr> {
+        let coefficient = self.coefficient(&base.pow(Expr::Var(self.exponent.clone())), index, false)?;
+        Ok(coefficient.substitute(&[(&self.exponent, exponent)]))
     }
 
     fn at(&self, series: &Series, index: Expr) -> Expr {
@@ -218,8 +225,7 @@ impl<'a> Expander<'a> {
             Integral => return Ok(self.formula(&f, i.clone() - 1)? / i),
             // Lagrange's inversion.
             SerReverse => {
-                let power = (x / f.clone()).pow(self.j());
-                let term = self.coefficient(&power, i.clone() - 1, false)?.substitute(&[(&self.counter, i.clone())]);
+                let term = self.coefficient_of_power(x / f.clone(), i.clone(), i.clone() - 1)?;
                 return Ok(self.scaled(term / i) / self.starts_with(&f, 0)?);
             }
             Exp => (1, expr.clone(), 0),
@@ -344,7 +350,7 @@ impl<'a> Expander<'a> {
             let term = Expr::from(factor).pow(place.clone()) * self.coefficient(&outer, place, false)?;
             return Ok(self.scaled(If.of([Eq.of([i % power as i64, 0.into()]), term, 0.into()])));
         }
-        let of_power = self.coefficient(&inner.clone().pow(j.clone()), i.clone(), false)?;
+        let of_power = self.coefficient_of_power(inner.clone(), j.clone(), i.clone())?;
         let term = self.coefficient(&outer, j, false)? * of_power;
         Ok(self.scaled(self.sum(0.into(), i, term)) / self.starts_with(inner, 0)?)
     }
