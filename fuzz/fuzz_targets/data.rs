@@ -51,6 +51,7 @@ fn table(source: &Source, options: usize) {
         separator: [None, Some(b';'), Some(b' ')][options % 3],
         header: [None, Some(true), Some(false)][options / 3 % 3],
         decimal: [None, Some(DecimalMark::Comma), Some(DecimalMark::Point)][options / 9 % 3],
+        ..ReadOptions::default()
     };
     let Ok(table) = Table::parse(source, &options) else { return };
     for (column, row) in table.columns.iter().flat_map(|column| (0..table.rows()).map(move |row| (column, row))) {

@@ -8,4 +8,4 @@ pub mod terms;
 pub mod values;
 
 pub use diagnostic::{Diagnostic, Diagnostics, suggest};
-pub use source::{Source, display_name, open, read_bytes};
+pub use source::{Source, display_name, encoding, open, read_bytes};

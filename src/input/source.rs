@@ -14,6 +14,8 @@ use crate::memory::check_room;
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// Whether the bytes were neither UTF-8 nor UTF-16, and were taken for Windows-1252.
+    is_guessed: bool,
 }
 
 impl Source {
@@ -27,7 +29,7 @@ impl Source {
         }
         // DOS tools end a file with Ctrl-Z.
         text.truncate(text.trim_end_matches('\x1a').len());
-        Self { name: name.into(), text }
+        Self { name: name.into(), text, is_guessed: false }
     }
 
     /// Reads `path`, or standard input for `-`, and refuses more than `max_bytes`.
@@ -37,20 +39,30 @@ impl Source {
 
     /// Takes UTF-8 and UTF-16, with or without a byte-order mark, and anything else as Windows-1252.
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self> {
+        Self::decode_as(name, bytes, None)
+    }
+
+    /// The same, in the encoding that a person has `named`. A byte-order mark overrules it.
+    pub fn decode_as(name: impl Into<String>, bytes: Vec<u8>, named: Option<&'static Encoding>) -> Result<Self> {
         let name = name.into();
         // Decoding and changing the line endings each make a copy, and most readers then take about as much.
         check_room(2 * bytes.len() as u64, &name)?;
-        let encoding = Encoding::for_bom(&bytes).map_or_else(|| unmarked_encoding(&bytes), |(encoding, _)| encoding);
-        let text = if encoding == UTF_8 {
-            String::from_utf8(bytes).unwrap_or_else(|bad| WINDOWS_1252.decode(bad.as_bytes()).0.into_owned())
-        } else {
-            encoding.decode(&bytes).0.into_owned()
-        };
+        let (text, encoding, is_damaged) = named.unwrap_or_else(|| likely_encoding(&bytes)).decode(&bytes);
+        if is_damaged && named.is_some() {
+            let line = text.split('\u{fffd}').next().unwrap_or("").matches('\n').count() + 1;
+            return Err(Error::input(format!("{name}:{line}: this line is not {}", encoding.name())));
+        }
         if let Some(at) = text.find('\0') {
             let line = text[..at].matches('\n').count() + 1;
             return Err(Error::input(format!("{name} is not text: line {line} holds a zero byte")));
         }
-        Ok(Self::new(name, text))
+        Ok(Self { is_guessed: named.is_none() && encoding == WINDOWS_1252, ..Self::new(name, text) })
+    }
+
+    /// What a person should know of how the bytes were read.
+    pub fn note(&self) -> Option<String> {
+        self.is_guessed
+            .then(|| format!("{} is not UTF-8, and is read as Windows-1252; --encoding names another", self.name))
     }
 
     /// Where `part`, which must be a slice of this text, lies in it.
@@ -62,14 +74,21 @@ impl Source {
 }
 
 /// UTF-16 without a mark shows itself by a zero in every other byte, since our inputs are mostly ASCII.
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+fn likely_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(512)];
     let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros(0), zeros(1)) {
         (0, odd) if odd * 4 > head.len() => UTF_16LE,
         (even, 0) if even * 4 > head.len() => UTF_16BE,
-        _ => UTF_8,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
     }
+}
+
+/// The value of `--encoding`.
+pub fn encoding(label: &str) -> std::result::Result<&'static Encoding, String> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or_else(|| "expected the name of an encoding, such as latin2, windows-1251 or shift_jis".to_owned())
 }
 
 /// What messages call `path`.

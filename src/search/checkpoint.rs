@@ -3,10 +3,12 @@
 //! The file is two lines of JSON: a header, then the state that the header's checksum covers.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::lock::Lock;
 use crate::error::{Error, Result};
 use crate::input;
 use crate::report::file;
@@ -35,13 +37,14 @@ struct Header {
 /// Everything but the seed and the budget that decides a search's course, by the name that a person knows it by.
 type Problem = serde_json::Map<String, serde_json::Value>;
 
-/// A checkpoint file, tied to one problem.
+/// A checkpoint file, tied to one problem. No other run can open it while this one lives.
 #[derive(Clone, Debug)]
 pub struct Checkpoint {
     path: PathBuf,
     command: &'static str,
     problem: Problem,
     seed: u64,
+    _lock: Arc<Lock>,
 }
 
 impl Checkpoint {
@@ -54,7 +57,11 @@ impl Checkpoint {
             return Err(Error::input(format!("checkpoint {} is no ordinary file", path.display()))
                 .with_help("a checkpoint is read back, so it cannot be a device, a pipe or standard output"));
         }
-        let mut checkpoint = Self { path: path.to_owned(), command, problem, seed: 0 };
+        let lock = Lock::take(path).map_err(|cause| Error::file("write", path, &cause))?.ok_or_else(|| {
+            Error::input(format!("checkpoint {} is in use by another run", path.display()))
+                .with_help("wait for that run to end, or name another file")
+        })?;
+        let mut checkpoint = Self { path: path.to_owned(), command, problem, seed: 0, _lock: Arc::new(lock) };
         let saved_seed = checkpoint.read()?.map(|(header, _)| header.seed);
         if let (Some(saved), Some(given)) = (saved_seed, seed)
             && saved != given
@@ -63,6 +70,12 @@ impl Checkpoint {
         }
         checkpoint.seed = saved_seed.or(seed).unwrap_or_else(crate::random::fresh_seed);
         Ok(checkpoint)
+    }
+
+    /// One entry of the problem that the file at `path` belongs to, if that is a checkpoint.
+    pub fn stored(path: &Path, name: &str) -> Option<serde_json::Value> {
+        let bytes = (!file::is_stream(path)).then(|| input::read_bytes(path, MAX_BYTES).ok())??;
+        serde_json::from_slice::<Header>(bytes.split(|&byte| byte == b'\n').next()?).ok()?.problem.remove(name)
     }
 
     pub fn seed(&self) -> u64 {
@@ -151,8 +164,12 @@ mod tests {
         let first = open("evolve", 1, Some(7)).unwrap();
         assert_eq!(first.load::<Vec<u32>>().unwrap(), None);
         first.save(&vec![41, 42]).unwrap();
+        assert!(open("evolve", 1, None).unwrap_err().to_string().contains("in use by another run"));
+        drop(first);
         let again = open("evolve", 1, None).unwrap();
         assert_eq!((again.seed(), again.load().unwrap()), (7, Some(vec![41, 42])));
+        drop(again);
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
 
         let refusal = |opened: Result<Checkpoint>| opened.unwrap_err().to_string();
         assert!(refusal(open("evolve", 2, None)).contains("differs in the terms"));

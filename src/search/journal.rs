@@ -88,12 +88,14 @@ mod tests {
             |journal: &mut Journal| std::iter::from_fn(|| journal.next_entry::<u32>().unwrap()).collect::<Vec<_>>();
         let mut journal = open();
         [777_777, 88].iter().for_each(|entry| journal.append(entry).unwrap());
+        drop(journal);
         let whole = std::fs::read_to_string(&path).unwrap();
         std::fs::write(&path, &whole[..whole.len() - 2]).unwrap();
 
         let mut journal = open();
         assert_eq!(all(&mut journal), [777_777]);
         journal.append(&9).unwrap();
+        drop(journal);
         assert_eq!(all(&mut open()), [777_777, 9]);
 
         std::fs::write(&path, whole.replace(" 777777", " 777778")).unwrap();

@@ -5,6 +5,7 @@ mod checkpoint;
 mod driver;
 mod islands;
 mod journal;
+mod lock;
 
 pub use budget::{Budget, Clock, DEFAULT_TIME, StopReason};
 pub use checkpoint::Checkpoint;

@@ -165,3 +165,57 @@ fn a_closed_pipe_ends_a_long_csv_quietly() {
     let line = "{ totc fiber run @fiber/counter.fib --steps 1e9 --stats - -q; echo $? >&2; } | head -n 1";
     assert_eq!(shell(&Scratch::new(), line).stderr, "0\n");
 }
+
+#[test]
+fn a_descriptor_is_written_to_and_not_replaced() {
+    let scratch = Scratch::new();
+    scratch.write("log", "earlier\n");
+    scratch.write("p.tot", "inc 0\nprint 0\n");
+    std::os::unix::fs::symlink("/dev/fd/3", scratch.path("link")).unwrap();
+    let shell = |rest: &str| {
+        let mut command = Command::new("sh");
+        command.args(["-c", &format!("\"$0\" p.tot --emit c -o {rest}"), env!("CARGO_BIN_EXE_totc")]);
+        command.current_dir(scratch.path(""));
+        run(command, b"")
+    };
+    for name in ["/dev/fd/3", "/proc/self/fd/3", "link"] {
+        let before = scratch.read("log");
+        shell(&format!("{name} 3>>log")).ok();
+        assert!(scratch.read("log").strip_prefix(&before).is_some_and(|new| new.contains("main")), "{name}");
+    }
+    shell("/dev/fd/3 3<log").fails(1, "not open for writing");
+}
+
+#[test]
+fn a_read_only_file_is_refused_and_another_keeps_its_owner_and_mode() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    let (scratch, program) = (Scratch::new(), project_file("examples/count.tot"));
+    let (path, emit) = (scratch.path("out.c"), || scratch.totc(&[&program, "--emit", "c", "-o", "out.c"]));
+    scratch.write("out.c", "kept");
+    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o444)).unwrap();
+    emit().fails(1, "cannot write out.c: it is read-only");
+    assert_eq!(scratch.read("out.c"), "kept");
+
+    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
+    // Only the administrator can give it away.
+    let _ = chown(&path, Some(1234), Some(1234));
+    let marks = || path.metadata().map(|found| (found.uid(), found.gid(), found.mode())).unwrap();
+    let before = marks();
+    emit().ok();
+    assert!(marks() == before && scratch.read("out.c").contains("main"));
+}
+
+#[test]
+fn a_checkpoint_in_use_is_refused_until_its_run_is_killed() {
+    let (scratch, table) = (Scratch::new(), project_file("examples/tables/motors.csv"));
+    let fit = ["fit", &table, "--islands", "1", "--checkpoint", "c", "--quiet"];
+    let mut first = scratch.command(&fit).spawn().unwrap();
+    while !scratch.path("c").exists() && first.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    let again = || scratch.totc(&[&fit[..], &["--rounds", "0"]].concat());
+    let second = again();
+    first.kill().and_then(|()| first.wait()).unwrap();
+    second.fails(1, "checkpoint c is in use by another run");
+    again().ok();
+}

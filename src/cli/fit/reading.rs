@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use encoding_rs::Encoding;
+
 use super::super::Console;
 use crate::error::Result;
-use crate::input::table::{DecimalMark, ReadOptions, Table};
+use crate::input::table::{DateOrder, DecimalMark, ReadOptions, Table};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Reading the table")]
@@ -24,12 +26,26 @@ pub struct TableOptions {
     /// The first row is data; the columns are named column1, column2, …
     #[arg(long)]
     no_header: bool,
+
+    /// What comes first in a date such as 01/02/2024 [default: found from the file]
+    #[arg(long, value_name = "ORDER")]
+    dates: Option<DateOrder>,
+
+    /// The encoding of a file that is neither UTF-8 nor UTF-16, such as latin2 [default: windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = crate::input::encoding)]
+    encoding: Option<&'static Encoding>,
+
+    /// The sheet of a workbook [default: the first that is not empty]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 impl TableOptions {
     pub fn read(&self, path: &Path, console: &Console) -> Result<Table> {
         let header = (self.header || self.no_header).then_some(self.header);
-        let table = Table::read(path, &ReadOptions { separator: self.separator, decimal: self.decimal, header })?;
+        let Self { separator, decimal, dates, encoding, .. } = *self;
+        let table =
+            Table::read(path, &ReadOptions { separator, decimal, header, dates, encoding, sheet: self.sheet.clone() })?;
         table.notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
         Ok(table)
     }

@@ -9,6 +9,6 @@ impl Column {
         if let Cells::Few(_, levels) | Cells::Many(_, levels) = &mut column.cells {
             levels.iter_mut().for_each(|level| level.cell = Cell::Text);
         }
-        column
+        Self { notation: None, is_in_doubt: false, ..column }
     }
 }

@@ -1,8 +1,8 @@
 //! Finding a table's separator, title and header from its first lines, and cutting it into records.
 
-use std::borrow::Cow;
 use std::io::Read;
 
+use super::number::is_number;
 use super::{Cell, DecimalMark, ReadOptions, number};
 
 /// In the order in which they win a tie: a decimal comma can split the lines of any of the others evenly.
@@ -12,6 +12,7 @@ const SAMPLED_RECORDS: usize = 200;
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub separator: u8,
+    pub quote: u8,
     /// Records before the first row: those of the title, and the header.
     pub skipped: usize,
     /// A name for each column; empty where the header has none, or there is no header.
@@ -21,27 +22,27 @@ pub struct Layout {
     pub has_units: bool,
 }
 
-/// The records of a text that are not blank, with their cells trimmed.
+/// The records of a text with their cells trimmed.
 pub struct Records<R> {
     reader: csv::Reader<R>,
-    record: csv::ByteRecord,
+    record: csv::StringRecord,
     separator: u8,
 }
 
 impl<R: Read> Records<R> {
-    pub fn new(text: R, separator: u8) -> Self {
-        let reader = csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text);
-        Self { reader, record: csv::ByteRecord::new(), separator }
+    pub fn new(text: R, separator: u8, quote: u8) -> Self {
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(separator).quote(quote).has_headers(false).flexible(true);
+        Self { reader: builder.from_reader(text), record: csv::StringRecord::new(), separator }
     }
 
     /// Moves to the next record, and says whether there is one.
     pub fn advance(&mut self) -> csv::Result<bool> {
-        while self.reader.read_byte_record(&mut self.record)? {
-            if !self.cells().all(|cell| cell.is_empty() || is_ruling(&cell)) {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        self.reader.read_record(&mut self.record)
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.cells().all(|cell| cell.is_empty() || is_ruling(cell))
     }
 
     /// One more than the number of line feeds read so far.
@@ -49,13 +50,9 @@ impl<R: Read> Records<R> {
         self.reader.position().line()
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = Cow<'_, str>> {
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
         // Columns that are lined up with spaces have any number of them between.
-        let fields = self.record.iter().filter(|field| self.separator != b' ' || !field.is_empty());
-        fields.map(|field| match str::from_utf8(field) {
-            Ok(text) => trimmed(text).into(),
-            Err(_) => trimmed(&encoding_rs::WINDOWS_1252.decode(field).0).to_owned().into(),
-        })
+        self.record.iter().filter(|field| self.separator != b' ' || !field.is_empty()).map(trimmed)
     }
 }
 
@@ -71,10 +68,6 @@ fn is_ruling(cell: &str) -> bool {
     cell.len() >= 3 && cell.bytes().all(|byte| matches!(byte, b'-' | b':' | b'=' | b'+'))
 }
 
-fn is_number(cell: &str) -> bool {
-    [DecimalMark::Point, DecimalMark::Comma].iter().any(|&mark| matches!(number::read(cell, mark), Cell::Number(_)))
-}
-
 fn is_comment(record: &[String]) -> bool {
     record[0].starts_with('#') || record[0].starts_with("//") || record[0].starts_with("sep=")
 }
@@ -82,9 +75,10 @@ fn is_comment(record: &[String]) -> bool {
 impl Layout {
     /// `None` for a text with no records.
     pub fn of(head: &str, options: &ReadOptions) -> Option<Self> {
+        let quote = likeliest_quote(head);
         let declared = head.strip_prefix("sep=").and_then(|rest| rest.bytes().next());
-        let separator = options.separator.or(declared).unwrap_or_else(|| likeliest_separator(head));
-        let records = sample(head, separator);
+        let separator = options.separator.or(declared).unwrap_or_else(|| likeliest_separator(head, quote));
+        let records = sample(head, separator, quote);
         let width = usual(records.iter().filter(|record| !is_comment(record)).map(Vec::len))
             .or(usual(records.iter().map(Vec::len)))?;
         let start = first_record(&records, width);
@@ -113,6 +107,7 @@ impl Layout {
             has_header && records[start + 1..].split_first().is_some_and(|(first, rows)| is_units(first, rows));
         Some(Self {
             separator,
+            quote,
             skipped: start + usize::from(has_header) + usize::from(has_units),
             names,
             has_header,
@@ -121,10 +116,27 @@ impl Layout {
     }
 }
 
-fn sample(head: &str, separator: u8) -> Vec<Vec<String>> {
-    let mut records = Records::new(head.as_bytes(), separator);
-    let next = || records.advance().ok()?.then(|| records.cells().map(Cow::into_owned).collect());
-    std::iter::from_fn(next).take(SAMPLED_RECORDS).collect()
+/// The first records that are not blank.
+fn sample(head: &str, separator: u8, quote: u8) -> Vec<Vec<String>> {
+    let (mut records, mut sample) = (Records::new(head.as_bytes(), separator, quote), Vec::new());
+    while sample.len() < SAMPLED_RECORDS && records.advance().unwrap_or(false) {
+        sample.extend((!records.is_blank()).then(|| records.cells().map(str::to_owned).collect()));
+    }
+    sample
+}
+
+/// Apostrophes are quotes where there are no others, and on every line they pair up around whole cells.
+fn likeliest_quote(head: &str) -> u8 {
+    let is_edge = |byte: Option<&u8>| byte.is_none_or(|byte| SEPARATORS.contains(byte));
+    let pairs_up = |line: &str| {
+        let parts: Vec<&[u8]> = line.split('\'').map(str::as_bytes).collect();
+        let is_outside =
+            |at: usize| (at == 0 || is_edge(parts[at].first())) && (at + 1 == parts.len() || is_edge(parts[at].last()));
+        parts.len() % 2 == 1 && (0..parts.len()).step_by(2).all(is_outside)
+    };
+    let lines = || head.lines().take(SAMPLED_RECORDS);
+    let quoting = lines().filter(|line| line.contains('\'')).count();
+    if quoting * 2 > lines().count() && !head.contains('"') && lines().all(pairs_up) { b'\'' } else { b'"' }
 }
 
 /// The commonest value, and the greatest of those.
@@ -135,9 +147,9 @@ fn usual(values: impl Iterator<Item = usize>) -> Option<usize> {
 }
 
 /// The separator that cuts the most records into the same number of cells.
-fn likeliest_separator(head: &str) -> u8 {
+fn likeliest_separator(head: &str, quote: u8) -> u8 {
     let evenness = |separator: u8| {
-        let records = sample(head, separator);
+        let records = sample(head, separator, quote);
         let width = usual(records.iter().map(Vec::len)).filter(|&width| width > 1)?;
         let even = || records.iter().filter(|record| record.len() == width);
         // A lone column of numbers with decimal commas, or of phrases, has a header that does not split.
@@ -201,6 +213,7 @@ fn has_numbers(records: &[Vec<String>]) -> bool {
 }
 
 /// A record is a row, not a header, when each of its cells is a number, is missing, or comes again in its column.
+/// So it is when its numbers are like those below them, since a column of names never repeats.
 fn is_header(record: &[String], rows: &[Vec<String>]) -> bool {
     let counts_up = record.len() > 3 && record.iter().enumerate().all(|(at, cell)| *cell == at.to_string());
     let is_name = |(at, cell): (usize, &String)| {
@@ -211,5 +224,30 @@ fn is_header(record: &[String], rows: &[Vec<String>]) -> bool {
             && (!below().any(|other| other == cell)
                 || below().filter(|other| is_number(other)).count() * 2 > rows.len())
     };
-    counts_up || record.iter().enumerate().any(is_name)
+    counts_up || (record.iter().enumerate().any(is_name) && !has_usual_numbers(record, rows))
+}
+
+/// Whether `record` has a number or a gap over each column of numbers, and these are no series such as 2019, 2020.
+fn has_usual_numbers(record: &[String], rows: &[Vec<String>]) -> bool {
+    let value = |cell: &str| match (number::read(cell, DecimalMark::Point), number::read(cell, DecimalMark::Comma)) {
+        (Cell::Number(value), _) | (_, Cell::Number(value)) => Some(value),
+        _ => None,
+    };
+    let (mut own, mut usual) = (Vec::new(), 0);
+    for (at, cell) in record.iter().enumerate() {
+        let below: Vec<f64> = rows.iter().filter_map(|row| value(row.get(at)?)).collect();
+        let (least, most) = below.iter().fold((f64::MAX, f64::MIN), |(least, most), &x| (x.min(least), x.max(most)));
+        match value(cell) {
+            _ if below.len() * 2 <= rows.len() => {}
+            Some(value) => {
+                own.push(value);
+                usual += usize::from((2.0 * least - most..=2.0 * most - least).contains(&value));
+            }
+            None if number::read(cell, DecimalMark::Point) == Cell::Text => return false,
+            None => {}
+        }
+    }
+    let steps: Vec<f64> = own.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let is_series = steps == [1.0] || (steps.len() > 1 && steps[0] > 0.0 && steps.iter().all(|&step| step == steps[0]));
+    usual * 2 > own.len() && !is_series
 }

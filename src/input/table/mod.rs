@@ -1,14 +1,20 @@
 //! Tables of named columns, from files as people save them or from memory.
 
+mod date;
+mod formats;
 mod labels;
 mod layout;
 mod number;
+mod profile;
 mod read;
+mod stream;
 
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
+pub use date::DateOrder;
 pub use number::DecimalMark;
 pub use read::ReadOptions;
 
@@ -23,6 +29,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// What the reader decided that a person may want to overrule.
     pub notes: Vec<String>,
+    /// False where the reader made the columns' names up.
+    pub has_header: bool,
     /// `(row, line)` for each row that is not on the line after the row before it.
     lines: Vec<(usize, u64)>,
 }
@@ -43,18 +51,19 @@ impl Table {
                     .with_help("columns are known by their names, so rename one"));
             }
         }
-        Ok(Self { name, columns, notes: Vec::new(), lines: Vec::new() })
+        Ok(Self { name, columns, notes: Vec::new(), has_header: true, lines: Vec::new() })
     }
 
     pub fn rows(&self) -> usize {
         self.columns[0].rows()
     }
 
-    /// The column with this name or, failing that, the only one that differs from it in letter case alone.
+    /// The column with this name or, failing that, the only one that differs from it in letter case or quotes alone.
     pub fn position(&self, name: &str) -> Result<usize> {
         let names = || self.columns.iter().map(|column| column.name.as_str());
+        let folded = |name: &str| name.trim_matches('\'').to_lowercase();
         let alike: Vec<usize> =
-            names().enumerate().filter(|(_, other)| other.to_lowercase() == name.to_lowercase()).map(|c| c.0).collect();
+            names().enumerate().filter(|(_, other)| folded(other) == folded(name)).map(|c| c.0).collect();
         names().position(|other| other == name).or((alike.len() == 1).then(|| alike[0])).ok_or_else(|| {
             Error::input(format!("{} has no column `{name}`", self.name)).with_help(suggest(name, names()))
         })
@@ -92,9 +101,32 @@ pub struct Level {
     pub cell: Cell,
 }
 
+/// How a column spells its values, where the same cell can mean two things.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Notation {
+    /// A comma groups thousands.
+    Point,
+    /// A comma marks the decimals.
+    Comma,
+    /// Dates that can be read in one way only.
+    Date,
+    DayFirst,
+    MonthFirst,
+}
+
+impl Notation {
+    pub fn is_date(self) -> bool {
+        !matches!(self, Self::Point | Self::Comma)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Column {
     pub name: String,
+    pub notation: Option<Notation>,
+    /// Whether its table leaves the notation open. Numbers are then read in the likelier way, and dates stay text.
+    is_in_doubt: bool,
     cells: Cells,
 }
 
@@ -110,14 +142,42 @@ enum Cells {
 impl Column {
     /// NaN is a missing value.
     pub fn of_numbers(name: impl Into<String>, numbers: Vec<f64>) -> Self {
-        Self { name: name.into(), cells: Cells::Numbers(numbers) }
+        Self { name: name.into(), notation: None, is_in_doubt: false, cells: Cells::Numbers(numbers) }
     }
 
-    /// The empty string is a missing value. Text that spells a number counts as that number.
+    /// The empty string is a missing value. Text that spells a number or a date counts as that.
     pub fn of_text<'a>(name: impl Into<String>, cells: impl IntoIterator<Item = &'a str>) -> Self {
         let mut coder = Coder::default();
         cells.into_iter().for_each(|cell| coder.push(cell));
-        coder.finish(name.into(), DecimalMark::Point)
+        coder.finish(name.into(), DecimalMark::Point, None)
+    }
+
+    pub fn has_dates(&self) -> bool {
+        self.notation.is_some_and(Notation::is_date)
+    }
+
+    /// Whether its cells are dates, but could have either the day or the month first.
+    pub fn has_open_dates(&self) -> bool {
+        self.is_in_doubt
+            && self.levels().is_some_and(|levels| levels.iter().all(|level| !matches!(level.cell, Cell::Number(_))))
+    }
+
+    /// The column read in `notation`, if its own table left that open and it was read otherwise.
+    pub fn settled(&self, notation: Notation) -> Option<Self> {
+        let is_other = self.is_in_doubt && self.notation.unwrap_or(Notation::Point) != notation;
+        let mut column = is_other.then(|| Self { notation: Some(notation), is_in_doubt: false, ..self.clone() })?;
+        let (Cells::Few(_, levels) | Cells::Many(_, levels)) = &mut column.cells else { return None };
+        let read = |levels: &mut [Level], mark| {
+            levels.iter_mut().for_each(|level| level.cell = number::read(&level.text, mark))
+        };
+        match (notation, self.has_open_dates()) {
+            (Notation::Point, false) => read(levels, DecimalMark::Point),
+            (Notation::Comma, false) => read(levels, DecimalMark::Comma),
+            (Notation::DayFirst, true) => _ = date::convert(levels, Some(DateOrder::DayFirst)),
+            (Notation::MonthFirst, true) => _ = date::convert(levels, Some(DateOrder::MonthFirst)),
+            _ => return None,
+        }
+        Some(column)
     }
 
     pub fn rows(&self) -> usize {
@@ -190,11 +250,16 @@ impl Coder {
         }
     }
 
-    fn finish(self, name: String, mark: DecimalMark) -> Column {
+    fn finish(self, name: String, mark: DecimalMark, order: Option<DateOrder>) -> Column {
         let mut known: Vec<(String, u32)> = self.known.into_iter().collect();
         known.sort_unstable_by_key(|&(_, code)| code);
-        let levels = known.into_iter().map(|(text, _)| Level { cell: number::read(&text, mark), text }).collect();
+        let mut levels: Vec<Level> =
+            known.into_iter().map(|(text, _)| Level { cell: number::read(&text, mark), text }).collect();
+        let (notation, is_in_doubt) = match date::convert(&mut levels, order) {
+            date::Dates::Read(notation) => (Some(notation), false),
+            dates => (None, matches!(dates, date::Dates::InDoubt)),
+        };
         let cells = if self.wide.is_empty() { Cells::Few(self.narrow, levels) } else { Cells::Many(self.wide, levels) };
-        Column { name, cells }
+        Column { name, notation, is_in_doubt, cells }
     }
 }

@@ -26,6 +26,11 @@ pub fn read(text: &str, mark: DecimalMark) -> Cell {
     }
 }
 
+/// Under either mark.
+pub fn is_number(text: &str) -> bool {
+    [DecimalMark::Point, DecimalMark::Comma].iter().any(|&mark| matches!(read(text, mark), Cell::Number(_)))
+}
+
 // number = "(" amount ")" | [ sign ] amount | amount "-";  amount = [ currency ] [ sign ] digits [ currency | "%" ]
 fn decorated(text: &str, mark: DecimalMark) -> Option<f64> {
     let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));

@@ -1,55 +1,90 @@
 //! Reading a table in two passes: one to learn what each column holds, and one to store it compactly.
 
-use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
-use rustc_hash::FxHashSet;
+use encoding_rs::Encoding;
 
 use super::layout::{Layout, Records};
-use super::{Cell, Coder, Column, DecimalMark, Table, number};
+use super::profile::{Mark, Profile, Store};
+use super::stream::{LineFeeds, OpenQuote, QuoteCheck};
+use super::{Cell, Column, DateOrder, DecimalMark, Table, formats, number};
 use crate::error::{Error, Result};
-use crate::input::{Source, display_name, open};
+use crate::input::{Source, display_name, open, read_bytes};
 use crate::memory::check_room;
 use crate::report::{counted, grouped};
 
 const MAX_BYTES: u64 = 2 << 30;
 const MAX_CELLS: usize = 250_000_000;
 const MAX_COLUMNS: usize = 100_000;
-/// The layout is judged from this much of the text. A longer file is streamed, if its encoding allows.
+/// The layout is judged from this much of the text. A longer file is streamed, if it is UTF-8.
 const HEAD_BYTES: usize = 4 << 20;
 
 /// The bytes that a fit or a prediction takes for each row, beside the cells.
 const WORK_FOR_A_ROW: u64 = 16;
 
 /// What a person can say where the reader's guess is wrong.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     pub separator: Option<u8>,
     pub decimal: Option<DecimalMark>,
     pub header: Option<bool>,
+    pub dates: Option<DateOrder>,
+    pub encoding: Option<&'static Encoding>,
+    /// Of a workbook.
+    pub sheet: Option<String>,
 }
 
 impl Table {
     /// Reads `path`, or standard input for `-`.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let size = path.metadata().map_or(0, |found| found.len());
-        if (HEAD_BYTES as u64..=MAX_BYTES).contains(&size) {
-            let mut head = Vec::new();
-            let read = open(path)?.take(HEAD_BYTES as u64).read_to_end(&mut head);
-            read.map_err(|cause| Error::file("read", path, &cause))?;
-            if let Some(end) = head.iter().rposition(|&byte| byte == b'\n').filter(|_| !head.contains(&0)) {
-                head.truncate(end);
-                let head = Source::decode(display_name(path), head)?;
-                return Reader::new(&head, options, &|| Ok(open(path)?))?.table();
+        let name = display_name(path);
+        if let Some(head) = streamable_head(path)?.filter(|_| options.encoding.is_none()) {
+            let open = || Ok(open(path)? as Box<dyn Read>);
+            let reader = Reader::new(&head, options, &open)?;
+            match reader.table() {
+                Err(_) if reader.needs_decoding.get() => {}
+                table => return table,
             }
         }
-        Self::parse(&Source::read(path, MAX_BYTES)?, options)
+        let bytes = read_bytes(path, MAX_BYTES)?;
+        let (mut table, note) = if formats::is_workbook(&bytes) {
+            let (source, note) = formats::sheet(&name, &bytes, options.sheet.as_deref())?;
+            (Self::parse(&source, &ReadOptions { separator: Some(b','), ..options.of_plain_numbers() })?, note)
+        } else {
+            let source = Source::decode_as(name, bytes, options.encoding)?;
+            (Self::parse(&source, options)?, source.note())
+        };
+        table.notes.splice(..0, note);
+        Ok(table)
     }
 
     pub fn parse(source: &Source, options: &ReadOptions) -> Result<Self> {
+        if formats::is_arff(&source.text) {
+            let options = ReadOptions { separator: Some(b','), header: Some(true), ..options.of_plain_numbers() };
+            return Self::parse(&formats::arff(source)?, &options);
+        }
         Reader::new(source, options, &|| Ok(Box::new(source.text.as_bytes())))?.table()
     }
+}
+
+impl ReadOptions {
+    /// For a format that spells its numbers in one way.
+    fn of_plain_numbers(&self) -> Self {
+        Self { decimal: self.decimal.or(Some(DecimalMark::Point)), ..self.clone() }
+    }
+}
+
+/// The first whole lines of a long file, if it begins as a table in UTF-8 does.
+fn streamable_head(path: &Path) -> Result<Option<Source>> {
+    if !(HEAD_BYTES as u64..=MAX_BYTES).contains(&path.metadata().map_or(0, |found| found.len())) {
+        return Ok(None);
+    }
+    let mut head = Vec::new();
+    open(path)?.take(HEAD_BYTES as u64).read_to_end(&mut head).map_err(|cause| Error::file("read", path, &cause))?;
+    head.truncate(head.iter().rposition(|&byte| byte == b'\n').unwrap_or(0));
+    let text = String::from_utf8(head).ok().filter(|text| !text.is_empty() && !text.contains('\0'));
+    Ok(text.filter(|text| !formats::is_arff(text)).map(|text| Source::new(display_name(path), text)))
 }
 
 type Opener<'a> = &'a dyn Fn() -> Result<Box<dyn Read + 'a>>;
@@ -58,11 +93,13 @@ struct Reader<'a> {
     name: &'a str,
     open: Opener<'a>,
     layout: Layout,
-    decimal: Option<DecimalMark>,
+    options: &'a ReadOptions,
+    /// Whether a stream has turned out not to be UTF-8.
+    needs_decoding: std::cell::Cell<bool>,
 }
 
 impl<'a> Reader<'a> {
-    fn new(head: &'a Source, options: &ReadOptions, open: Opener<'a>) -> Result<Self> {
+    fn new(head: &'a Source, options: &'a ReadOptions, open: Opener<'a>) -> Result<Self> {
         let name = head.name.as_str();
         let layout = Layout::of(&head.text[..head.text.floor_char_boundary(HEAD_BYTES)], options);
         let layout = layout.ok_or_else(|| Error::input(format!("{name} is empty")))?;
@@ -72,10 +109,10 @@ impl<'a> Reader<'a> {
                 grouped(MAX_COLUMNS as u64)
             )));
         }
-        Ok(Self { name, open, layout, decimal: options.decimal })
+        Ok(Self { name, open, layout, options, needs_decoding: false.into() })
     }
 
-    fn table(self) -> Result<Table> {
+    fn table(&self) -> Result<Table> {
         let width = self.layout.names.len();
         let mut profiles: Vec<Profile> = (0..width).map(|_| Profile::default()).collect();
         let mut lines: Vec<(usize, u64)> = Vec::new();
@@ -86,12 +123,13 @@ impl<'a> Reader<'a> {
             profiles.iter_mut().zip(cells).for_each(|(profile, cell)| profile.see(cell, line));
         })?;
 
-        let marks = (0..width).map(|at| self.decimal_mark(at, &profiles)).collect::<Result<Vec<_>>>()?;
+        let usual = vote(&profiles);
+        let marks = profiles.iter().map(|seen| self.decimal_mark(seen, usual)).collect::<Result<Vec<_>>>()?;
         let for_a_row: u64 = profiles.iter().zip(&marks).map(|(seen, &mark)| seen.cell_bytes(mark)).sum();
         check_room(rows as u64 * (for_a_row + WORK_FOR_A_ROW), self.name)?;
         let mut stores: Vec<Store> = profiles.iter().zip(&marks).map(|(seen, &mark)| seen.store(mark, rows)).collect();
         self.each_row(|_, _, cells| {
-            stores.iter_mut().zip(&marks).zip(cells).for_each(|((store, &mark), cell)| store.push(cell, mark));
+            stores.iter_mut().zip(&marks).zip(cells).for_each(|((store, &mark), cell)| store.push(cell, mark.decimal));
         })?;
 
         let mut columns = Vec::new();
@@ -102,10 +140,23 @@ impl<'a> Reader<'a> {
                 continue;
             }
             let name = if name.is_empty() { format!("column{}", at + 1) } else { name.clone() };
-            columns.push(match store {
-                Store::Levels(coder) => coder.finish(name, marks[at]),
+            let mut column = match store {
+                Store::Levels(coder) => coder.finish(name, marks[at].decimal, self.options.dates),
                 Store::Numbers(numbers) => Column::of_numbers(name, numbers),
-            });
+            };
+            column.is_in_doubt |= marks[at].is_in_doubt;
+            column.notation = column.notation.or(profiles[at].notation(marks[at]));
+            columns.push(column);
+        }
+        if self.layout.has_header && self.layout.names.iter().any(|name| number::is_number(name)) {
+            notes.push(format!(
+                "{}: the first row is taken for a header, though it has numbers; see --no-header",
+                self.name
+            ));
+        }
+        if !self.layout.has_header && self.layout.skipped > 0 {
+            let skipped = counted(self.layout.skipped as u64, "line");
+            notes.push(format!("{}: left out {skipped} at the top, as a title or comments", self.name));
         }
         if self.layout.has_units {
             notes.push(format!("{}: the row under the header is taken for units, and is left out", self.name));
@@ -113,14 +164,21 @@ impl<'a> Reader<'a> {
         if !self.layout.has_header {
             notes.push(format!("{} has no header, so its columns are named column1, column2, …", self.name));
         }
-        Ok(Table { notes, lines, ..Table::new(self.name, columns)? })
+        Ok(Table { notes, lines, has_header: self.layout.has_header, ..Table::new(self.name, columns)? })
     }
 
     /// Calls `visit` with each row's index, line and cells. Returns the number of rows, and notes on what was left out.
-    fn each_row(&self, mut visit: impl FnMut(usize, u64, &[Cow<'_, str>])) -> Result<(usize, Vec<String>)> {
+    fn each_row(&self, mut visit: impl FnMut(usize, u64, &[&str])) -> Result<(usize, Vec<String>)> {
         let (name, names) = (self.name, &self.layout.names);
         // With a line feed after every record, the reader's count of them gives each record's line.
-        let mut records = Records::new(LineFeeds((self.open)()?.chain(&b"\n"[..]), false), self.layout.separator);
+        let (text, Layout { separator, quote, .. }) =
+            (LineFeeds((self.open)()?.chain(&b"\n"[..]), false), &self.layout);
+        let mut records = Records::new(QuoteCheck::new(text, *separator, *quote), *separator, *quote);
+        // How many records among the rows are not rows, and the line of the first; and the line of the next record.
+        let (mut passed_over, mut next_line) = ((0, 0), 0);
+        let mut pass_over = |count: u64, line: u64| {
+            passed_over = (passed_over.0 + count, if passed_over.0 == 0 { line } else { passed_over.1 });
+        };
         let (mut seen, mut rows, mut short): (usize, usize, Option<(u64, usize)>) = (0, 0, None);
         let ragged = |line: u64, cells: usize| {
             let found = counted(cells as u64, "cell");
@@ -130,20 +188,31 @@ impl<'a> Reader<'a> {
             ))
             .with_help("put quotes around a cell that holds the separator, or name the separator with --separator")
         };
-        while records.advance().map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))? {
-            seen += 1;
-            if seen <= self.layout.skipped {
-                continue;
-            }
-            let mut cells: Vec<Cow<'_, str>> = records.cells().collect();
+        while records.advance().map_err(|cause| self.fault(&cause))? {
+            let mut cells: Vec<&str> = records.cells().collect();
             let breaks: usize = cells.iter().map(|cell| cell.bytes().filter(|&byte| byte == b'\n').count()).sum();
             let line = records.line().saturating_sub(1 + breaks as u64).max(1);
+            let expected = std::mem::replace(&mut next_line, records.line());
+            if seen < self.layout.skipped {
+                seen += usize::from(!records.is_blank());
+                continue;
+            }
+            // In a lone column, an empty line may be meant as a missing value, and `""` is one.
+            if names.len() == 1 && line > expected && expected > 0 {
+                pass_over(line - expected, expected);
+            }
+            if records.is_blank() && !(names.len() == 1 && cells.len() == 1) {
+                let is_ruling = rows == 0 && cells.iter().any(|cell| !cell.is_empty());
+                pass_over(u64::from(cells.len() > 1 && !is_ruling), line);
+                continue;
+            }
             let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
             let is_comment = cells[0].starts_with('#') && cells.len() != names.len();
             if is_comment || (self.layout.has_header && cells.len() == names.len() && cells.iter().eq(names)) {
+                pass_over(1, line);
                 continue;
             }
-            let is_prose = filled == 1 && breaks == 0 && number::read(&cells[0], DecimalMark::Point) == Cell::Text;
+            let is_prose = filled == 1 && breaks == 0 && number::read(cells[0], DecimalMark::Point) == Cell::Text;
             if is_prose && (cells.len() < names.len() || (names.len() > 2 && cells[0].contains(' '))) && rows > 0 {
                 // A remark under the table, unless more rows follow.
                 short.get_or_insert((line, 1));
@@ -162,30 +231,39 @@ impl<'a> Reader<'a> {
                     grouped(MAX_CELLS as u64)
                 )));
             }
-            cells.resize(names.len(), "".into());
+            cells.resize(names.len(), "");
             visit(rows, line, &cells);
             rows += 1;
         }
         let remark =
             short.map(|(line, _)| format!("{name}:{line}: the text from here on is not a row, and is left out"));
-        Ok((rows, remark.into_iter().collect()))
+        let passed_over = (passed_over.0 > 0).then(|| {
+            let (count, line) = (counted(passed_over.0, "row"), passed_over.1);
+            format!("{name}:{line}: left out {count} from here, as empty, a comment or the header again")
+        });
+        Ok((rows, passed_over.into_iter().chain(remark).collect()))
+    }
+
+    fn fault(&self, cause: &csv::Error) -> Error {
+        self.needs_decoding.set(matches!(cause.kind(), csv::ErrorKind::Utf8 { .. }));
+        let inner = if let csv::ErrorKind::Io(cause) = cause.kind() { cause.get_ref() } else { None };
+        match inner.and_then(|inner| inner.downcast_ref::<OpenQuote>()) {
+            Some(open) => Error::input(format!("{}:{}: {open}", self.name, open.line))
+                .with_help("close it; a quote that is part of a quoted cell is written twice"),
+            None => Error::input(format!("cannot read {}: {cause}", self.name)),
+        }
     }
 
     /// A column's own cells decide, then those of the other columns, then the separator.
-    fn decimal_mark(&self, at: usize, profiles: &[Profile]) -> Result<DecimalMark> {
-        let vote = |voters: &[Profile]| {
-            let (points, commas) = voters.iter().fold((0, 0), |sum, p| (sum.0 + p.only_point, sum.1 + p.only_comma));
-            (points != commas).then_some(if points > commas { DecimalMark::Point } else { DecimalMark::Comma })
+    fn decimal_mark(&self, seen: &Profile, usual: Option<DecimalMark>) -> Result<Mark> {
+        let known = self.options.decimal.or_else(|| vote(std::slice::from_ref(seen))).or(usual);
+        let (None, Some((line, cell))) = (known, &seen.ambiguous) else {
+            return Ok(Mark { decimal: known.unwrap_or(DecimalMark::Point), is_in_doubt: false });
         };
-        let own = self.decimal.or_else(|| vote(&profiles[at..=at]));
-        let (None, Some((line, cell))) = (own, &profiles[at].ambiguous) else {
-            return Ok(own.unwrap_or(DecimalMark::Point));
-        };
-        match (vote(profiles), self.layout.separator, cell.contains(',')) {
-            (Some(mark), ..) => Ok(mark),
-            (None, b',', _) | (None, _, false) => Ok(DecimalMark::Point),
-            (None, b';', true) => Ok(DecimalMark::Comma),
-            (None, _, true) => {
+        match (self.layout.separator, cell.contains(',')) {
+            (b',', _) | (_, false) => Ok(Mark { decimal: DecimalMark::Point, is_in_doubt: true }),
+            (b';', true) => Ok(Mark { decimal: DecimalMark::Comma, is_in_doubt: true }),
+            (_, true) => {
                 Err(Error::input(format!("{}:{line}: the comma in `{cell}` may mark decimals or thousands", self.name))
                     .with_help("say which mark the decimals have: --decimal comma or --decimal point"))
             }
@@ -193,111 +271,11 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Turns `\r\n` and `\r` into `\n`. The flag says that the last byte was `\r`.
-struct LineFeeds<R>(R, bool);
-
-impl<R: Read> Read for LineFeeds<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        loop {
-            let length = self.0.read(buffer)?;
-            if !self.1 && !buffer[..length].contains(&b'\r') {
-                return Ok(length);
-            }
-            let mut kept = 0;
-            for at in 0..length {
-                let byte = buffer[at];
-                if !(std::mem::replace(&mut self.1, byte == b'\r') && byte == b'\n') {
-                    buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
-                    kept += 1;
-                }
-            }
-            if kept > 0 || length == 0 {
-                return Ok(kept);
-            }
-        }
-    }
-}
-
-/// What the first pass learns of a column.
-#[derive(Default)]
-struct Profile {
-    /// Its distinct cells, until there are more than a byte can number.
-    distinct: FxHashSet<String>,
-    only_point: usize,
-    only_comma: usize,
-    has_text: bool,
-    /// The first cell that is a different number under each decimal mark, with its line.
-    ambiguous: Option<(u64, String)>,
-}
-
-impl Profile {
-    const FEW: usize = 256;
-
-    fn see(&mut self, cell: &str, line: u64) {
-        if self.distinct.len() <= Self::FEW {
-            if self.distinct.contains(cell) {
-                return;
-            }
-            self.distinct.insert(cell.to_owned());
-        }
-        let point = number::read(cell, DecimalMark::Point);
-        // Once a column has shown its mark, the slower reading of cells that agree tells nothing new.
-        let settled = point != Cell::Text && self.only_point > self.only_comma + Self::FEW;
-        let comma = if settled || !cell.contains(['.', ',']) { point } else { number::read(cell, DecimalMark::Comma) };
-        match (point, comma) {
-            (Cell::Text, Cell::Text) => self.has_text = true,
-            (_, Cell::Text) => self.only_point += 1,
-            (Cell::Text, _) => self.only_comma += 1,
-            _ if point != comma && self.ambiguous.is_none() => self.ambiguous = Some((line, cell.to_owned())),
-            _ => {}
-        }
-    }
-
-    fn is_blank(&self) -> bool {
-        self.distinct.iter().all(String::is_empty)
-    }
-
-    fn is_all_distinct(&self, rows: usize) -> bool {
-        self.distinct.len() == rows.min(Self::FEW + 1)
-    }
-
-    fn is_many_numbers(&self, mark: DecimalMark) -> bool {
-        let misfits = if mark == DecimalMark::Point { self.only_comma } else { self.only_point };
-        self.distinct.len() > Self::FEW && !self.has_text && misfits == 0
-    }
-
-    /// The distinct texts themselves are not counted, since the first pass does not learn how many there are.
-    fn cell_bytes(&self, mark: DecimalMark) -> u64 {
-        match self.distinct.len() {
-            _ if self.is_many_numbers(mark) => 8,
-            ..=Self::FEW => 1,
-            _ => 5,
-        }
-    }
-
-    fn store(&self, mark: DecimalMark, rows: usize) -> Store {
-        if self.is_many_numbers(mark) {
-            Store::Numbers(Vec::with_capacity(rows))
-        } else {
-            Store::Levels(Coder { narrow: Vec::with_capacity(rows), ..Coder::default() })
-        }
-    }
-}
-
-enum Store {
-    Levels(Coder),
-    Numbers(Vec<f64>),
-}
-
-impl Store {
-    fn push(&mut self, cell: &str, mark: DecimalMark) {
-        match self {
-            Self::Levels(coder) => coder.push(cell),
-            Self::Numbers(numbers) => {
-                numbers.push(if let Cell::Number(number) = number::read(cell, mark) { number } else { f64::NAN });
-            }
-        }
-    }
+/// The mark that more of the cells need.
+fn vote(voters: &[Profile]) -> Option<DecimalMark> {
+    let (points, commas) =
+        voters.iter().fold((0, 0), |sum, voter| (sum.0 + voter.only_point, sum.1 + voter.only_comma));
+    (points != commas).then_some(if points > commas { DecimalMark::Point } else { DecimalMark::Comma })
 }
 
 #[cfg(test)]
@@ -319,6 +297,8 @@ mod tests {
             "| size | kind |\n|---|---|\n| 1.5 | a b |\n| | c |\n| 2,000 | a b |\n",
             "# gauge 7\nsize   kind\n 1.5  \"a b\"\n  NA  c\n2000  \"a b\"\n",
             ",size,kind\n0,1.5,a b\n1,,c\n2,2000,a b\n",
+            "'size','kind'\n1.5,'a b'\n,'c'\n2000,'a b'\n",
+            "% gauges\n@RELATION g\n@attribute size real\n@attribute 'kind' {'a b',c}\n@data\n1.5, 'a b'\n?,c\n2000,\"a b\"\n",
             "size,kind\nmm,\n1.5,a b\n,c\n2000,a b\n",
         ] {
             let table = parse(text).unwrap_or_else(|error| panic!("{text}: {error}"));
@@ -333,6 +313,10 @@ mod tests {
     fn a_first_row_is_not_taken_for_a_header() {
         let table = parse("1,2,yes\n3,4,no\n5,6,yes\n").unwrap();
         assert_eq!((table.rows(), table.columns[2].name.as_str()), (3, "column3"));
+        assert_eq!(parse("K7 0.3 lo\nB2 0.1 lo\nX9 0.8 hi\nC4 0.6 hi\n").unwrap().rows(), 4);
+        for header in ["place,2019,2020", "place,900,70"] {
+            assert_eq!(parse(&format!("{header}\nK7,3,4\nB2,1,5\nX9,8,6\n")).unwrap().columns[0].name, "place");
+        }
     }
 
     #[test]
