@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 import time
+import types
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -172,6 +173,41 @@ def test_the_results_of_another_search_are_refused_and_left_alone(cluster: Clust
         assert OUTPUT.read_text() == text
     with pytest.raises(totc.Error, match="is an input"):
         totc.cluster.evolve_batch(OUTPUT, OUTPUT)
+
+
+def test_a_worker_with_another_totc_or_none_is_named(cluster: Cluster) -> None:
+    worker = next(iter(cluster.client.nthreads()))
+
+    def pretend(module: Any) -> Any:
+        import sys
+
+        import totc
+
+        sys.modules["totc._native"] = totc._native if module == "own" else module
+
+    for module, found in [(types.SimpleNamespace(VERSION="0.0.1+abc"), r"totc 0.0.1\+abc"), (None, "no totc")]:
+        cluster.client.run(pretend, module, workers=[worker])
+        try:
+            with pytest.raises(totc.Error, match=f"the worker {worker} has {found}"):
+                totc.cluster.evolve_batch([range(9)], scheduler=cluster.client)
+        finally:
+            cluster.client.run(pretend, "own", workers=[worker])
+
+
+def test_losing_the_last_worker_or_the_scheduler_gives_one_line(
+    tmp_path: pathlib.Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    pathlib.Path("batch.txt").write_text(f"{list(range(20))}\n" * 2 + f"{NOISE}\n" * 500)
+    with contextlib.closing(Cluster(tmp_path)) as cluster:
+        cluster.fill()
+        monkeypatch.setattr(totc.cluster._dask, "_GRACE", 0.5)
+        threading.Timer(1, lambda: [cluster.workers.pop(pid).kill() for pid in list(cluster.workers)]).start()
+        with pytest.raises(totc.Error, match="the last worker was lost"):
+            totc.cluster.evolve_batch([NOISE], scheduler=cluster.client, time=100)
+        cluster.fill()
+        client = start_batch("--scheduler", cluster.address, stderr=subprocess.PIPE)
+        cluster.scheduler.kill()
+        assert client.communicate(timeout=120)[1] == b"totc: error: the connection to the scheduler was lost\n"
 
 
 def test_a_share_moves_only_from_a_lost_or_crowded_worker() -> None:

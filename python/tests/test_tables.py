@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from conftest import cc, command, comparable, parsed
 from sklearn.datasets import load_iris
@@ -27,7 +28,11 @@ def frame() -> Any:
     return frame
 
 
-@parametrize_with_checks(SMALL)  # type: ignore[untyped-decorator]
+def unmet(_: Any) -> dict[str, str]:
+    return {"check_sample_weight_equivalence_on_dense_data": "as in a random forest, repeated rows are drawn otherwise"}
+
+
+@parametrize_with_checks(SMALL, expected_failed_checks=unmet)  # type: ignore[untyped-decorator]
 @pytest.mark.filterwarnings("ignore::totc.Note")
 def test_scikit_learns_checks(estimator: Any, check: Any) -> None:
     check(estimator)
@@ -79,6 +84,47 @@ def test_labels_come_back_as_they_were(labels: list[Any]) -> None:
     classifier = totc.CLGPClassifier(QUICK, random_state=1).fit(X, y)
     assert classifier.predict(X).tolist() == y.tolist()
     assert classifier.classes_[classifier.predict_proba(X).argmax(axis=1)].tolist() == y.tolist()
+
+
+def test_weights_move_the_answer() -> None:
+    X, y = np.repeat([[0], [1]], 40, axis=0), np.array([0] * 75 + [1] * 5)
+    plain = totc.CLGPClassifier(QUICK, islands=1, n_jobs=-2, random_state=1)
+    assert plain.fit(X, y).predict([[0], [1]]).tolist() == [0, 0]
+    assert plain.fit(X, y, sample_weight=1 + 20 * y).predict([[0], [1]]).tolist() == [0, 1]
+    assert plain.set_params(class_weight="balanced").fit(X, y).predict([[0], [1]]).tolist() == [0, 1]
+    model = totc.fit({"x": X[:, 0], "y": y == 1}, class_weight={True: 20}, rounds=1, seed=1)
+    assert model.predict({"x": [0, 1]}).tolist() == ["0", "1"]
+    regressor = totc.CLGPRegressor(QUICK, islands=1, random_state=1).fit(X, y, sample_weight=1 + 6 * y)
+    assert regressor.predict([[1]]) == pytest.approx(0.5, abs=0.02)
+
+
+GAPS = np.arange(30) % 3 == 0
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        np.ma.masked_array(np.arange(30), GAPS),
+        [pd.NA if gap else at for at, gap in enumerate(GAPS)],
+        pd.Series(np.arange(30), dtype="Int64").mask(GAPS),
+        pd.Series(pd.date_range("2024-01-01", periods=30)).mask(GAPS),
+        pa.array(np.arange(30), mask=GAPS),
+    ],
+)
+def test_every_kind_of_gap_is_a_missing_value(cells: Any) -> None:
+    model = totc.fit({"x": cells, "y": GAPS}, rounds=1, islands=1, seed=1)
+    assert any("being missing says something" in note for note in model.notes)
+    assert model.predict({"x": cells}).tolist() == [str(int(gap)) for gap in GAPS]
+
+
+def test_long_integers_and_texts_that_spell_one_number_stay_apart() -> None:
+    ids, versions = [2**60, 2**60 + 1, None] * 10, ["1.1", "1.10", "1.2"] * 10
+    arrow = pa.table({"id": pa.array(ids).dictionary_encode(), "version": versions})
+    frame = pd.DataFrame({"id": pd.Categorical(pd.array(ids, dtype="Int64")), "version": versions})
+    for table in [arrow, frame, {"id": ids, "version": versions}]:
+        assert totc.fit(table, task="classify", rounds=1, islands=1, seed=1).predict(table).tolist() == versions
+    X = arrow.select(["id"])
+    assert totc.CLGPClassifier(QUICK, islands=1).fit(X, versions).predict(X).tolist() == versions
 
 
 def test_the_exported_c_predicts_the_same() -> None:

@@ -1,13 +1,15 @@
 """scikit-learn estimators whose model is a short branch-free integer program."""
 
 import numbers
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from joblib import cpu_count
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.utils import check_array, check_consistent_length, check_random_state, column_or_1d
+from sklearn.utils.class_weight import compute_sample_weight
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -30,15 +32,17 @@ _PARAMETERS = """
         The longest program.
     categorical : list of str or int, default=None
         Columns whose numbers are categories. Those that a data frame marks as such need not be listed.
+    scale : dict, default=None
+        Codes set by hand, by column: "raw", "linear", "log", "rank", or a power of ten to multiply by.
     unseen : {"missing", "refuse"}, default="missing"
         What `predict` does with a new category, or a number outside the fixed-point range: it warns and takes it
         as a missing value, or raises an error.
     islands : int, default=8
         Populations that evolve side by side.
     n_jobs : int or None, default=None
-        Threads; `None` and -1 mean one for each core. The result does not depend on it.
+        Threads; `None` and -1 mean one for each core, -2 all but one, and so on. The result does not depend on it.
     random_state : int, RandomState or None, default=None
-        The seed.
+        The seed.{own}
 
     Attributes
     ----------
@@ -48,6 +52,9 @@ _PARAMETERS = """
     feature_names_in_ : ndarray of str
         Only when `X` has names for its columns.
     """
+_CLASS_WEIGHT = """
+    class_weight : dict or "balanced", default=None
+        How much each label's rows count; "balanced" makes all classes count alike."""
 
 
 class _Estimator(BaseEstimator):
@@ -60,6 +67,7 @@ class _Estimator(BaseEstimator):
         time: float | None = None,
         max_words: int = 256,
         categorical: Sequence[str | int] | None = None,
+        scale: Mapping[str | int, str | float] | None = None,
         unseen: Unseen = "missing",
         islands: int = 8,
         n_jobs: int | None = None,
@@ -69,6 +77,7 @@ class _Estimator(BaseEstimator):
         self.time = time
         self.max_words = max_words
         self.categorical = categorical
+        self.scale = scale
         self.unseen = unseen
         self.islands = islands
         self.n_jobs = n_jobs
@@ -92,7 +101,8 @@ class _Estimator(BaseEstimator):
         """The columns of `X` by name. A data frame is not made into one array, which would lose its types."""
         if not hasattr(X, "columns"):
             X = np.array(X, dtype=object) if isinstance(X, list) and np.asarray(X).dtype.kind == "U" else X
-            X = check_array(X, dtype=None, ensure_all_finite=False, ensure_min_samples=1 + reset, estimator=self)
+            checked = check_array(X, dtype=None, ensure_all_finite=False, ensure_min_samples=1 + reset, estimator=self)
+            X = X if np.ma.isMaskedArray(X) else checked
         validate_data(self, X, y, reset=reset, skip_check_array=True)
         names = getattr(self, "feature_names_in_", [f"x{at}" for at in range(self.n_features_in_)])
         return list(zip(names, _columns.split(X), strict=True))
@@ -102,28 +112,38 @@ class _Estimator(BaseEstimator):
         inputs, name = self._inputs(X, y, reset=True), str(getattr(y, "name", None) or "y")
         while name in dict(inputs):
             name += "_"
+        if np.ma.is_masked(y):
+            raise _native.Error("y has masked values; leave those rows out")
         y = column_or_1d(check_array(y, dtype=dtype, ensure_2d=False, input_name="y", estimator=self), warn=True)
         check_consistent_length(X, y)
         return inputs, name, y
 
-    def _fit(self, inputs: list[tuple[str, Any]], target: _columns.Column, task: Task) -> None:
+    def _fit(self, inputs: list[tuple[str, Any]], target: _columns.Column, task: Task, weights: Any) -> None:
         if self.evaluations is None and self.time is None:
             raise _native.UsageError("the search needs a budget: give `evaluations` or `time`")
         listed = [self.categorical] if isinstance(self.categorical, str) else self.categorical
         names: dict[str | int, str] = {at: name for at, (name, _) in enumerate(inputs)}
         categorical = [names.get(name, str(name)) for name in ([] if listed is None else listed)]
         seed: Any = self.random_state
+        # This is longer than any other column's name.
+        weight_name = None if weights is None else "sample_weight" + "_" * max(map(len, [*dict(inputs), target[0]]))
+        weighing = [] if weight_name is None else [_columns.column(weight_name, weights)]
+        threads = self.n_jobs
+        if threads is not None and threads < 0:
+            threads = None if threads == -1 else max(1, cpu_count() + 1 + threads)
         self.model_ = fit(
-            _native.Table([*(_columns.column(*pair) for pair in inputs), target]),
+            _native.Table([*(_columns.column(*pair) for pair in inputs), *weighing, target]),
             task=task,
             time=self.time,
             evaluations=self.evaluations,
             seed=int(seed if isinstance(seed, numbers.Integral) else check_random_state(seed).randint(10**9)),
             categorical=categorical + [name for name, cells in inputs if _columns.is_categorical(cells)],
+            scale={names.get(name, str(name)): code for name, code in (self.scale or {}).items()},
+            weights=weight_name,
             holdout=0,
             max_words=self.max_words,
             islands=self.islands,
-            threads=None if self.n_jobs == -1 else self.n_jobs,
+            threads=threads,
         )
 
     def _apply(self, X: Any, probabilities: bool = False) -> NDArray[np.float64]:
@@ -132,12 +152,48 @@ class _Estimator(BaseEstimator):
         return self.model_._apply(table, self.unseen, probabilities)
 
 
+def _weights(sample_weight: ArrayLike | None, rows: int) -> NDArray[np.float64] | None:
+    if sample_weight is None:
+        return None
+    weights = np.asarray(sample_weight, dtype=np.float64)
+    if weights.shape not in [(), (rows,)]:
+        raise _native.Error(f"sample_weight has the shape {weights.shape}, and there are {rows} rows")
+    return np.broadcast_to(weights, rows)
+
+
 class CLGPClassifier(ClassifierMixin, _Estimator):
     """A classifier that is a short branch-free integer program."""
 
-    __doc__ = f"{__doc__}\n{_PARAMETERS}classes_ : ndarray"
+    __doc__ = f"{__doc__}\n{_PARAMETERS.replace('{own}', _CLASS_WEIGHT)}classes_ : ndarray"
 
-    def fit(self, X: Any, y: ArrayLike) -> "Self":
+    def __init__(
+        self,
+        evaluations: float | None = 1_000_000,
+        *,
+        time: float | None = None,
+        max_words: int = 256,
+        categorical: Sequence[str | int] | None = None,
+        scale: Mapping[str | int, str | float] | None = None,
+        unseen: Unseen = "missing",
+        islands: int = 8,
+        n_jobs: int | None = None,
+        random_state: int | np.random.RandomState | None = None,
+        class_weight: Mapping[Any, float] | Literal["balanced"] | None = None,
+    ) -> None:
+        super().__init__(
+            evaluations,
+            time=time,
+            max_words=max_words,
+            categorical=categorical,
+            scale=scale,
+            unseen=unseen,
+            islands=islands,
+            n_jobs=n_jobs,
+            random_state=random_state,
+        )
+        self.class_weight = class_weight
+
+    def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> "Self":
         """Searches for a program that predicts the labels `y` from the rows of `X`."""
         inputs, name, y = self._checked(X, y, dtype=None)
         check_classification_targets(y)
@@ -147,7 +203,10 @@ class CLGPClassifier(ClassifierMixin, _Estimator):
         labels = [str(label) or '""' for label in self.classes_]
         # Numbers keep their order as classes, which helps a search. Past 2**53 they are no longer told apart.
         are_numbers = y.dtype.kind in "iuf" and np.abs(y.astype(float)).max() < 2**53
-        self._fit(inputs, (name, [labels[code] for code in codes], not are_numbers), "classify")
+        weights = _weights(sample_weight, len(y))
+        if self.class_weight is not None:
+            weights = compute_sample_weight(self.class_weight, y) * (1 if weights is None else weights)
+        self._fit(inputs, (name, [labels[code] for code in codes], not are_numbers), "classify", weights)
         self._places = np.array([labels.index(label) for label in self.model_.classes])
         return self
 
@@ -169,12 +228,12 @@ class CLGPClassifier(ClassifierMixin, _Estimator):
 class CLGPRegressor(RegressorMixin, _Estimator):
     """A regressor that is a short branch-free fixed-point program."""
 
-    __doc__ = f"{__doc__}\n{_PARAMETERS}"
+    __doc__ = f"{__doc__}\n{_PARAMETERS.replace('{own}', '')}"
 
-    def fit(self, X: Any, y: ArrayLike) -> "Self":
+    def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> "Self":
         """Searches for a program that predicts the numbers `y` from the rows of `X`."""
         inputs, name, y = self._checked(X, y, dtype=[np.float64, np.float32])
-        self._fit(inputs, _columns.column(name, y), "regress")
+        self._fit(inputs, _columns.column(name, y), "regress", _weights(sample_weight, len(y)))
         return self
 
     def predict(self, X: Any) -> NDArray[np.float64]:

@@ -37,6 +37,8 @@ class Model(Record):
     instructions: int
     program: str
     formula: str
+    formula_in_units: str | None
+    """The formula over the table's own values, without the rounding, if it has a short form."""
     metric: Literal["accuracy", "r2"]
     training: float | None
     held_out: float | None
@@ -113,6 +115,10 @@ class Fit(Model):
     rmse: float
     """Only for "regress"."""
     baseline: Point | None
+    held_out_interval: list[float] | None
+    """The 95% confidence interval of `held_out`."""
+    refitted: bool
+    """Whether the program was fitted again to all rows, after it had been chosen and scored."""
     training_rows: int
     held_out_rows: int
     end: Literal["finished", "time", "evaluations", "rounds"]
@@ -143,6 +149,9 @@ def fit(
     columns: Iterable[str] | None = None,
     ignore: Iterable[str] | None = None,
     categorical: Iterable[str] | None = None,
+    scale: Mapping[str, str | float] | None = None,
+    weights: str | None = None,
+    class_weight: Mapping[Any, float] | Literal["balanced"] | None = None,
     holdout: float | None = None,
     max_words: int | None = None,
     islands: int | None = None,
@@ -158,7 +167,7 @@ def fit(
     [70, 500]
 
     Args:
-        table: A data frame, a dict of columns, or the path of a file such as CSV.
+        table: A data frame, an Arrow table, a dict of columns, or the path of a file such as CSV or a workbook.
         target: The column to predict. By default the last.
         task: By default "classify" or "regress", as the target suggests. "exact" wants every row right.
         time: Stop after this many seconds; `None` for no limit.
@@ -168,6 +177,9 @@ def fit(
         columns: Use only these columns as inputs.
         ignore: Leave these columns out.
         categorical: These columns hold categories, even where they look like numbers. So do a data frame's own.
+        scale: Codes set by hand, by column: "raw", "linear", "log", "rank", or a power of ten to multiply by.
+        weights: The column that says how much each row counts.
+        class_weight: How much each label's rows count, or "balanced" to make all classes count alike.
         holdout: The share of the rows that is kept from the search, to score it on. By default 0.2.
         max_words: The longest program that "classify" and "regress" may build.
         islands: Populations that evolve side by side.
@@ -175,6 +187,9 @@ def fit(
         checkpoint: Keep the search's state in this file, and go on from it when it exists.
     """
     options = keywords(**{name: value for name, value in locals().items() if name != "table"})
+    for name, pairs in [("scale", scale), ("class_weight", class_weight)]:
+        if isinstance(pairs, Mapping):
+            options[name] = [f"{_columns.text(name, key)}={value}" for key, value in pairs.items()]
     if isinstance(table, Mapping) or hasattr(table, "columns"):
         options["categorical"] += [name for name, cells in _columns.named(table) if _columns.is_categorical(cells)]
     elif checkpoint is not None and isinstance(table, str | os.PathLike):

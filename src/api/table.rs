@@ -43,7 +43,7 @@ impl Table {
         input::Table::new("the table", columns.into_iter().map(|column| column.0).collect()).map(Self)
     }
 
-    /// Reads a file such as CSV, and finds its separator, decimal mark and header by itself.
+    /// Reads a file such as CSV or a workbook, and finds its separator, decimal mark and header by itself.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         input::Table::read(path.as_ref(), &ReadOptions::default()).map(Self)
     }
@@ -65,6 +65,12 @@ pub struct FitOptions {
     pub ignore: Vec<String>,
     /// Columns that hold categories, even where they look like numbers.
     pub categorical: Vec<String>,
+    /// Codes set by hand, each as `COLUMN=CODE`: `raw`, `linear`, `log`, `rank`, or a power of ten such as `100`.
+    pub scale: Vec<String>,
+    /// The column that says how much each row counts.
+    pub weights: Option<String>,
+    /// How much classes count, each as `LABEL=WEIGHT`; or `balanced`, to make all count alike.
+    pub class_weight: Vec<String>,
     /// The share of the rows that is kept from the search to score it on, from 0 to 0.9. By default 0.2.
     pub holdout: f64,
     /// The longest program for `Classify` and `Regress`.
@@ -80,6 +86,9 @@ impl Default for FitOptions {
             columns: Vec::new(),
             ignore: Vec::new(),
             categorical: Vec::new(),
+            scale: Vec::new(),
+            weights: None,
+            class_weight: Vec::new(),
             holdout: DEFAULT_HOLDOUT,
             max_words: DEFAULT_MOST_WORDS,
         }
@@ -132,13 +141,14 @@ impl FitOptions {
     pub(crate) fn fit(&self, table: &Table) -> Result<(Fitted, Vec<String>)> {
         self.search.check()?;
         check_range("max_words", self.max_words, 1..=MOST_WORDS)?;
-        let Self { search, target, task, columns, ignore, categorical, holdout, max_words } = self.clone();
+        let Self { search, target, task, columns, ignore, categorical, holdout, max_words, .. } = self.clone();
         let settings = search::Settings {
             target,
             task,
             columns,
             ignored: ignore,
             categorical,
+            wishes: search::Wishes::parse(&self.scale, self.weights.as_deref(), &self.class_weight)?,
             holdout,
             most_words: max_words,
             budget: search.budget(),
@@ -186,6 +196,11 @@ impl Model {
     /// The program as assignments over the columns' names.
     pub fn formula(&self) -> String {
         self.0.formula().join("\n")
+    }
+
+    /// The same over the table's own values, without the program's rounding, if it has a short form that agrees with it.
+    pub fn formula_in_units(&self) -> Option<String> {
+        self.0.formula_in_units()
     }
 
     /// Its accuracy, or R² for [`Task::Regress`], on the rows that were held out, if any were.

@@ -78,6 +78,9 @@ pub fn fit(keywords: &Keywords) -> Result<FitOptions> {
         columns: list(keywords, "columns"),
         ignore: list(keywords, "ignore"),
         categorical: list(keywords, "categorical"),
+        scale: list(keywords, "scale"),
+        weights: one(keywords, "weights", text)?,
+        class_weight: list(keywords, "class_weight"),
         holdout: one(keywords, "holdout", share)?.unwrap_or(usual.holdout),
         max_words: one(keywords, "max_words", size)?.unwrap_or(usual.max_words),
     })

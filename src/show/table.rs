@@ -22,6 +22,7 @@ pub fn report(fitted: &Fitted) -> String {
         grouped(fitted.held_out_rows as u64)
     );
     let body = self::model(model, fitted.baseline.as_ref());
+    let sureness = sureness(fitted);
     match model.task() {
         Task::Exact if fitted.is_solved() => {
             format!(
@@ -33,14 +34,22 @@ pub fn report(fitted: &Fitted) -> String {
             let right = fitted.outcomes().iter().filter(|(truth, result)| truth == result).count();
             format!("{body}\nNo exact program was found. This one is right on {} of {rows}.\n", grouped(right as u64))
         }
-        Task::Classify => format!("{heading}{body}\n{}", confusion(fitted, judged)),
+        Task::Classify => format!("{heading}{body}\n{sureness}{}", confusion(fitted, judged)),
         Task::Regress => {
             let [root_mean_square, mean, largest] = errors(fitted).map(significant);
             format!(
-                "{heading}{body}\n{judged} errors: root mean square {root_mean_square}, mean {mean}, largest {largest}\n"
+                "{heading}{body}\n{sureness}{judged} errors: root mean square {root_mean_square}, mean {mean}, largest {largest}\n"
             )
         }
     }
+}
+
+/// The held-out score with its uncertainty.
+fn sureness(fitted: &Fitted) -> String {
+    let Some((point, (low, high))) = fitted.model.point().zip(fitted.interval()) else { return String::new() };
+    let (metric, score) = (fitted.model.task().metric(), point.held_out.unwrap_or(point.training));
+    let refit = if point.is_refitted() { ", before the program was fitted again to all rows" } else { "" };
+    format!("Held-out {metric} {score:.4} (95% interval {low:.4} to {high:.4}){refit}.\n")
 }
 
 /// The front, the formula with its legend, and the words.
@@ -63,6 +72,8 @@ pub fn model(model: &Model, baseline: Option<&Point>) -> String {
         );
     }
     parts.push(formula.into_iter().chain(legend).map(|line| line + "\n").collect());
+    let in_units = model.formula_in_units().filter(|_| !model.legend().is_empty());
+    parts.extend(in_units.map(|formula| format!("In the table's own units, without the rounding:\n{formula}\n")));
     if model.words().len() <= MOST_WORDS_SHOWN || model.task() == Task::Exact {
         let read = model.input_names().enumerate().zip(model.inputs_read()).filter(|(_, is_read)| *is_read);
         let registers: Vec<String> =
@@ -165,6 +176,7 @@ pub fn model_json(model: &Model) -> Value {
         "instructions": model.words().len(),
         "program": clgp::to_text(model.words()),
         "formula": model.formula().join("\n"),
+        "formula_in_units": model.formula_in_units(),
         "metric": metric_name(model.task()),
         "training": model.point().map(|point| point.training),
         "held_out": model.point().and_then(|point| point.held_out),
@@ -180,6 +192,8 @@ pub fn json(fitted: &Fitted) -> Value {
         Task::Classify => all["confusion"] = json!(fitted.confusion()),
         Task::Regress => all["rmse"] = errors(fitted)[0].into(),
     }
+    all["held_out_interval"] = json!(fitted.interval());
+    all["refitted"] = fitted.model.point().is_some_and(Point::is_refitted).into();
     all["baseline"] = fitted.baseline.as_ref().map(point_json).into();
     all["training_rows"] = fitted.training_rows.into();
     all["held_out_rows"] = fitted.held_out_rows.into();

@@ -65,6 +65,7 @@ pub enum Origin {
     Linear,
     Rules,
     Curves,
+    Distilled,
     Evolution,
 }
 

@@ -6,10 +6,10 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 
 use super::exact::ExactSearch;
-use super::examples::{Examples, Origin};
-use super::learn::{Candidate, Goal, LearnSearch};
+use super::learn::{Choice, Goal, LearnSearch, Sample};
 use super::model::{self, Model, Point, Task};
-use super::prepare::Prepared;
+use super::prepare::{Prepared, Wishes};
+use super::score::{self, score};
 use super::vector::Isa;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -37,6 +37,7 @@ pub struct Settings {
     pub ignored: Vec<String>,
     /// Columns whose numbers are codes with no order.
     pub categorical: Vec<String>,
+    pub wishes: Wishes,
     /// The share of the rows that is kept from the search, from 0 to 0.9. An exact task keeps none.
     pub holdout: f64,
     /// The longest program for `Classify` and `Regress`.
@@ -57,6 +58,7 @@ impl Default for Settings {
             columns: Vec::new(),
             ignored: Vec::new(),
             categorical: Vec::new(),
+            wishes: Wishes::default(),
             holdout: DEFAULT_HOLDOUT,
             most_words: DEFAULT_MOST_WORDS,
             budget: Budget { time: Some(DEFAULT_TIME), ..Budget::default() },
@@ -93,8 +95,15 @@ impl Start {
     fn programs(&self) -> Vec<Vec<Word>> {
         match self {
             Self::Program(words) => vec![words.clone()],
-            Self::Model(model) => model.front.iter().map(|point| &point.words).chain([&model.words]).cloned().collect(),
+            Self::Model(model) => {
+                let in_use = model.point().map_or(model.words(), Point::scored);
+                model.front.iter().map(Point::scored).chain([in_use]).map(<[_]>::to_vec).collect()
+            }
         }
+    }
+
+    fn refitted(&self) -> impl Iterator<Item = &Point> {
+        (if let Self::Model(model) = self { model.front() } else { &[] }).iter().filter(|point| point.is_refitted())
     }
 }
 
@@ -130,14 +139,24 @@ pub struct Fitted {
     pub training_rows: usize,
     pub held_out_rows: usize,
     /// The held-out rows, or without them the training rows.
-    judged: Examples,
+    judged: Sample,
 }
 
 impl Fitted {
     /// The true and the predicted number, or class number, of each held-out row; or, without those, of each training row.
     pub fn outcomes(&self) -> Vec<(f64, f64)> {
-        let (results, number) = (self.judged.rows.evaluate(&self.model.words, Isa::best()), self.model.decoder());
-        self.judged.targets.iter().zip(results).map(|(&target, result)| (number(target), number(result))).collect()
+        let (judged, number) = (&self.judged.examples, self.model.decoder());
+        let results = judged.rows.evaluate(self.scored(), Isa::best());
+        judged.targets.iter().zip(results).map(|(&target, result)| (number(target), number(result))).collect()
+    }
+
+    fn scored(&self) -> &[Word] {
+        self.model.point().map_or(&self.model.words, Point::scored)
+    }
+
+    /// The 95% confidence interval of the held-out score.
+    pub fn interval(&self) -> Option<(f64, f64)> {
+        (self.held_out_rows > 0).then(|| score::interval(&self.model.target, self.scored(), &self.judged))
     }
 
     /// How many [`outcomes`](Self::outcomes) have each true class (the outer index) and each predicted one.
@@ -185,6 +204,7 @@ pub fn fit(table: &Table, settings: &Settings, cancel: &Cancel, mut watch: impl 
         watch(Event::Round(task, snapshot));
     };
 
+    let samples = prepared.samples();
     let (end, progress, front, baseline) = if task == Task::Exact {
         let mut search = ExactSearch::new(&prepared.training, seed, settings.islands, &starts);
         resume(checkpoint.as_ref(), |state| search.resume(state))?;
@@ -192,23 +212,32 @@ pub fn fit(table: &Table, settings: &Settings, cancel: &Cancel, mut watch: impl 
             record(search.progress(), search.best().words.len(), (search.share_right(), None))
         };
         let end = drive(&mut search, &settings.budget, &clock, checkpoint.as_ref(), show);
-        (end, search.progress(), vec![point(&prepared, &search.best().words, search.best().origin)], None)
+        (
+            end,
+            search.progress(),
+            vec![point(&prepared, &samples, Choice::new(&search.best().words, search.best().origin))],
+            None,
+        )
     } else {
-        let rows = (&prepared.training, &prepared.held_out);
+        let rows = (&samples[0], &samples[1]);
         let mut search =
             LearnSearch::new(rows, prepared.goal(), settings.most_words, (seed, settings.islands), &starts);
+        settings.starts.iter().flat_map(Start::refitted).for_each(|point| search.adopt(point.scored(), &point.words));
         resume(checkpoint.as_ref(), |state| search.resume(state))?;
         let show = |search: &LearnSearch<'_>| {
             let best = *search.front().last().expect("the baseline begins the front");
-            record(search.progress(), best.words.len(), scores(&prepared, &best.words));
+            record(search.progress(), best.words.len(), scores(&prepared, &samples, best));
         };
         let end = drive(&mut search, &settings.budget, &clock, checkpoint.as_ref(), show);
-        let point = |candidate: &Candidate| point(&prepared, &candidate.words, candidate.origin);
-        (end, search.progress(), search.front().into_iter().map(point).collect(), Some(point(&search.baseline)))
+        let point = |choice| point(&prepared, &samples, choice);
+        (end, search.progress(), search.front().into_iter().map(point).collect(), Some(point(search.baseline())))
     };
 
-    let Prepared { inputs, target, training, held_out, .. } = prepared;
+    let (Prepared { inputs, target, .. }, [training, held_out]) = (prepared, samples);
     let words = front.last().expect("every search has a first guess").words.clone();
+    if task != Task::Exact {
+        score::remarks(&inputs, &target, &words, &training).iter().for_each(|note| watch(Event::Note(note)));
+    }
     Ok(Fitted {
         model: Model { inputs, target, front, words },
         baseline,
@@ -235,18 +264,23 @@ fn classes(prepared: &Prepared) -> usize {
     if let Goal::Classes(count) = prepared.goal() { count } else { 0 }
 }
 
-fn scores(prepared: &Prepared, words: &[Word]) -> (f64, Option<f64>) {
-    let task = prepared.target.encoding.task();
-    let score = |rows: &Examples| task.score(classes(prepared), &rows.rows.evaluate(words, Isa::best()), &rows.targets);
-    (score(&prepared.training), (prepared.held_out.count() > 0).then(|| score(&prepared.held_out)))
+fn scores(
+    Prepared { target, .. }: &Prepared,
+    [training, held_out]: &[Sample; 2],
+    choice: Choice<'_>,
+) -> (f64, Option<f64>) {
+    (score(target, choice.words, training), (held_out.count() > 0).then(|| score(target, choice.scored, held_out)))
 }
 
-fn point(prepared: &Prepared, words: &[Word], found_by: Origin) -> Point {
-    let (training, held_out) = scores(prepared, words);
-    let pairs = |rows: &Examples| rows.rows.evaluate(words, Isa::best()).into_iter().zip(rows.targets.clone());
+fn point(prepared: &Prepared, samples: &[Sample; 2], choice: Choice<'_>) -> Point {
+    let ((training, held_out), Choice { origin, words, scored }) = (scores(prepared, samples, choice), choice);
+    let pairs = |Sample { examples, .. }: &Sample| {
+        examples.rows.evaluate(words, Isa::best()).into_iter().zip(examples.targets.clone())
+    };
     let bands = match classes(prepared) {
         0 => Vec::new(),
-        classes => model::bands(pairs(&prepared.training).chain(pairs(&prepared.held_out)).collect(), classes),
+        classes => model::bands(samples.iter().flat_map(pairs).collect(), classes),
     };
-    Point { found_by, training, held_out, words: words.to_vec(), bands }
+    let before_refit = if scored == words { Vec::new() } else { scored.to_vec() };
+    Point { found_by: origin, training, held_out, words: words.to_vec(), before_refit, bands }
 }

@@ -9,7 +9,9 @@ mod learn;
 mod model;
 mod mutate;
 mod prepare;
+mod score;
 pub mod vector;
 
 pub use fit::{DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Settings, Snapshot, Start, fit};
 pub use model::{Model, Point, Predictions, Task, Unseen};
+pub use prepare::Wishes;

@@ -7,12 +7,12 @@ use serde_json::{Value, json};
 use crate::support::{Scratch, project_file, run};
 
 /// Numbers that are the same in every run, and spread over all 32 bits.
-fn noise(at: u32) -> u32 {
+pub fn noise(at: u32) -> u32 {
     let mixed = (at + 1).wrapping_mul(0x9E37_79B9);
     (mixed ^ mixed >> 15).wrapping_mul(0x85EB_CA6B).rotate_left(13)
 }
 
-fn table(header: &str, rows: u32, row: impl Fn(u32) -> String) -> String {
+pub fn table(header: &str, rows: u32, row: impl Fn(u32) -> String) -> String {
     (0..rows).fold(format!("{header}\n"), |text, at| text + &row(at) + "\n")
 }
 
@@ -25,7 +25,7 @@ fn fit(scratch: &Scratch, file: &str, more: &[&str]) -> Value {
 }
 
 /// What the exported function prints through `calls`, a list of C statements.
-fn run_exported(scratch: &Scratch, calls: &str) -> String {
+pub fn run_exported(scratch: &Scratch, calls: &str) -> String {
     let source = scratch.totc(&["m.clgp", "--emit", "c", "--function", "f"]).ok();
     scratch.write(
         "main.c",
@@ -298,7 +298,7 @@ fn a_damaged_model_is_refused() {
     let (scratch, good) =
         (Scratch::new(), std::fs::read_to_string(project_file("tests/samples/model-1.clgp")).unwrap());
     for (text, cause) in [
-        (good.replace(".model 1", ".model 2"), "from a newer totc"),
+        (good.replace(".model 1", ".model 3"), "from a newer totc"),
         (good[..good.find("SUB").unwrap()].to_owned(), "cut short"),
         (good.replace("\"decimals\":1,", ""), "m.clgp:5:8: error: a damaged directive: missing field `decimals`"),
         (good.replace("[1,9]", "[2,9]"), "a class that the target lacks"),

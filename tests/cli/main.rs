@@ -10,3 +10,4 @@ mod fit;
 mod gene;
 mod mutato;
 mod support;
+mod tables;

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import logging
 import os
 import pathlib
 import re
@@ -101,6 +102,8 @@ def main() -> int:
     """Runs the command, and returns an exit status that means what `totc evolve`'s does."""
     # A first term such as -1 would be taken for an option.
     args = _parser().parse_args([re.sub(r"^-(?=\d+[,; ])", "\N{MINUS SIGN}", word) for word in sys.argv[1:]])
+    # Dask logs tracebacks for what is reported below in one line.
+    logging.disable()
     warnings.showwarning = _show_warning
     warnings.simplefilter("ignore" if args.quiet else "always", Note)
     try:

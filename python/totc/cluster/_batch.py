@@ -1,5 +1,6 @@
 """Many sequences: each is a task, and the client takes the answers in order."""
 
+import asyncio
 import collections
 import contextlib
 import itertools
@@ -8,8 +9,6 @@ import os
 import uuid
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
-
-from distributed import Client
 
 from .. import _native
 from .._support import Keywords, StrPath, warn
@@ -89,8 +88,8 @@ def entries(
             yield lent(entry)
         else:
             return
-        with _dask.connect(scheduler, workers, keywords) as client:
-            for item, answer in _answers(client, keywords, itertools.chain([first_new], items)):
+        with _dask.connect(scheduler, workers, keywords) as watch:
+            for item, answer in _answers(watch, keywords, itertools.chain([first_new], items)):
                 if answer is None:
                     entry = {"target": f"line {item.line}", "solved": False, "error": item.error, "seed": seed}
                 else:
@@ -117,10 +116,10 @@ def _read(sequences: Sequences, search: _native.Search) -> Iterator[_Item]:
     return (item(line, name, target) for line, (name, target) in enumerate(pairs, 1))
 
 
-def _answers(client: Client, keywords: Keywords, items: Iterator[_Item]) -> Iterator[tuple[_Item, str | None]]:
+def _answers(watch: _dask.Watch, keywords: Keywords, items: Iterator[_Item]) -> Iterator[tuple[_Item, str | None]]:
     """Each item with its answer, in order. Dask does again whatever a lost worker had in hand."""
     pending: collections.deque[tuple[_Item, Any]] = collections.deque()
-    run, ahead = uuid.uuid4().hex, 0
+    client, run, ahead = watch.client, uuid.uuid4().hex, 0
 
     def submit(item: _Item) -> Any:
         task = (_dask.solve, _native.VERSION, keywords, item.target)
@@ -133,9 +132,11 @@ def _answers(client: Client, keywords: Keywords, items: Iterator[_Item]) -> Iter
         if not pending:
             return
         ready = [pending.popleft()]
-        if ready[0][1] is not None:
+        while ready[0][1] is not None and ready[0][1].status in ("pending", "lost"):
             # This only waits. Ctrl-C while `gather` waits would leave Dask complaining of a lost task.
-            ready[0][1].exception()
+            with contextlib.suppress(TimeoutError, asyncio.TimeoutError):
+                ready[0][1].exception(timeout=_dask.GLANCE)
+            watch.look()
         while pending and pending[0][1] is not None and pending[0][1].status == "finished":
             ready.append(pending.popleft())
         answers = client.gather([future for _, future in ready])

@@ -4,7 +4,8 @@ import contextlib
 import inspect
 import logging
 import threading
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from typing import Any, TypeAlias
 
@@ -21,6 +22,8 @@ Scheduler: TypeAlias = str | Client | None
 _kept: dict[int, tuple[Keywords, _native.Seeker]] = {}
 _kept_lock = threading.Lock()
 _WHOLE_WORKER = 0
+# In seconds: how often the workers are looked at, and how long a lost one is given to be started again.
+GLANCE, _GRACE = 1.0, 20.0
 
 
 def search_keywords(options: Mapping[str, Any], refused: tuple[str, ...] = ()) -> Keywords:
@@ -31,25 +34,78 @@ def search_keywords(options: Mapping[str, Any], refused: tuple[str, ...] = ()) -
     return sequence.search_keywords(options)
 
 
+class Watch:
+    """Looks at a cluster while work is awaited, since Dask would wait in silence for workers that are gone."""
+
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        self._checked: set[str] = set()
+        self._looked = self._manned = time.monotonic()
+        self._check_builds(list(client.nthreads()))
+
+    def look(self) -> None:
+        """Fails if the scheduler or the last worker is lost, or if a new worker cannot do the work."""
+        if time.monotonic() < self._looked + GLANCE:
+            return
+        if self.client.status != "running":
+            raise CommClosedError
+        workers, self._looked = list(self.client.nthreads()), time.monotonic()
+        self._check_builds(workers)
+        if workers:
+            self._manned = self._looked
+        elif self._looked > self._manned + _GRACE:
+            raise _native.Error(f"the last worker was lost, and no other has come in {_GRACE:.0f} s")
+
+    def _check_builds(self, workers: list[str]) -> None:
+        if new := [worker for worker in workers if worker not in self._checked]:
+            for worker, version in self.client.run(_version_probe(), workers=new, on_error="ignore").items():
+                _check_build(f"the worker {worker}", version)
+            self._checked.update(new)
+
+
+def _version_probe() -> Callable[[], str]:
+    """A local function travels as its code, so that a process without totc can run it."""
+
+    def probe() -> str:
+        try:
+            from totc._native import VERSION
+        except ImportError as cause:
+            return f"no totc ({cause})"
+        return f"totc {VERSION}"
+
+    return probe
+
+
+def _check_build(who: str, found: str, version: str = _native.VERSION) -> None:
+    if found != f"totc {version}":
+        raise _native.Error(f"{who} has {found}, and the client has totc {version}; install the same on both")
+
+
 @contextlib.contextmanager
-def connect(scheduler: Scheduler, workers: int | None, keywords: Keywords) -> Iterator[Client]:
-    """A client with at least one worker. Dask's failures come out as `totc.Error`."""
+def connect(scheduler: Scheduler, workers: int | None, keywords: Keywords) -> Iterator[Watch]:
+    """A cluster with at least one worker, and this totc on all. Dask's failures come out as `totc.Error`."""
     with contextlib.ExitStack() as stack:
         client = scheduler if isinstance(scheduler, Client) else stack.enter_context(_client(scheduler, workers))
         try:
+            _check_build("the scheduler", client.run_on_scheduler(_version_probe()))
             if not client.nthreads():
                 warn(["the scheduler has no workers yet; waiting for one"])
                 client.wait_for_workers(1)
-            yield client
+            yield Watch(client)
         except KilledWorker as cause:
             raise _native.Error(
                 f"workers keep dying in {cause.task}\nhelp: give them more memory, or use less"
             ) from cause
         except (CancelledError, CommClosedError) as cause:
             raise _native.Error("the connection to the scheduler was lost") from cause
+        except Exception as cause:
+            # Once the scheduler is gone, each of Dask's calls fails in its own way.
+            if client.status == "running" or isinstance(cause, _native.Error):
+                raise
+            raise _native.Error("the connection to the scheduler was lost") from cause
         finally:
             if scheduler is not None and client.status == "running":
-                with contextlib.suppress(OSError):
+                with contextlib.suppress(OSError, ImportError):
                     client.run(release, keywords, on_error="ignore")
 
 
@@ -88,8 +144,8 @@ def _local_cluster(workers: int | None) -> LocalCluster:
 
 
 def _seeker(version: str, keywords: Keywords, place: int, threads: int) -> _native.Seeker:
-    if version != _native.VERSION:
-        raise _native.Error(f"a worker has totc {_native.VERSION} and the client {version}; install the same on both")
+    # A worker that joins late may get a task before the client has looked at it.
+    _check_build(f"the worker {get_worker().address}", f"totc {_native.VERSION}", version)
     with _kept_lock:
         if place not in _kept or _kept[place][0] != keywords:
             search = _native.Search({**keywords, "threads": [str(threads)], "checkpoint": []})

@@ -5,8 +5,6 @@ import json
 import time
 from typing import Any
 
-from distributed import Client
-
 from .. import _native
 from .._support import Keywords, StrPath
 from ..sequence import Answer, Target, read_target
@@ -47,9 +45,9 @@ def evolve(
         results.seed(seed if keywords.get("seed") else None)
         if (entry := results.recall(problem)) is None:
             keywords["seed"] = [str(seed)]
-            with _dask.connect(scheduler, workers, keywords) as client:
-                crew = _Crew(client, keywords, packed)
-                answer = _native.Search(keywords).spread(packed, crew, len(client.nthreads()))
+            with _dask.connect(scheduler, workers, keywords) as watch:
+                crew = _Crew(watch, keywords, packed)
+                answer = _native.Search(keywords).spread(packed, crew, len(watch.client.nthreads()))
                 entry = {**json.loads(answer), "problem": problem}
                 results.append(entry)
     return Answer(encode(entry))
@@ -58,8 +56,9 @@ def evolve(
 class _Crew:
     """Has the extension's orders done. A share stays with its worker, since another must first catch up."""
 
-    def __init__(self, client: Client, keywords: Keywords, target: str) -> None:
-        self._client, self._task = client, (_dask.work, _native.VERSION, keywords, target)
+    def __init__(self, watch: _dask.Watch, keywords: Keywords, target: str) -> None:
+        self._watch, self._client = watch, watch.client
+        self._task = (_dask.work, _native.VERSION, keywords, target)
         self._homes: dict[int, str] = {}
         self._futures: list[Any] = []
 
@@ -75,6 +74,7 @@ class _Crew:
         deadline = time.monotonic() + _PATIENCE
         while not all(future.done() and future.status != "lost" for future in self._futures):
             if time.monotonic() > deadline:
+                self._watch.look()
                 return None
             time.sleep(_GLANCE)
         slices, homes = zip(*self._client.gather(self._futures), strict=True)

@@ -16,7 +16,9 @@ use crate::lang::Format;
 use crate::report::{counted, file};
 use crate::search::StopReason;
 use crate::show::table as show;
-use crate::table::{DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Model, Settings, Start, Task, fit};
+use crate::table::{
+    DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Model, Settings, Start, Task, Wishes, fit,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,6 +67,9 @@ pub struct Args {
     pick: Option<usize>,
 
     #[command(flatten)]
+    wishes: Wishes,
+
+    #[command(flatten)]
     search: SearchOptions,
 
     #[command(flatten)]
@@ -90,6 +95,7 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         columns: args.columns,
         ignored: args.ignore,
         categorical: args.categorical,
+        wishes: args.wishes,
         holdout: args.holdout,
         most_words: args.max_words,
         budget: search.budget(),

@@ -1,7 +1,7 @@
 //! Rows as the learners see them: by column, with the tests that can part them.
 
-use super::super::examples::Examples;
 use super::super::graph::{Graph, Id};
+use super::sample::Sample;
 use crate::lang::clgp::{Condition, Operation};
 
 /// What a program's result should be.
@@ -13,27 +13,36 @@ pub enum Goal {
 }
 
 impl Goal {
-    /// The share of wrong classes, or the mean squared error.
-    pub fn loss(self, outputs: &[i32], targets: &[i32]) -> f64 {
-        let pairs = outputs.iter().zip(targets);
-        let total = match self {
-            Self::Classes(count) => pairs.filter(|&(&a, &b)| a.clamp(0, count as i32 - 1) != b).count() as f64,
-            Self::Number => pairs.map(|(&a, &b)| f64::from(a) - f64::from(b)).map(|error| error * error).sum(),
-        };
-        total / targets.len().max(1) as f64
+    /// 1 for a wrong class, or the squared error.
+    pub fn error(self, output: i32, target: i32) -> f64 {
+        match self {
+            Self::Classes(count) => f64::from(u8::from(output.clamp(0, count as i32 - 1) != target)),
+            Self::Number => (f64::from(output) - f64::from(target)) * (f64::from(output) - f64::from(target)),
+        }
     }
 
-    /// The best constant: the commonest class, or the mean.
-    pub fn constant(self, targets: impl Iterator<Item = i32>) -> i32 {
+    /// The mean [`error`](Self::error).
+    pub fn loss(self, outputs: &[i32], targets: &[i32]) -> f64 {
+        outputs.iter().zip(targets).map(|(&a, &b)| self.error(a, b)).sum::<f64>() / targets.len().max(1) as f64
+    }
+
+    pub fn weighted_loss(self, outputs: &[i32], targets: &[i32], weights: &[f64]) -> f64 {
+        let errors = outputs.iter().zip(targets).zip(weights).map(|((&a, &b), weight)| weight * self.error(a, b));
+        errors.sum::<f64>() / weights.iter().sum::<f64>().max(f64::MIN_POSITIVE)
+    }
+
+    /// The best constant for targets with their weights: the heaviest class, or the mean.
+    pub fn constant(self, targets: impl Iterator<Item = (i32, f64)>) -> i32 {
         match self {
             Self::Classes(count) => {
-                let mut counts = vec![0; count];
-                targets.for_each(|class| counts[class as usize] += 1);
-                (0..count).rev().max_by_key(|&class| counts[class]).unwrap_or(0) as i32
+                let mut weights = vec![0.0f64; count];
+                targets.for_each(|(class, weight)| weights[class as usize] += weight);
+                (0..count).rev().max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0) as i32
             }
             Self::Number => {
-                let (sum, count) = targets.fold((0, 0), |(sum, count), value| (sum + i64::from(value), count + 1));
-                (sum as f64 / f64::from(count.max(1))).round() as i32
+                let add = |(sum, total), (value, weight): (i32, f64)| (sum + weight * f64::from(value), total + weight);
+                let (sum, total): (f64, f64) = targets.fold((0.0, 0.0), add);
+                (sum / total.max(f64::MIN_POSITIVE)).round() as i32
             }
         }
     }
@@ -92,17 +101,21 @@ impl Bins {
 pub struct Data {
     pub columns: Vec<Vec<i32>>,
     pub targets: Vec<i32>,
+    pub weights: Vec<f64>,
+    /// Where a teacher gave the classes: for each row, every class's share.
+    pub shares: Option<Vec<Vec<f64>>>,
     pub goal: Goal,
     bins: Vec<Bins>,
 }
 
 impl Data {
     pub fn new(columns: Vec<Vec<i32>>, targets: Vec<i32>, goal: Goal) -> Self {
-        Self { bins: columns.iter().map(|column| Bins::new(column)).collect(), columns, targets, goal }
+        let (bins, weights) = (columns.iter().map(|column| Bins::new(column)).collect(), vec![1.0; targets.len()]);
+        Self { bins, columns, targets, weights, shares: None, goal }
     }
 
-    pub fn of(examples: &Examples, goal: Goal) -> Self {
-        Self::new(examples.columns(), examples.targets.clone(), goal)
+    pub fn of(Sample { examples, weights }: &Sample, goal: Goal) -> Self {
+        Self { weights: weights.clone(), ..Self::new(examples.columns(), examples.targets.clone(), goal) }
     }
 
     pub fn count(&self) -> usize {

@@ -1,4 +1,4 @@
-//! Choosing among programs by the loss to be expected of them on new rows.
+//! Choosing among programs by the loss to be expected of them on new rows. Only training rows have a say.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,18 +6,19 @@ use super::super::examples::Origin;
 use super::data::Goal;
 use crate::lang::clgp::Word;
 
-/// A held-out row counts for this many training rows, whose loss is known only through a correction.
-const HELD_OUT_WEIGHT: f64 = 2.0;
 const TRUSTED_ROWS_A_WORD: usize = 20;
 const MOST_POINTS: usize = 12;
 
-/// A program with its mean loss on each part of the table.
+/// A program with its mean loss on the training rows.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Candidate {
     pub words: Vec<Word>,
     pub origin: Origin,
     pub training: f64,
-    pub held_out: f64,
+    /// See [`Exam::regret`](super::teacher::Exam::regret).
+    pub regret: Option<f64>,
+    /// What the same method gave, in no more words, with the held-out rows too.
+    pub refitted: Option<Vec<Word>>,
 }
 
 /// Adds `new` to programs of which no shorter one fits the training rows as well.
@@ -51,24 +52,42 @@ impl Path {
 pub struct Estimator {
     pub goal: Goal,
     pub training_rows: usize,
-    pub held_out_rows: usize,
+    /// The teacher's loss on rows that it had not seen, once there is a teacher.
+    pub teacher: Option<f64>,
     /// The training loss of the best constant.
     pub baseline: f64,
 }
 
 impl Estimator {
+    /// A program's own estimate is noisy, and the best of many is lucky. The teacher's view of it is steady, so that
+    /// counts too, unless the program beats the teacher by more than luck would.
+    pub fn expected_loss(&self, candidate: &Candidate, cross_validated: Option<f64>) -> f64 {
+        /// The most that the teacher's view counts for, and the number of rows at which it counts for half of that.
+        const TRUST: (f64, f64) = (0.8, 3000.0);
+        let (own, rows) = (self.own_estimate(candidate, cross_validated), self.training_rows as f64);
+        let Some((teacher, regret)) = self.teacher.zip(candidate.regret) else { return own };
+        // Where a pupil departs from its teacher, the teacher is not always the one who is right.
+        let own =
+            if candidate.origin == Origin::Distilled { candidate.training.max(teacher + regret / 2.0) } else { own };
+        let variance = if self.goal == Goal::Number { 3.0 * teacher * teacher } else { teacher * (1.0 - teacher) };
+        let lead = (teacher - own).max(0.0) / (variance / rows).sqrt().max(1e-12);
+        let trust = TRUST.0 / (1.0 + rows / TRUST.1) / (1.0 + lead * lead);
+        own + trust * (teacher + regret - own)
+    }
+
     /// Where a program's way of being found was not cross-validated, its training loss is raised for each word: a search
     /// can spend a word on putting about one more row right by chance.
-    pub fn expected_loss(&self, candidate: &Candidate, cross_validated: Option<f64>) -> f64 {
-        let (rows, weight) = (self.training_rows as f64, self.held_out_rows as f64 * HELD_OUT_WEIGHT);
-        let freedom = if candidate.origin == Origin::Baseline { 0.0 } else { candidate.words.len() as f64 / rows };
+    fn own_estimate(&self, candidate: &Candidate, cross_validated: Option<f64>) -> f64 {
+        let words = if candidate.origin == Origin::Baseline { 0 } else { candidate.words.len() };
+        let freedom = words as f64 / self.training_rows as f64;
+        // A short program that is right on nearly every row has had little noise to fit.
+        let noisiness = (4.0 * freedom + 8.0 * candidate.training).min(1.0);
         let corrected = |price: f64| match self.goal {
-            Goal::Classes(_) => candidate.training + price * 1.2 * freedom,
+            Goal::Classes(_) => candidate.training + price * 1.2 * freedom * noisiness,
             Goal::Number => candidate.training * libm::exp((price * 5.0 * freedom).min(20.0)),
         };
         // Cross-validation speaks of the recipe, and the training loss of this very program.
-        let inside = cross_validated.map_or(corrected(1.0), |loss| 0.75 * loss + 0.25 * corrected(0.25));
-        (inside * rows + candidate.held_out * weight) / (rows + weight)
+        cross_validated.map_or(corrected(1.0), |loss| 0.75 * loss + 0.25 * corrected(0.25))
     }
 
     /// The programs that are expected to beat every shorter one by enough to matter, shortest first.
@@ -79,12 +98,9 @@ impl Estimator {
         for (candidate, loss) in rated {
             let must_gain =
                 |last: &Candidate| 0.005 + 0.01 * (1.0 - last.words.len() as f64 / candidate.words.len().max(1) as f64);
-            // Where a program has many rows for each word, its losses can be trusted more than any estimate.
-            let is_outdone = |last: &Candidate| {
-                last.words.len() * TRUSTED_ROWS_A_WORD <= self.training_rows + self.held_out_rows
-                    && last.training <= candidate.training
-                    && last.held_out <= candidate.held_out
-            };
+            // A program that is right on many rows for each of its words can be trusted more than any estimate.
+            let is_outdone =
+                |last: &Candidate| last.words.len() * TRUSTED_ROWS_A_WORD <= self.training_rows && last.training == 0.0;
             if front
                 .last()
                 .is_none_or(|&(last, least)| loss < least * (1.0 - must_gain(last)) - floor && !is_outdone(last))

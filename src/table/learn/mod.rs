@@ -1,7 +1,7 @@
 //! The search for a program that predicts well on rows that it has not seen.
 //!
-//! Trees and weighted sums are built first, and cross-validated. Evolution then runs for the rest of the budget, from
-//! nothing and from their short programs. Held-out rows never steer any of them; they only help to choose at the end.
+//! Trees and weighted sums are built first, and cross-validated, and a sum is distilled from a large model. Evolution then
+//! runs for the rest of the budget, from nothing and from their short programs. Held-out rows steer and choose nothing.
 
 mod additive;
 mod data;
@@ -9,27 +9,31 @@ mod evolve;
 mod front;
 mod head;
 mod recipe;
+mod refit;
+mod sample;
 mod scale;
+mod teacher;
 mod tree;
 
 pub use data::{Data, Goal};
-pub use front::Candidate;
-use front::{Estimator, Path};
-use recipe::Recipe;
-pub use recipe::{choose_columns, worth_alone};
+use front::{Candidate, Estimator, Path};
+use recipe::{Recipe, thinned};
+pub use recipe::{choose_columns, trial, worth_alone};
+pub use refit::Choice;
+pub use sample::Sample;
 use serde::{Deserialize, Serialize};
+use teacher::{Exam, Teacher};
 
 use super::exact;
-use super::examples::{Examples, Origin};
+use super::examples::Origin;
 use super::graph::Graph;
-use super::vector::Machine;
 use crate::lang::clgp::{Word, live_words};
 use crate::random::Generator;
 use crate::search::{Abandoned, Clock, Progress, Search, on_islands};
 
 const FOLDS: usize = 5;
-/// With this many rows held out, cross-validation would tell nothing more.
-const AMPLE_ROWS: usize = 800;
+/// With this many training rows, two folds are enough to judge a recipe, and more rows would not improve it.
+const AMPLE_ROWS: usize = 3200;
 /// A first look at a large table takes this many rows and words, so that a short run has an answer too.
 const GLANCE: (usize, usize) = (600, 40);
 /// A generation sees a fresh sample of this many rows.
@@ -46,6 +50,9 @@ enum Job {
         recipe: usize,
         fold: usize,
     },
+    /// Builds the teacher, and the path of [`Recipe::Distilled`].
+    Distil(usize),
+    Refit(usize),
     /// One attempt of the exact search, in case the table follows a formula.
     Solve(u64),
     Evolve,
@@ -54,6 +61,8 @@ enum Job {
 enum Outcome {
     Found(Vec<Candidate>),
     Built(usize, Vec<Candidate>),
+    Distilled(usize, Vec<Candidate>, Exam),
+    Refitted(usize, Vec<Vec<Word>>),
     Validated(usize, Vec<(usize, f64)>),
     Evolved(evolve::Population, Vec<Candidate>),
 }
@@ -69,42 +78,58 @@ pub struct State {
     /// The job after which the best of `found` last changed.
     improved_at: u64,
     populations: Vec<evolve::Population>,
+    /// The teacher's loss, and its regret of the baseline.
+    teacher: Option<(f64, f64)>,
 }
 
 pub struct LearnSearch<'a> {
-    training: &'a Examples,
-    held_out: &'a Examples,
+    training: &'a Sample,
+    /// With the held-out rows, for [`refit`] alone.
+    all: Sample,
+    folds: usize,
+    /// A checkpoint does without it, since it can be made again.
+    exam: Option<Exam>,
     goal: Goal,
     most_words: usize,
     seed: u64,
     recipes: Vec<Recipe>,
     /// Every job after these is `Evolve`.
     plan: Vec<Job>,
-    pub baseline: Candidate,
+    baseline: Candidate,
     state: State,
 }
 
 impl<'a> LearnSearch<'a> {
     /// The rows of `training` must be in random order.
     pub fn new(
-        (training, held_out): (&'a Examples, &'a Examples),
+        (training, held_out): (&'a Sample, &Sample),
         goal: Goal,
         most_words: usize,
         (seed, islands): (u64, usize),
         starts: &[Vec<Word>],
     ) -> Self {
         let recipes = Recipe::all(goal);
-        let each = || 0..recipes.len();
+        let distilled = recipes.iter().position(|&recipe| recipe == Recipe::Distilled);
+        let each = || 0..distilled.unwrap_or(recipes.len());
+        let distilled = distilled.filter(|_| training.count() >= *teacher::ROWS.start());
+        let (is_ample, refits) =
+            (training.count() >= AMPLE_ROWS, held_out.count() > 0 && training.count() < AMPLE_ROWS);
+        let folds = if is_ample { 2 } else { FOLDS };
         let mut plan: Vec<Job> = Vec::new();
         if training.count() > 2 * GLANCE.0 {
             plan.extend(each().map(Job::Glance).chain([Job::Evolve; 2]));
         }
-        plan.extend(each().map(Job::Build).chain([Job::Evolve; 7]).chain((0..3).map(Job::Solve)));
-        if held_out.count() < AMPLE_ROWS && training.count() >= 2 * FOLDS {
-            plan.extend(each().flat_map(|recipe| (0..FOLDS).map(move |fold| Job::Validate { recipe, fold })));
+        plan.extend(each().map(Job::Build).chain([Job::Evolve; 2]));
+        // The two longest jobs come side by side, so that they share a round.
+        plan.extend(distilled.map(Job::Distil).into_iter().chain(distilled.filter(|_| refits).map(Job::Refit)));
+        plan.extend([Job::Evolve; 3].into_iter().chain((0..3).map(Job::Solve)));
+        plan.extend(each().filter(|_| refits).map(Job::Refit).chain([Job::Evolve; 2]));
+        if training.count() >= 2 * FOLDS {
+            plan.extend(each().flat_map(|recipe| (0..folds).map(move |fold| Job::Validate { recipe, fold })));
         }
-        let mut graph = Graph::new(training.width());
-        let constant = graph.constant(goal.constant(training.targets.iter().copied()));
+        let mut graph = Graph::new(training.examples.width());
+        let constant =
+            graph.constant(goal.constant(training.examples.targets.iter().copied().zip(training.weights.clone())));
         let words = graph.lower(constant).expect("a constant needs one register");
         let state = State {
             progress: Progress::default(),
@@ -113,10 +138,18 @@ impl<'a> LearnSearch<'a> {
             found: Vec::new(),
             improved_at: 0,
             populations: vec![Vec::new(); islands],
+            teacher: None,
         };
-        let baseline = Candidate { words: Vec::new(), origin: Origin::Baseline, training: 0.0, held_out: 0.0 };
-        let mut search = Self { training, held_out, goal, most_words, seed, recipes, plan, baseline, state };
-        search.baseline = search.measured(words, Origin::Baseline);
+        let baseline = Candidate {
+            training: training.loss(&words, goal),
+            words,
+            origin: Origin::Baseline,
+            regret: None,
+            refitted: None,
+        };
+        let all = training.joined(held_out);
+        let mut search =
+            Self { training, all, folds, exam: None, goal, most_words, seed, recipes, plan, baseline, state };
         for start in search.candidates(starts.iter().map(|words| live_words(words)), Origin::Start) {
             front::admit(&mut search.state.found, start);
         }
@@ -124,20 +157,46 @@ impl<'a> LearnSearch<'a> {
     }
 
     /// Goes on from `state`, unless it cannot be one of this search.
-    pub fn resume(&mut self, state: State) -> bool {
-        let suits = state.paths.len() == self.recipes.len() && state.populations.len() == self.state.populations.len();
+    pub fn resume(&mut self, mut state: State) -> bool {
+        let suits = state.paths.len() <= self.recipes.len() && state.populations.len() == self.state.populations.len();
+        if state.paths.len() < self.recipes.len() {
+            // It was saved under a plan with fewer recipes. Its finds stay, and this plan is gone through.
+            state.paths.resize_with(self.recipes.len(), Path::default);
+            state.paths.iter_mut().for_each(|path| path.folds.clear());
+            (state.jobs, state.improved_at) = (0, 0);
+        }
         if suits {
-            self.state = state;
+            (self.baseline.regret, self.state) = (state.teacher.map(|teacher| teacher.1), state);
         }
         suits
     }
 
+    /// Tells that the start `scored` has been `refitted` already.
+    pub fn adopt(&mut self, scored: &[Word], refitted: &[Word]) {
+        let starts = self.state.found.iter_mut().filter(|start| start.words == scored);
+        starts.for_each(|start| start.refitted = Some(refitted.to_vec()));
+    }
+
+    pub fn baseline(&self) -> Choice<'_> {
+        Choice::new(&self.baseline.words, Origin::Baseline)
+    }
+
     /// Shortest first. The last is the one that is expected to do best.
-    pub fn front(&self) -> Vec<&Candidate> {
-        let (training_rows, held_out_rows) = (self.training.count(), self.held_out.count());
-        let estimator = Estimator { goal: self.goal, training_rows, held_out_rows, baseline: self.baseline.training };
+    pub fn front(&self) -> Vec<Choice<'_>> {
+        refit::choices(&self.chosen(), self.known(), &self.all, self.goal)
+    }
+
+    fn known(&self) -> impl Iterator<Item = &Candidate> {
+        self.state.paths.iter().flat_map(|path| &path.candidates).chain(&self.state.found)
+    }
+
+    fn chosen(&self) -> Vec<&Candidate> {
+        let (training_rows, teacher) = (self.training.count(), self.state.teacher.map(|teacher| teacher.0));
+        let estimator = Estimator { goal: self.goal, training_rows, teacher, baseline: self.baseline.training };
         let built = self.state.paths.iter().flat_map(|path| {
-            path.candidates.iter().map(move |candidate| (candidate, path.cross_validated(candidate.words.len(), FOLDS)))
+            path.candidates
+                .iter()
+                .map(move |candidate| (candidate, path.cross_validated(candidate.words.len(), self.folds)))
         });
         let others = [&self.baseline].into_iter().chain(&self.state.found).map(|candidate| (candidate, None));
         estimator.front(
@@ -148,27 +207,15 @@ impl<'a> LearnSearch<'a> {
         )
     }
 
-    fn loss(&self, words: &[Word], examples: &Examples) -> f64 {
-        let mut outputs = Vec::new();
-        Machine::default().run_all(words, &examples.rows, &mut outputs);
-        self.goal.loss(&outputs, &examples.targets)
-    }
-
-    fn measured(&self, words: Vec<Word>, origin: Origin) -> Candidate {
-        Candidate {
-            training: self.loss(&words, self.training),
-            held_out: self.loss(&words, self.held_out),
+    fn candidates(&self, programs: impl IntoIterator<Item = Vec<Word>>, origin: Origin) -> Vec<Candidate> {
+        let measured = |words: Vec<Word>| Candidate {
+            training: self.training.loss(&words, self.goal),
             words,
             origin,
-        }
-    }
-
-    fn candidates(&self, programs: impl IntoIterator<Item = Vec<Word>>, origin: Origin) -> Vec<Candidate> {
-        programs
-            .into_iter()
-            .filter(|words| words.len() <= self.most_words)
-            .map(|words| self.measured(words, origin))
-            .collect()
+            regret: None,
+            refitted: None,
+        };
+        programs.into_iter().filter(|words| words.len() <= self.most_words).map(measured).collect()
     }
 
     fn evolves(&self) -> bool {
@@ -183,44 +230,46 @@ impl<'a> LearnSearch<'a> {
         clock: &Clock,
         random: &mut Generator,
     ) -> Result<(Outcome, u64), Abandoned> {
-        let rows_where = |keep: &dyn Fn(usize) -> bool, most: usize| {
-            self.training.subset(&(0..self.training.count()).filter(|&row| keep(row)).take(most).collect::<Vec<_>>())
-        };
+        let (training, goal) = (self.training, self.goal);
         match job {
             Job::Glance(at) | Job::Build(at) => {
                 let recipe = self.recipes[at];
                 let (rows, words) =
                     if matches!(job, Job::Glance(_)) { GLANCE } else { (recipe.most_rows(), self.most_words) };
-                let path = recipe.path(&rows_where(&|_| true, rows), self.goal, words, clock)?;
+                let path = thinned(recipe.path(&training.filtered(|_| true, rows), goal, words, clock)?);
                 let tried = path.len() as u64;
                 Ok((Outcome::Built(at, self.candidates(path, recipe.origin())), tried))
             }
+            Job::Distil(at) => {
+                let teacher = Teacher::new(training, goal, clock)?;
+                let path = thinned(recipe::distil(&teacher, self.most_words, clock)?);
+                let tried = path.len() as u64;
+                Ok((Outcome::Distilled(at, self.candidates(path, Origin::Distilled), teacher.exam(clock)?), tried))
+            }
+            Job::Refit(at) => {
+                Ok((Outcome::Refitted(at, self.recipes[at].path(&self.all, goal, self.most_words, clock)?), 0))
+            }
             Job::Validate { recipe: at, fold } => {
-                let (recipe, unseen) = (self.recipes[at], rows_where(&|row| row % FOLDS == fold, usize::MAX));
-                let path = recipe.path(
-                    &rows_where(&|row| row % FOLDS != fold, recipe.most_rows()),
-                    self.goal,
-                    self.most_words,
-                    clock,
-                )?;
+                let (recipe, unseen) = (self.recipes[at], training.filtered(|row| row % FOLDS == fold, usize::MAX));
+                let seen = training.filtered(|row| row % FOLDS != fold, recipe.most_rows());
+                let path = thinned(recipe.path(&seen, goal, self.most_words, clock)?);
                 let losses = [&self.baseline.words]
                     .into_iter()
                     .chain(&path)
-                    .map(|words| (words.len(), self.loss(words, &unseen)));
+                    .map(|words| (words.len(), unseen.loss(words, goal)));
                 Ok((Outcome::Validated(at, losses.collect()), path.len() as u64))
             }
             Job::Solve(number) => {
-                let (fit, tried) = exact::attempt_once(self.training, number, clock, random)?;
+                let (fit, tried) = exact::attempt_once(&training.examples, number, clock, random)?;
                 Ok((Outcome::Found(fit.map_or(Vec::new(), |fit| self.candidates([fit.words], fit.origin))), tried))
             }
             Job::Evolve if !self.evolves() => Ok((Outcome::Found(Vec::new()), 0)),
             Job::Evolve => {
-                let built = self.state.paths.iter().flat_map(|path| &path.candidates);
-                let programs = built.chain(&self.state.found).map(|candidate| &candidate.words);
+                let programs = self.known().map(|candidate| &candidate.words);
                 let bodies = programs.chain(self.state.populations.iter().filter_map(|population| population.first()));
                 let migrants: Vec<&[Word]> =
                     bodies.map(Vec::as_slice).filter(|words| words.len() <= evolve::LONGEST_BODY).collect();
-                let rows = self.training.sample(EVOLVED_ROWS, random);
+                let rows = training.draw(EVOLVED_ROWS, random);
                 let next = evolve::generation((&rows, self.goal), population, &migrants, clock, random)?;
                 Ok((
                     Outcome::Evolved(next.population, self.candidates(next.programs, Origin::Evolution)),
@@ -233,6 +282,9 @@ impl<'a> LearnSearch<'a> {
 
 impl Search for LearnSearch<'_> {
     fn round(&mut self, clock: &Clock) -> Result<(), Abandoned> {
+        if self.state.teacher.is_some() && self.exam.is_none() {
+            self.exam = Some(Teacher::new(self.training, self.goal, clock)?.exam(clock)?);
+        }
         let outcomes = on_islands(
             &self.state.populations,
             (self.seed, self.state.progress.rounds),
@@ -253,6 +305,15 @@ impl Search for LearnSearch<'_> {
             match outcome {
                 Outcome::Found(candidates) => found = candidates,
                 Outcome::Built(recipe, candidates) => state.paths[recipe].candidates = candidates,
+                Outcome::Distilled(recipe, candidates, exam) => {
+                    self.baseline.regret = Some(exam.regret(&self.baseline.words));
+                    (state.paths[recipe].candidates, state.teacher) =
+                        (candidates, self.baseline.regret.map(|regret| (exam.loss, regret)));
+                    self.exam = Some(exam);
+                }
+                Outcome::Refitted(recipe, path) => {
+                    refit::pair(&mut state.paths[recipe].candidates, &path, &self.all, self.goal)
+                }
                 Outcome::Validated(recipe, losses) => state.paths[recipe].folds.push(losses),
                 Outcome::Evolved(population, candidates) => {
                     (state.populations[island], found) = (population, candidates)
@@ -263,6 +324,11 @@ impl Search for LearnSearch<'_> {
         if best(&state.found) != before {
             state.improved_at = state.jobs;
         }
+        if let Some(exam) = &self.exam {
+            for candidate in state.paths.iter_mut().flat_map(|path| &mut path.candidates).chain(&mut state.found) {
+                candidate.regret.get_or_insert_with(|| exam.regret(&candidate.words));
+            }
+        }
         Ok(())
     }
 
@@ -271,11 +337,11 @@ impl Search for LearnSearch<'_> {
     }
 
     fn finished(&self) -> bool {
-        let is_perfect = |best: &Candidate| best.training == 0.0 && best.held_out == 0.0;
+        let is_perfect = |best: &Candidate| best.training == 0.0;
         let is_settled = || {
             self.state.jobs >= self.state.improved_at + PATIENCE
                 && self.state.found.last().is_some_and(is_perfect)
-                && self.front().last().is_some_and(|best| is_perfect(best))
+                && self.chosen().last().is_some_and(|best| is_perfect(best))
         };
         self.state.jobs >= self.plan.len() as u64 && (!self.evolves() || is_settled())
     }

@@ -1,20 +1,28 @@
 //! The learners that build a program outright, each as a path from short programs to long ones.
 
-use super::super::examples::{Examples, Origin};
+use super::super::examples::Origin;
+use super::super::vector::Isa;
 use super::additive::{Additive, Style, Terms};
 use super::data::{Data, Goal};
+use super::sample::Sample;
+use super::teacher::{self, Teacher};
 use super::tree::Tree;
+use crate::cancel::Cancel;
 use crate::lang::clgp::Word;
 use crate::search::{Abandoned, Clock};
 
 /// A sum for each of more classes than this would not fit a short program.
 const MOST_SUMMED_CLASSES: usize = 40;
 const MOST_STEPS: usize = 120;
+/// A pupil's rows have no noise, so it may have every kind of term.
+const PUPIL: Style = Style { terms: Terms::Curves, tests: 3, ridge: 0.1 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Recipe {
     Tree,
     Sum(Style),
+    /// A sum that follows a [`Teacher`].
+    Distilled,
 }
 
 impl Recipe {
@@ -30,6 +38,7 @@ impl Recipe {
                 sum(Terms::Columns, 3, 0.3),
                 sum(Terms::Curves, 0, 0.3),
                 sum(Terms::Curves, 3, 0.1),
+                Self::Distilled,
             ],
         }
     }
@@ -40,6 +49,7 @@ impl Recipe {
             Self::Sum(Style { terms: Terms::Columns, tests: 0, .. }) => Origin::Linear,
             Self::Sum(Style { terms: Terms::Curves, .. }) => Origin::Curves,
             Self::Sum(_) => Origin::Rules,
+            Self::Distilled => Origin::Distilled,
         }
     }
 
@@ -49,25 +59,35 @@ impl Recipe {
             Self::Tree | Self::Sum(Style { terms: Terms::Columns, tests: 0, .. }) => 32_768,
             Self::Sum(Style { terms: Terms::Curves, .. }) => 4096,
             Self::Sum(_) => 8192,
+            Self::Distilled => *teacher::ROWS.end(),
         }
     }
 
     /// Programs of up to `most_words`, shortest first.
     pub fn path(
         self,
-        rows: &Examples,
+        rows: &Sample,
         goal: Goal,
         most_words: usize,
         clock: &Clock,
     ) -> Result<Vec<Vec<Word>>, Abandoned> {
-        let data = Data::of(rows, goal);
         match self {
-            Self::Tree => follow(Tree::new(&data), Tree::grow, Tree::words, (most_words, most_words), clock),
-            Self::Sum(style) => {
-                follow(Additive::new(&data, style), Additive::grow, Additive::words, (most_words, MOST_STEPS), clock)
+            Self::Tree => {
+                follow(Tree::new(&Data::of(rows, goal)), Tree::grow, Tree::words, (most_words, most_words), clock)
             }
+            Self::Sum(style) => sums(&Data::of(rows, goal), style, most_words, clock),
+            Self::Distilled => distil(&Teacher::new(rows, goal, clock)?, most_words, clock),
         }
     }
+}
+
+/// The path of [`Recipe::Distilled`].
+pub fn distil(teacher: &Teacher, most_words: usize, clock: &Clock) -> Result<Vec<Vec<Word>>, Abandoned> {
+    sums(&teacher.course(clock)?, PUPIL, most_words, clock)
+}
+
+fn sums(data: &Data, style: Style, most_words: usize, clock: &Clock) -> Result<Vec<Vec<Word>>, Abandoned> {
+    follow(Additive::new(data, style), Additive::grow, Additive::words, (most_words, MOST_STEPS), clock)
 }
 
 fn follow<Learner>(
@@ -93,7 +113,11 @@ fn follow<Learner>(
             None => {}
         }
     }
-    // Programs of nearly one length differ by chance alone, and each is one more chance to choose by luck.
+    Ok(path)
+}
+
+/// Programs of nearly one length differ by chance alone, and each is one more chance to choose by luck.
+pub fn thinned(mut path: Vec<Vec<Word>>) -> Vec<Vec<Word>> {
     let mut longer = usize::MAX;
     path.reverse();
     path.retain(|words| {
@@ -102,7 +126,7 @@ fn follow<Learner>(
         is_apart
     });
     path.reverse();
-    Ok(path)
+    path
 }
 
 /// Up to `most` of the columns, best first: those that a linear fit, rules and a tree take up, then those best alone.
@@ -119,6 +143,7 @@ pub fn choose_columns(data: &Data, most: usize) -> Vec<usize> {
             (0..STEPS).take_while(|_| sums.grow()).count();
             sums.columns.used
         }
+        Recipe::Distilled => Vec::new(),
     };
     let lists: Vec<Vec<usize>> = Recipe::all(data.goal).into_iter().take(3).map(used).collect();
     // A linear fit needs all of its columns, and the others mostly their first few.
@@ -139,6 +164,17 @@ pub fn choose_columns(data: &Data, most: usize) -> Vec<usize> {
         }
     }
     chosen
+}
+
+/// What the best short sum of curves that is fitted to `training` gives on the rows of `other`.
+pub fn trial(training: &Sample, other: &Sample) -> Vec<i32> {
+    /// Enough for a product of a few columns, or a curve in each.
+    const WORDS: usize = 32;
+    let (clock, style) = (Clock::start(None, &Cancel::default()), Style { terms: Terms::Curves, tests: 0, ridge: 0.3 });
+    let path = sums(&Data::of(training, Goal::Number), style, WORDS, &clock).unwrap_or_default();
+    let scored = path.into_iter().map(|words| (other.loss(&words, Goal::Number), words));
+    let words = scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Vec::new(), |best| best.1);
+    other.examples.rows.evaluate(&words, Isa::best())
 }
 
 /// What the best single test on a column gains.

@@ -48,7 +48,11 @@ impl Ratio {
             let cut_off = if ratio.divides_first { f64::from(ratio.times).abs() } else { 1.0 };
             (ratio.value() - factor).abs() * spread.deviation + if ratio.over > 1 { 0.3 * cut_off } else { 0.0 }
         };
-        let all = whole.into_iter().chain(binary).chain(others);
+        let all = whole
+            .into_iter()
+            .chain(binary)
+            .chain(others)
+            .chain(convergents(factor).map(|(times, over)| ratio(times, over)));
         let near_enough = all.clone().find(|ratio| error(ratio) <= tolerance);
         near_enough.or_else(|| all.min_by(|a, b| error(a).total_cmp(&error(b)))).expect("there are ratios")
     }
@@ -65,6 +69,18 @@ impl Ratio {
         let term = steps.into_iter().fold(value, |value, (operation, by)| graph.apply_constant(operation, value, by));
         graph.apply(if subtracts { Sub } else { Add }, sum, term)
     }
+}
+
+/// The fractions that are nearer to `number` than any of smaller terms, by its continued fraction.
+fn convergents(number: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
+    let next = |&(rest, last, before): &(f64, (f64, f64), (f64, f64))| {
+        Some((1.0 / rest.fract(), (rest.floor() * last.0 + before.0, rest.floor() * last.1 + before.1), last))
+    };
+    let fractions =
+        std::iter::successors(Some((number.abs(), (1.0, 0.0), (0.0, 1.0))), next).skip(1).map(|state| state.1);
+    fractions
+        .take_while(|&(times, over)| times <= 32767.0 && over <= 32767.0)
+        .map(move |(times, over)| (times.copysign(number), over))
 }
 
 #[cfg(test)]

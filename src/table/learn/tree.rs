@@ -26,7 +26,7 @@ impl<'a> Tree<'a> {
     }
 
     fn leaf(&self, rows: Vec<usize>) -> Node {
-        let value = self.data.goal.constant(rows.iter().map(|&row| self.data.targets[row]));
+        let value = self.data.goal.constant(rows.iter().map(|&row| (self.data.targets[row], self.data.weights[row])));
         Node::Leaf { split: best_split(self.data, &rows, &self.columns.allowed()), rows, value }
     }
 
@@ -71,7 +71,7 @@ impl<'a> Tree<'a> {
 pub fn best_split(data: &Data, rows: &[usize], columns: &[usize]) -> Option<(f64, Test)> {
     /// The mean of fewer rows than this is mostly noise.
     const LEAST_ROWS: f64 = 3.0;
-    let targets = &data.targets;
+    let Data { targets, weights, .. } = data;
     if rows.iter().all(|&row| targets[row] == targets[rows[0]]) {
         return None;
     }
@@ -81,22 +81,26 @@ pub fn best_split(data: &Data, rows: &[usize], columns: &[usize]) -> Option<(f64
             let mut present: Vec<i32> = rows.iter().map(|&row| targets[row]).collect();
             present.sort_unstable();
             present.dedup();
-            let logs: Vec<f64> = (0..=rows.len()).map(|count| count as f64 * libm::log(count.max(1) as f64)).collect();
+            let spread = |weight: f64| weight * libm::log(weight.max(1e-300));
+            let known: Vec<f64> = (0..=rows.len()).map(|count| spread(count as f64)).collect();
+            // Without weights every sum is a count, and looking it up is much quicker.
+            let log = |sum: f64| {
+                known.get(sum as usize).copied().filter(|_| sum as usize as f64 == sum).unwrap_or_else(|| spread(sum))
+            };
             let add = |row: usize, sums: &mut [f64]| {
-                sums[0] += 1.0;
-                sums[1 + present.partition_point(|&class| class < targets[row])] += 1.0;
+                sums[0] += weights[row];
+                sums[1 + present.partition_point(|&class| class < targets[row])] += weights[row];
             };
             let gain = |part: &[f64], all: &[f64]| {
-                let parted =
-                    |at: usize| logs[all[at] as usize] - logs[part[at] as usize] - logs[(all[at] - part[at]) as usize];
+                let parted = |at: usize| log(all[at]) - log(part[at]) - log((all[at] - part[at]).max(0.0));
                 parted(0) - (1..all.len()).map(parted).sum::<f64>()
             };
             data.best_test((rows, columns), 1 + present.len(), add, gain)
         }
         Goal::Number => {
             let add = |row: usize, sums: &mut [f64]| {
-                sums[0] += 1.0;
-                sums[1] += f64::from(targets[row]);
+                sums[0] += weights[row];
+                sums[1] += weights[row] * f64::from(targets[row]);
             };
             let gain = |part: &[f64], all: &[f64]| {
                 let (excess, rest) = (part[1] - part[0] * all[1] / all[0], all[0] - part[0]);

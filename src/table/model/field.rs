@@ -3,12 +3,10 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::scale::{CODE_LIMIT, Curve, Scale};
 use crate::error::{Error, Result};
 use crate::input::suggest;
 use crate::input::table::{Cell, Column, Table};
-
-/// Two codes below this in size have a difference that cannot overflow, which CMP relies on.
-pub const CODE_LIMIT: f64 = (1 << 30) as f64;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Field {
@@ -32,48 +30,12 @@ pub enum Encoding {
     },
 }
 
-/// Fixed point: `code = round(value * 10^decimals) - offset`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Scale {
-    pub decimals: i32,
-    pub offset: i64,
-    /// The code of a missing value: the median.
-    pub missing: i32,
-    /// The least and the greatest code in the table that was fitted.
-    pub seen: (i32, i32),
-}
-
-/// `10^exponent`, rounded as a C compiler rounds `1e…`.
-pub fn power_of_ten(exponent: i32) -> f64 {
-    format!("1e{exponent}").parse().expect("this spells a number")
-}
-
-impl Scale {
-    /// A function from values to their codes, which gives `None` outside the fixed-point range.
-    pub fn coder(self) -> impl Fn(f64) -> Option<i32> {
-        let factor = power_of_ten(self.decimals);
-        move |value| {
-            Some((value * factor).round() - self.offset as f64)
-                .filter(|code| code.abs() < CODE_LIMIT)
-                .map(|code| code as i32)
-        }
-    }
-
-    /// A function from codes to the nearest numbers to what they stand for.
-    pub fn decoder(self) -> impl Fn(i32) -> f64 {
-        let power = power_of_ten(self.decimals.abs());
-        move |code| {
-            let whole = (i64::from(code) + self.offset) as f64;
-            if self.decimals >= 0 { whole / power } else { whole * power }
-        }
-    }
-}
-
 /// Why a cell has no code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     Missing,
     NotANumber,
+    NotADate,
     NotAWord,
     OutOfRange,
     UnseenCategory,
@@ -90,23 +52,37 @@ impl Field {
                 let is_word = |value: &f64| value.fract() == 0.0 && (i32::MIN.into()..=u32::MAX.into()).contains(value);
                 Some(number(cell)?).filter(is_word).map(|value| value as i64 as i32).ok_or(Fault::NotAWord)
             }),
+            // A spreadsheet turns `1-2` into a date, and a date into its own count of days.
+            Encoding::Number(scale) if scale.has_dates() != column.has_dates() => {
+                let fault = if scale.has_dates() { Fault::NotADate } else { Fault::NotANumber };
+                Box::new(move |cell, _| Err(if cell == Cell::Missing { Fault::Missing } else { fault }))
+            }
             Encoding::Number(scale) => {
                 let code = scale.coder();
                 Box::new(move |cell, _| code(number(cell)?).ok_or(Fault::OutOfRange))
             }
             Encoding::Category { levels, .. } => {
-                let by_text: FxHashMap<&str, i32> = levels.iter().map(String::as_str).zip(0..).collect();
-                // `1.0` in one file is the `1` of another.
-                let numbered = levels
+                // An earlier reader took apostrophes around a cell for a part of it.
+                let unquoted = levels
                     .iter()
                     .zip(0..)
-                    .filter_map(|(level, code)| Some((level.replace(',', ".").parse::<f64>().ok()?.to_bits(), code)));
-                let by_number: FxHashMap<u64, i32> = numbered.collect();
+                    .filter_map(|(level, code)| Some((level.strip_prefix('\'')?.strip_suffix('\'')?, code)));
+                let by_text: FxHashMap<&str, i32> =
+                    unquoted.chain(levels.iter().map(String::as_str).zip(0..)).collect();
+                // `1.0` in one file is the `1` of another, unless two levels spell that number or it has lost digits.
+                let mut by_number: FxHashMap<u64, Option<i32>> = FxHashMap::default();
+                for (level, code) in levels.iter().zip(0..) {
+                    if let Some(number) =
+                        level.replace(',', ".").parse::<f64>().ok().filter(|number| number.abs() < 9e15)
+                    {
+                        by_number.entry(number.to_bits()).and_modify(|code| *code = None).or_insert(Some(code));
+                    }
+                }
                 Box::new(move |cell, text| match (by_text.get(text), cell) {
                     (Some(&code), _) => Ok(code),
                     (None, Cell::Missing) => Err(Fault::Missing),
                     (None, Cell::Number(value)) => {
-                        by_number.get(&value.to_bits()).copied().ok_or(Fault::UnseenCategory)
+                        by_number.get(&value.to_bits()).copied().flatten().ok_or(Fault::UnseenCategory)
                     }
                     (None, Cell::Text) => Err(Fault::UnseenCategory),
                 })
@@ -119,6 +95,37 @@ impl Field {
             }
             None => Box::new(move |row| of_cell(column.cell(row), "")),
         }
+    }
+
+    /// A function from a result, or from the target's code, to the number that it stands for: for a class, its number.
+    pub fn decoder(&self) -> Box<dyn Fn(i32) -> f64 + '_> {
+        match &self.encoding {
+            Encoding::Word { unsigned: true } => Box::new(|result| f64::from(result as u32)),
+            Encoding::Word { unsigned: false } => Box::new(f64::from),
+            Encoding::Number(scale) => Box::new(scale.decoder()),
+            Encoding::Category { levels, .. } => Box::new(|result| result.clamp(0, levels.len() as i32 - 1).into()),
+        }
+    }
+
+    /// The accuracy, or for a number R², of rows that are each a true value of this target, a guess and a weight.
+    pub fn score(&self, outcomes: &[[f64; 3]]) -> f64 {
+        let total: f64 = outcomes.iter().map(|row| row[2]).sum();
+        let mean =
+            |of: &dyn Fn(f64, f64) -> f64| outcomes.iter().map(|row| of(row[0], row[1]) * row[2]).sum::<f64>() / total;
+        if !matches!(self.encoding, Encoding::Number(_)) {
+            return mean(&|truth, guess| f64::from(u8::from(truth == guess)));
+        }
+        // In units of the largest value, no square of a true one can overflow.
+        let unit = outcomes.iter().fold(f64::MIN_POSITIVE, |most, row| row[0].abs().max(most));
+        let (centre, square) = (mean(&|truth, _| truth / unit), |difference: f64| difference * difference);
+        let (variance, loss) =
+            (mean(&|truth, _| square(truth / unit - centre)), mean(&|truth, guess| square((truth - guess) / unit)));
+        if variance > 1e-30 { (1.0 - loss / variance).max(-1e300) } else { f64::from(u8::from(loss == 0.0)) }
+    }
+
+    /// Whether a model with this field needs the second format.
+    pub fn is_of_format_2(&self) -> bool {
+        matches!(&self.encoding, Encoding::Number(scale) if scale.curve.is_some() || scale.notation.is_some())
     }
 
     /// The code that stands in for a missing value.
@@ -146,6 +153,13 @@ impl Field {
                 error("is a category that the model has not seen")
                     .with_help(suggest(&column.text(row), levels.iter().map(String::as_str)))
             }
+            (Fault::NotADate, _) if column.has_open_dates() => {
+                error("may have the day or the month first").with_help("say --dates day-first or --dates month-first")
+            }
+            (Fault::NotADate, _) => error("is not a date"),
+            (Fault::OutOfRange, Encoding::Number(Scale { curve: Some(Curve::Log2(_)), .. })) => {
+                error("has no logarithm, which is the column's code")
+            }
             (Fault::OutOfRange, Encoding::Number(scale)) => {
                 let [low, high] = [-1.0, 1.0].map(|sign| scale.decoder()((sign * (CODE_LIMIT - 1.0)) as i32));
                 error(&format!("is outside the fixed-point range, {low} to {high}"))
@@ -157,22 +171,21 @@ impl Field {
         }
     }
 
+    /// The [`legend`](Self::legend), with the code of a missing value if a program can tell that from others.
+    pub fn full_legend(&self) -> String {
+        match &self.encoding {
+            Encoding::Number(scale) if scale.marks_missing() => {
+                format!("{}; {} where it is missing", scale.legend(), scale.missing)
+            }
+            _ => self.legend(),
+        }
+    }
+
     /// How a value becomes its code, in words.
     pub fn legend(&self) -> String {
         match &self.encoding {
-            Encoding::Word { .. } | Encoding::Number(Scale { decimals: 0, offset: 0, .. }) => "as it is".to_owned(),
-            &Encoding::Number(Scale { decimals, offset, .. }) => {
-                let power = if decimals.abs() < 10 {
-                    power_of_ten(decimals.abs()).to_string()
-                } else {
-                    format!("1e{}", decimals.abs())
-                };
-                let scaling =
-                    (decimals != 0).then(|| format!("{} {power}", if decimals > 0 { "times" } else { "divided by" }));
-                let shift =
-                    (offset != 0).then(|| format!("{} {}", if offset > 0 { "less" } else { "plus" }, offset.abs()));
-                scaling.into_iter().chain(shift).collect::<Vec<_>>().join(", ")
-            }
+            Encoding::Word { .. } => "as it is".to_owned(),
+            Encoding::Number(scale) => scale.legend(),
             Encoding::Category { levels, .. } => levels
                 .iter()
                 .enumerate()

@@ -62,7 +62,7 @@ impl Model {
 }
 
 /// A name that is not one word is quoted.
-fn name(text: &str) -> String {
+pub(super) fn name(text: &str) -> String {
     let is_word = text.starts_with(char::is_alphabetic) && text.chars().all(|c| c.is_alphanumeric() || c == '_');
     if is_word { text.to_owned() } else { format!("{text:?}") }
 }
@@ -75,7 +75,27 @@ fn is_mask(value: i32) -> bool {
 }
 
 /// A value compared with another, or else with 0.
-struct Comparison(Id, Condition, Option<Id>);
+pub(super) struct Comparison(pub Id, pub Condition, pub Option<Id>);
+
+/// A chain of conditional CMPs reads as a conjunction when flags that fail one test also fail the next.
+pub(super) fn comparisons(graph: &Graph, mut condition: Condition, mut difference: Id) -> Vec<Comparison> {
+    let compare = |condition, id| match graph.node(id) {
+        Node::Apply(Operation::Sub, a, b) => Comparison(a, condition, Some(b)),
+        _ => Comparison(id, condition, None),
+    };
+    let mut clauses = Vec::new();
+    while let Node::Select { condition: earlier, difference: flags, then, otherwise } = graph.node(difference)
+        && flags == otherwise
+        && clauses.len() < 16
+        && [-1, 0, 1].iter().all(|&sign| earlier.holds(sign) || !condition.holds(sign))
+    {
+        clauses.push(compare(condition, then));
+        (condition, difference) = (earlier, flags);
+    }
+    clauses.push(compare(condition, difference));
+    clauses.reverse();
+    clauses
+}
 
 impl Writer<'_> {
     /// The most that a choice among constants, or a masked value, can be; -1 where that is not plain to see.
@@ -94,31 +114,11 @@ impl Writer<'_> {
         largest[id.index()]
     }
 
-    /// A chain of conditional CMPs reads as a conjunction when flags that fail one test also fail the next.
-    fn comparisons(&self, mut condition: Condition, mut difference: Id) -> Vec<Comparison> {
-        let compare = |condition, id| match self.graph.node(id) {
-            Node::Apply(Operation::Sub, a, b) => Comparison(a, condition, Some(b)),
-            _ => Comparison(id, condition, None),
-        };
-        let mut clauses = Vec::new();
-        while let Node::Select { condition: earlier, difference: flags, then, otherwise } = self.graph.node(difference)
-            && flags == otherwise
-            && clauses.len() < 16
-            && [-1, 0, 1].iter().all(|&sign| earlier.holds(sign) || !condition.holds(sign))
-        {
-            clauses.push(compare(condition, then));
-            (condition, difference) = (earlier, flags);
-        }
-        clauses.push(compare(condition, difference));
-        clauses.reverse();
-        clauses
-    }
-
     /// A selection, or the same with its sides changed round where that reads as a longer conjunction.
     fn node(&self, id: Id) -> Node {
         let node = self.graph.node(id);
         let Node::Select { condition, difference, then, otherwise } = node else { return node };
-        let length = |condition| self.comparisons(condition, difference).len();
+        let length = |condition| comparisons(self.graph, condition, difference).len();
         match length(opposite(condition)) > length(condition) {
             true => Node::Select { condition: opposite(condition), difference, then: otherwise, otherwise: then },
             false => node,
@@ -144,8 +144,7 @@ impl Writer<'_> {
             }
             let parts: Vec<Id> = match self.node(id) {
                 Node::Select { condition, difference, then, otherwise } => {
-                    let sides = self
-                        .comparisons(condition, difference)
+                    let sides = comparisons(self.graph, condition, difference)
                         .into_iter()
                         .flat_map(|Comparison(a, _, b)| [Some(a), b]);
                     sides.flatten().chain([self.conditional_term(then, otherwise).unwrap_or(then), otherwise]).collect()
@@ -172,7 +171,7 @@ impl Writer<'_> {
                 b.map_or("0".to_owned(), |b| self.part(b, Binding::Sum))
             )
         };
-        self.comparisons(condition, difference).into_iter().map(text).collect::<Vec<_>>().join(" && ")
+        comparisons(self.graph, condition, difference).into_iter().map(text).collect::<Vec<_>>().join(" && ")
     }
 
     fn text(&self, id: Id) -> (String, Binding) {

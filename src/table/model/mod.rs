@@ -5,10 +5,13 @@ mod c_values;
 mod field;
 mod formula;
 mod predict;
+mod scale;
 mod text;
+mod units;
 
-pub use field::{Encoding, Fault, Field, Scale, power_of_ten};
+pub use field::{Encoding, Fault, Field};
 pub use predict::{Predictions, Unseen};
+pub use scale::{CODE_LIMIT, Curve, Scale, power_of_ten};
 use serde::{Deserialize, Serialize};
 
 use super::examples::Origin;
@@ -50,9 +53,23 @@ pub struct Point {
     pub held_out: Option<f64>,
     #[serde(with = "text::hexadecimal")]
     pub words: Vec<Word>,
+    /// Where `words` were fitted again with the held-out rows, the program before that, whose score `held_out` is.
+    #[serde(default, with = "text::hexadecimal", skip_serializing_if = "Vec::is_empty")]
+    pub(super) before_refit: Vec<Word>,
     /// For classes, in rising order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) bands: Vec<Band>,
+}
+
+impl Point {
+    pub fn is_refitted(&self) -> bool {
+        !self.before_refit.is_empty()
+    }
+
+    /// Its program as it was when it had not seen the held-out rows.
+    pub(super) fn scored(&self) -> &[Word] {
+        if self.is_refitted() { &self.before_refit } else { &self.words }
+    }
 }
 
 /// The true classes of the rows whose result was `from` or more, up to the next band.
@@ -127,7 +144,7 @@ impl Model {
     pub fn legend(&self) -> Vec<(&str, String)> {
         let read = self.inputs.iter().zip(self.inputs_read()).filter(|(_, is_read)| *is_read).map(|(input, _)| input);
         let coded = read.chain([&self.target]).filter(|field| !field.encoding.is_plain());
-        coded.map(|field| (field.name.as_str(), field.legend())).collect()
+        coded.map(|field| (field.name.as_str(), field.full_legend())).collect()
     }
 }
 
@@ -145,7 +162,7 @@ impl Encoding {
     fn is_plain(&self) -> bool {
         match self {
             Self::Word { .. } => true,
-            Self::Number(scale) => (scale.decimals, scale.offset) == (0, 0),
+            Self::Number(scale) => scale.is_plain(),
             Self::Category { levels, .. } => levels.iter().enumerate().all(|(code, level)| *level == code.to_string()),
         }
     }

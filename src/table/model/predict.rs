@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::super::learn::Goal;
 use super::super::vector::{Isa, Rows};
-use super::{Encoding, Fault, Field, Model, Task};
+use super::{Curve, Encoding, Fault, Field, Model, Scale, Task};
 use crate::error::Result;
 use crate::input::table::{Column, Table};
 use crate::report::counted;
@@ -39,18 +38,25 @@ struct Feed<'a> {
     code: Box<dyn Fn(usize) -> std::result::Result<i32, Fault> + 'a>,
     is_read: bool,
     /// By [`Remark`]: how many rows, and the first.
-    remarks: [(usize, usize); 3],
+    remarks: [(usize, usize); 4],
 }
 
 enum Remark {
     Missing,
     Unseen,
     Far,
+    Clamped,
 }
 
 impl Feed<'_> {
     fn next(&mut self, row: usize, unseen: Unseen) -> std::result::Result<i32, Fault> {
         let (code, remark) = match ((self.code)(row), self.field.filler(), &self.field.encoding) {
+            (Ok(code), _, Encoding::Number(Scale { curve: Some(Curve::Clamped(low, high)), .. }))
+                if [*low, *high].contains(&Some(code)) =>
+            {
+                (code, Remark::Clamped)
+            }
+            (Err(Fault::Missing), _, Encoding::Number(scale)) if scale.marks_missing() => return Ok(scale.missing),
             (Ok(code), _, Encoding::Number(scale)) => {
                 let [code_wide, low, high] = [code, scale.seen.0, scale.seen.1].map(i64::from);
                 if (2 * low - high..=2 * high - low).contains(&code_wide) {
@@ -73,12 +79,16 @@ impl Feed<'_> {
         let texts = match self.is_read {
             true => [
                 Some("no value, and a typical one is used"),
-                Some("a value that the model has no code for, and a typical one is used"),
+                Some("a value that the model has no code for, and it counts as missing"),
                 Some("a value far outside the range that was fitted, where the program may overflow"),
+                Some("a value past the limit of its code, which counts as that limit"),
             ],
-            false => {
-                [None, Some("an unseen category or a value out of range; this program does not read that column"), None]
-            }
+            false => [
+                None,
+                Some("an unseen category or a value out of range; this program does not read that column"),
+                None,
+                None,
+            ],
         };
         self.remarks.into_iter().zip(texts).filter(|(remark, _)| remark.0 > 0).filter_map(|((count, first), text)| {
             Some(format!(
@@ -95,11 +105,12 @@ impl Feed<'_> {
 impl Model {
     /// Columns are matched by name. Those that the program does not read may be absent.
     pub fn predict(&self, table: &Table, unseen: Unseen) -> Result<Predictions<'_>> {
+        let columns: Vec<_> = self.inputs.iter().map(|field| field.column_in(table)).collect();
         let (mut feeds, mut absent) = (Vec::new(), Vec::new());
-        for (field, is_read) in self.inputs.iter().zip(self.inputs_read()) {
-            feeds.push(match table.position(&field.name).map(|at| &table.columns[at]) {
-                Ok(column) => Some(Feed { field, column, code: field.coder(column), is_read, remarks: [(0, 0); 3] }),
-                Err(error) if is_read => return Err(error),
+        for ((field, is_read), column) in self.inputs.iter().zip(self.inputs_read()).zip(&columns) {
+            feeds.push(match column {
+                Ok(column) => Some(Feed { field, column, code: field.coder(column), is_read, remarks: [(0, 0); 4] }),
+                Err(error) if is_read => return Err(error.clone()),
                 Err(_) => {
                     absent.push(format!("`{}`", field.name));
                     None
@@ -129,8 +140,15 @@ impl Model {
         }
         let lack = (!absent.is_empty())
             .then(|| format!("{} has no column {}, which this program does not read", table.name, absent.join(", ")));
+        let reread = columns.iter().flatten().filter(|column| matches!(column, Cow::Owned(_))).map(|column| {
+            format!(
+                "{}: `{}` could be read in two ways, and is read as in the table that was fitted",
+                table.name, column.name
+            )
+        });
         let notes = lack
             .into_iter()
+            .chain(reread)
             .chain(self.unseen_labels(table))
             .chain(feeds.iter().flatten().flat_map(|feed| feed.notes(table)))
             .collect();
@@ -147,31 +165,18 @@ impl Model {
         Some(format!("{place}: in {count} from here, `{}` has a label that the model has not seen", column.name))
     }
 
-    /// A function from a result, or from the target's code, to the number that it stands for: for a class, its number.
+    /// See [`Field::decoder`].
     pub(in super::super) fn decoder(&self) -> Box<dyn Fn(i32) -> f64 + '_> {
-        match &self.target.encoding {
-            Encoding::Word { unsigned: true } => Box::new(|result| f64::from(result as u32)),
-            Encoding::Word { unsigned: false } => Box::new(f64::from),
-            Encoding::Number(scale) => Box::new(scale.decoder()),
-            Encoding::Category { levels, .. } => Box::new(|result| result.clamp(0, levels.len() as i32 - 1).into()),
-        }
+        self.target.decoder()
     }
 }
 
-impl Task {
-    /// The [`metric`](Self::metric) of `results`, where there are `classes` classes.
-    pub(in super::super) fn score(self, classes: usize, results: &[i32], targets: &[i32]) -> f64 {
-        match self {
-            Self::Classify => 1.0 - Goal::Classes(classes).loss(results, targets),
-            Self::Exact => results.iter().zip(targets).filter(|(a, b)| a == b).count() as f64 / targets.len() as f64,
-            Self::Regress => {
-                let mean = targets.iter().map(|&target| f64::from(target)).sum::<f64>() / targets.len() as f64;
-                let variance = targets.iter().map(|&target| (f64::from(target) - mean).powi(2)).sum::<f64>()
-                    / targets.len() as f64;
-                let loss = Goal::Number.loss(results, targets);
-                if variance > 0.0 { 1.0 - loss / variance } else { f64::from(u8::from(loss == 0.0)) }
-            }
-        }
+impl Field {
+    /// This field's column in `table`, read as the fitted one was where the table leaves that open.
+    fn column_in<'a>(&self, table: &'a Table) -> Result<Cow<'a, Column>> {
+        let column = &table.columns[table.position(&self.name)?];
+        let notation = if let Encoding::Number(scale) = &self.encoding { scale.notation } else { None };
+        Ok(notation.and_then(|notation| column.settled(notation)).map_or(Cow::Borrowed(column), Cow::Owned))
     }
 }
 
@@ -209,15 +214,17 @@ impl Predictions<'_> {
 
     /// The model's [`metric`](Task::metric) on the rows of `table` that have a target, and their number.
     pub fn score(&self, table: &Table) -> Option<(f64, usize)> {
-        let model = self.model;
-        let code = model.target.coder(&table.columns[table.position(&model.target.name).ok()?]);
-        let known = |(row, &result): (usize, &i32)| match code(row) {
-            Ok(target) => Some((result, target)),
+        let target = &self.model.target;
+        let column = target.column_in(table).ok()?;
+        let (code, number) = (target.coder(&column), target.decoder());
+        let known = |(row, guess): (usize, f64)| match code(row) {
+            Ok(code) => Some([number(code), guess, 1.0]),
             // No program predicts a class that it has never seen.
-            Err(Fault::UnseenCategory) => Some((result, -1)),
+            Err(Fault::UnseenCategory) => Some([-1.0, guess, 1.0]),
+            Err(Fault::OutOfRange) => Some([column.number(row).filter(|truth| truth.is_finite())?, guess, 1.0]),
             Err(_) => None,
         };
-        let (results, targets): (Vec<i32>, Vec<i32>) = self.results.iter().enumerate().filter_map(known).unzip();
-        (!targets.is_empty()).then(|| (model.task().score(model.classes().len(), &results, &targets), targets.len()))
+        let outcomes: Vec<[f64; 3]> = self.numbers().enumerate().filter_map(known).collect();
+        (!outcomes.is_empty()).then(|| (target.score(&outcomes), outcomes.len()))
     }
 }

@@ -5,13 +5,14 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
+use super::super::examples::Origin;
 use super::{Encoding, Field, Model, Point};
 use crate::error::{Error, Result};
 use crate::input::{Diagnostic, Source, suggest};
 use crate::lang::MAX_FILE_BYTES;
 use crate::lang::clgp::{self, REGISTERS};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const DIRECTIVES: [&str; 5] = [".model", ".target", ".input", ".point", ".end"];
 
 impl fmt::Display for Model {
@@ -23,7 +24,7 @@ impl fmt::Display for Model {
             f,
             "# A program fitted by totc. Apply it with `totc predict`, or export it with `--emit c --function NAME`."
         )?;
-        writeln!(f, ".model {VERSION}\n.target {}\n\n# The inputs, from R0 upward.", json(&self.target))?;
+        writeln!(f, ".model {}\n.target {}\n\n# The inputs, from R0 upward.", self.format(), json(&self.target))?;
         self.inputs.iter().try_for_each(|input| writeln!(f, ".input {}", json(input)))?;
         writeln!(f)?;
         self.formula().iter().try_for_each(|line| writeln!(f, "# {line}"))?;
@@ -34,6 +35,12 @@ impl fmt::Display for Model {
 }
 
 impl Model {
+    /// The oldest format that can hold it, so that an older totc reads all that it can.
+    fn format(&self) -> u32 {
+        let has_new_codes = self.inputs.iter().chain([&self.target]).any(Field::is_of_format_2);
+        if has_new_codes || self.front.iter().any(|point| point.found_by == Origin::Distilled) { 2 } else { 1 }
+    }
+
     pub fn load(path: &Path) -> Result<Self> {
         Self::parse(&Source::read(path, MAX_FILE_BYTES)?)
     }
@@ -60,7 +67,7 @@ impl Model {
             }
             _ => {
                 return Err(Error::input(format!(
-                    "{} is not a fitted model: it does not begin with `.model {VERSION}`",
+                    "{} is not a fitted model: it does not begin with `.model`",
                     source.name
                 ))
                 .with_help("`totc fit TABLE --save MODEL.clgp` writes one; a plain program runs with `totc run`"));
@@ -127,9 +134,7 @@ fn field(source: &Source, text: &str) -> Result<Field> {
         Encoding::Category { levels, missing } if !(0..levels.len() as i32).contains(missing) => {
             "`missing` is the code of none of its levels"
         }
-        Encoding::Number(scale) if scale.decimals.unsigned_abs() > 300 || scale.offset.unsigned_abs() > 1 << 53 => {
-            "its scale is out of range"
-        }
+        Encoding::Number(scale) if !scale.is_sound() => "its scale is out of range",
         _ => return Ok(field),
     };
     Err(Diagnostic::new(source.span_of(text), format!("a damaged column: {fault}")).into_error(source))

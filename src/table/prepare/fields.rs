@@ -1,11 +1,13 @@
 //! Deciding what each column is.
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
-use super::super::model::{Encoding, Field, Task};
+use super::super::model::{Encoding, Field, Scale, Task};
 use super::scale;
 use crate::error::{Error, Result};
-use crate::input::table::{Cell, Column, Table};
+use crate::input::table::{Cell, Column, Level, Table};
+use crate::lang::clgp::REGISTERS;
 use crate::report::grouped;
 
 const MOST_CLASSES: usize = 1000;
@@ -30,9 +32,12 @@ fn variety(column: &Column) -> (usize, usize) {
 /// Refuses a column of numbers with a stray text, which would otherwise turn every number into a category.
 fn check_strays(table: &Table, column: &Column, help: &str) -> Result<()> {
     let (numbers, texts) = variety(column);
+    let kind = if column.has_dates() { "date" } else { "number" };
     let strays = || (0..column.rows()).filter(|&row| column.cell(row) == Cell::Text);
     match strays().next().filter(|_| numbers >= 8 && numbers >= 4 * texts && strays().count() * 5 <= column.rows()) {
-        Some(row) => Err(table.cell_error(column, row, "is not a number, as most of the column is").with_help(help)),
+        Some(row) => {
+            Err(table.cell_error(column, row, &format!("is not a {kind}, as most of the column is")).with_help(help))
+        }
         None => Ok(()),
     }
 }
@@ -56,10 +61,9 @@ pub fn word(column: &Column) -> Field {
 }
 
 fn number(table: &Table, column: &Column, is_target: bool) -> Result<Field> {
-    let mut values = Vec::with_capacity(column.rows());
     for row in 0..column.rows() {
         match column.cell(row) {
-            Cell::Number(value) if value.abs() < 1e300 => values.push(value),
+            Cell::Number(value) if value.abs() < 1e300 => {}
             Cell::Number(_) => {
                 return Err(table
                     .cell_error(column, row, "is outside any fixed-point range")
@@ -73,7 +77,13 @@ fn number(table: &Table, column: &Column, is_target: bool) -> Result<Field> {
             Cell::Missing => {}
         }
     }
-    Ok(Field { name: column.name.clone(), encoding: Encoding::Number(scale::choose(values, is_target)) })
+    Ok(Field {
+        name: column.name.clone(),
+        encoding: Encoding::Number(Scale {
+            notation: column.notation,
+            ..scale::choose(&scale::values(column), is_target)
+        }),
+    })
 }
 
 pub fn target(table: &Table, column: &Column, task: Task) -> Result<Field> {
@@ -102,10 +112,6 @@ pub fn target(table: &Table, column: &Column, task: Task) -> Result<Field> {
                     .total_cmp(&rank(b.0))
                     .then((a.1.len() * usize::from(texts == 0), &a.1).cmp(&(b.1.len() * usize::from(texts == 0), &b.1)))
             });
-            // `1` and `1.0` are one class, but among texts `01` and `1` are two codes.
-            labels.dedup_by(|a, b| {
-                texts == 0 && numbers > 0 && a.0 == b.0 && b.1.replace(',', ".").parse::<f64>().is_ok()
-            });
             let levels: Vec<String> = labels.into_iter().map(|label| label.1).collect();
             if levels.len() < 2 {
                 return Err(too_few());
@@ -125,23 +131,38 @@ fn distinct(column: &Column) -> Vec<(Cell, String)> {
     rows.map(|row| (column.cell(row), column.text(row).into_owned())).collect()
 }
 
-/// The field of an input, or why it is of no use. Categories are in alphabetical order.
+/// Whether `column` only numbers the rows: it rises and is named so, or it has no name and counts from 0 or 1.
+pub fn is_row_number(table: &Table, column: &Column) -> bool {
+    let is_named_so = ROW_NUMBER_NAMES.contains(&column.name.to_lowercase().as_str());
+    let rises = || (1..column.rows()).all(|row| column.number(row) > column.number(row - 1));
+    (table.columns.len() > 2 && is_named_so && rises()) || (!table.has_header && counts_rows(table, column))
+}
+
+/// Whether `column` comes first among several inputs, and counts up from 0 or 1.
+pub fn counts_rows(table: &Table, column: &Column) -> bool {
+    let from = |first: usize| (0..column.rows()).all(|row| column.number(row) == Some((first + row) as f64));
+    table.columns.len() > 2 && std::ptr::eq(column, &table.columns[0]) && (from(0) || from(1))
+}
+
+/// The field of an input, with plain fixed point or with its categories in alphabetical order; or why it is of no use.
 pub fn input(table: &Table, column: &Column, is_categorical: bool) -> Result<std::result::Result<Field, &'static str>> {
     if !is_categorical {
+        if column.has_open_dates() {
+            return Ok(Err("its dates may have the day or the month first, which --dates settles"));
+        }
         check_strays(table, column, "correct or empty the cell, or name the column with --categorical or --ignore")?;
     }
     let (numbers, texts) = variety(column);
-    let counts_rows = || (1..column.rows()).all(|row| column.number(row) > column.number(row - 1));
-    if texts == 0 && !is_categorical {
-        return Ok(match numbers {
-            ..=1 => Err("it has one value or none"),
-            _ if ROW_NUMBER_NAMES.contains(&column.name.to_lowercase().as_str())
-                && table.columns.len() > 2
-                && counts_rows() =>
-            {
-                Err("it numbers the rows")
-            }
-            _ => Ok(number(table, column, false)?),
+    // Past 2^53, integers that differ are one number, so long ones are names.
+    let is_long_name = |level: &Level| level.text.len() > 16 && level.text.bytes().all(|byte| byte.is_ascii_digit());
+    let has_long_names =
+        column.levels().is_some_and(|levels| levels.iter().any(is_long_name) && twins(levels).is_some());
+    if texts == 0 && !is_categorical && !has_long_names {
+        let has_gaps = || (0..column.rows()).any(|row| column.number(row).is_none());
+        return Ok(if numbers > 1 || (numbers == 1 && has_gaps()) {
+            Ok(number(table, column, false)?)
+        } else {
+            Err("it has one value or none")
         });
     }
     if numbers + texts > MOST_CATEGORIES.min((column.rows() / 2).max(FEW_VALUES)) {
@@ -151,6 +172,41 @@ pub fn input(table: &Table, column: &Column, is_categorical: bool) -> Result<std
     levels.sort_unstable();
     let field = Field { name: column.name.clone(), encoding: Encoding::Category { levels, missing: 0 } };
     Ok(if column.levels().is_some_and(|levels| levels.len() < 2) { Err("it has one value or none") } else { Ok(field) })
+}
+
+/// Two texts that spell one number.
+fn twins(levels: &[Level]) -> Option<(&str, &str)> {
+    let mut seen = FxHashMap::default();
+    levels.iter().find_map(|level| match level.cell {
+        Cell::Number(number) => Some((seen.insert(number.to_bits(), &*level.text)?, &*level.text)),
+        _ => None,
+    })
+}
+
+/// A note on two cells that are kept apart but may be meant as one, or the other way round. Levels look alike when they
+/// differ only in letter case, a full stop, Unicode form or the spelling of a number.
+pub fn lookalikes(field: &Field, column: &Column) -> Option<String> {
+    let (name, same_number) =
+        (&field.name, column.levels().filter(|levels| levels.len() <= FEW_VALUES).and_then(twins));
+    let Encoding::Category { levels, .. } = &field.encoding else {
+        let (first, second) = same_number?;
+        return Some(format!(
+            "`{name}` has both {first:?} and {second:?}, which are one number unless it holds categories"
+        ));
+    };
+    let mut seen = FxHashMap::default();
+    let folded = |level: &str| level.trim_end_matches('.').nfkc().collect::<String>().to_lowercase();
+    let alike = levels.iter().find_map(|level| Some((seen.insert(folded(level), &**level)?, &**level)));
+    let (first, second) = alike.or(same_number)?;
+    Some(format!("`{name}` has both {first:?} and {second:?}, which are kept apart"))
+}
+
+pub fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let names: Vec<String> = names.map(|name| format!("`{name}`")).collect();
+    match names.split_at_checked(REGISTERS) {
+        Some((shown, rest @ [_, ..])) => format!("{} and {} more", shown.join(", "), rest.len()),
+        _ => names.join(", "),
+    }
 }
 
 /// Orders each category by its mean target on the `training` rows, so that one threshold can part its levels well.

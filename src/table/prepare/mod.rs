@@ -3,29 +3,30 @@
 //! Nothing here depends on the seed. So runs on one table are scored on the same rows, and a model given to `--start`
 //! has never been trained on them.
 
+mod coding;
 mod fields;
+mod law;
 mod scale;
+mod split;
+mod wishes;
 
-use rand::seq::SliceRandom;
+use coding::Evidence;
+use fields::listed;
 use rustc_hash::FxHashMap;
-use unicode_normalization::UnicodeNormalization;
+pub use wishes::Wishes;
 
 use super::examples::Examples;
 use super::fit::{Settings, Start};
-use super::learn::{Data, Goal, choose_columns, worth_alone};
-use super::model::{Encoding, Fault, Field, Model, Task};
+use super::learn::{Data, Goal, Sample, choose_columns, worth_alone};
+use super::model::{Encoding, Field, Model, Task};
 use super::vector::Rows;
 use crate::error::{Error, Result};
 use crate::input::table::{Column, Table};
 use crate::lang::clgp::REGISTERS;
-use crate::random::{self, mix};
-use crate::report::{counted, grouped};
+use crate::random::mix;
+use crate::report::grouped;
+use crate::search::Checkpoint;
 
-/// A program of a few hundred words learns nothing from more rows than these, and its score is as sure.
-const MOST_TRAINING_ROWS: usize = 32_768;
-const MOST_HELD_OUT_ROWS: usize = 65_536;
-/// From a smaller table no row can be spared.
-const LEAST_ROWS_TO_HOLD_OUT: usize = 20;
 /// Columns are chosen on this many rows, from among this many that are best alone.
 const CHOOSING: (usize, usize) = (2000, 200);
 
@@ -35,11 +36,24 @@ pub struct Prepared {
     /// In random order, except for an exact task.
     pub training: Examples,
     pub held_out: Examples,
+    /// Of the training and the held-out rows, unless all count alike.
+    weights: Option<[Vec<f64>; 2]>,
     pub notes: Vec<String>,
 }
 
 impl Prepared {
     pub fn new(table: &Table, settings: &Settings) -> Result<Self> {
+        let prepared = Self::coded(table, settings, true)?;
+        // A checkpoint from when every number had a plain fixed point goes on with those codes.
+        let stored = settings.checkpoint.as_ref().and_then(|path| Checkpoint::stored(path, "the rows")?.as_u64());
+        let plain = stored
+            .filter(|&print| print != prepared.fingerprint())
+            .and_then(|_| Self::coded(table, settings, false).ok());
+        Ok(plain.filter(|plain| Some(plain.fingerprint()) == stored).unwrap_or(prepared))
+    }
+
+    fn coded(table: &Table, settings: &Settings, chooses_codes: bool) -> Result<Self> {
+        let (wishes, codings) = (&settings.wishes, settings.wishes.codings(table)?);
         let earlier = earlier_model(settings)?;
         let target_name = settings.target.as_deref().or(earlier.map(Model::target_name));
         let target_at = target_name.map_or(Ok(table.columns.len() - 1), |name| table.position(name))?;
@@ -55,14 +69,32 @@ impl Prepared {
         }
         let target = fields::target(table, column, task)?;
         let mut inputs = input_columns(table, settings, target_at)?;
-        if task == Task::Exact {
+        if task == Task::Exact && (wishes.has_weights() || !wishes.scales.is_empty()) {
+            return Err(Error::usage(
+                "--task exact takes integers as they are and wants every row right, so it has no --scale and no weights",
+            ));
+        } else if earlier.is_some() && !wishes.scales.is_empty() {
+            return Err(Error::usage("a model to start from brings its own codes, so --scale cannot go with it"));
+        } else if task == Task::Exact {
             let prepared = Self::exact(table, (target, column), &inputs)?;
             return prepared.agreeing_with(earlier, table).map(|prepared| Self { notes, ..prepared });
         }
 
-        let target = earlier.map_or(target, |model| model.target.clone());
-        notes.extend(lookalike_levels(&target));
-        let [training, held_out] = split(table, (&target, column), settings.holdout, &mut notes)?;
+        let mut target = earlier.map_or(target, |model| model.target.clone());
+        match (codings[target_at], &mut target.encoding) {
+            (Some(wish), Encoding::Number(scale)) => *scale = coding::by_hand(table, column, wish, true)?,
+            (Some(_), _) => {
+                return Err(Error::usage(format!("`{}` holds labels, and --scale is for numbers", column.name)));
+            }
+            (None, _) => notes.extend(fields::lookalikes(&target, column)),
+        }
+        let weights = {
+            let code = target.coder(column);
+            wishes.row_weights(table, &target, |row| code(row).ok())?
+        };
+        notes.extend(weights.is_some().then(|| "every score counts each row by its weight".to_owned()));
+        let [training, held_out] =
+            split::split(table, (&target, column), weights.as_deref(), settings.holdout, &mut notes)?;
         let targets = target.codes(table, column, training.iter().copied())?;
         let fields = match earlier {
             Some(model) => {
@@ -73,12 +105,34 @@ impl Prepared {
             None => {
                 let mut fields = usable_fields(table, settings, &inputs, &mut notes)?;
                 fields::order_categories(&mut fields, &training, &targets);
-                narrow(table, fields, (&training, &targets), goal(&target), &mut notes)?
+                let evidence =
+                    Evidence { table, rows: &training, targets: &targets, goal: goal(&target), codings: &codings };
+                if chooses_codes {
+                    coding::choose(&evidence, &mut fields)?;
+                }
+                fields = narrow(table, fields, (&training, &targets), evidence.goal, &mut notes)?;
+                if chooses_codes && task == Task::Regress {
+                    law::adopt(&evidence, &mut fields, (&mut target, column))?;
+                }
+                notes.extend(coding::notes(&fields, (&target, column)));
+                fields
             }
         };
         let examples = |rows: &[usize]| examples(table, &fields, (&target, column), rows.iter().copied());
+        let weights = weights.map(|all| {
+            let mean = training.iter().map(|&row| all[row]).sum::<f64>() / training.len() as f64;
+            // A weight that is next to nothing beside the others must still be safe to divide by.
+            [&training, &held_out].map(|rows| rows.iter().map(|&row| (all[row] / mean).max(1e-9)).collect())
+        });
         let (training, held_out) = (examples(&training)?, examples(&held_out)?);
-        Ok(Self { inputs: fields.into_iter().map(|field| field.0).collect(), target, training, held_out, notes })
+        Ok(Self {
+            inputs: fields.into_iter().map(|field| field.0).collect(),
+            target,
+            training,
+            held_out,
+            weights,
+            notes,
+        })
     }
 
     fn exact(table: &Table, (target, column): (Field, &Column), inputs: &[&Column]) -> Result<Self> {
@@ -113,6 +167,7 @@ impl Prepared {
             target,
             training,
             held_out,
+            weights: None,
             notes: Vec::new(),
         })
     }
@@ -136,6 +191,14 @@ impl Prepared {
         goal(&self.target)
     }
 
+    /// The training and the held-out rows, with their weights.
+    pub fn samples(&self) -> [Sample; 2] {
+        [(0, &self.training), (1, &self.held_out)].map(|(at, examples)| {
+            let weights = self.weights.as_ref().map_or_else(|| vec![1.0; examples.count()], |both| both[at].clone());
+            Sample { examples: examples.clone(), weights }
+        })
+    }
+
     /// Tells one problem from another, for a checkpoint.
     pub fn fingerprint(&self) -> u64 {
         let add = |print: u64, value: i32| mix(print ^ u64::from(value as u32));
@@ -146,7 +209,8 @@ impl Prepared {
             };
             (0..examples.count()).fold(mix(print), row)
         };
-        [&self.training, &self.held_out].into_iter().fold(0, of)
+        let rows = [&self.training, &self.held_out].into_iter().fold(0, of);
+        self.weights.iter().flatten().flatten().fold(rows, |print, weight| mix(print ^ weight.to_bits()))
     }
 }
 
@@ -181,7 +245,8 @@ fn input_columns<'a>(table: &'a Table, settings: &Settings, target: usize) -> Re
             table.columns[target].name
         )));
     }
-    positions(&settings.ignored)?.into_iter().chain([target]).for_each(|at| taken[at] = true);
+    let weights = positions(settings.wishes.weights.as_slice())?;
+    positions(&settings.ignored)?.into_iter().chain(weights).chain([target]).for_each(|at| taken[at] = true);
     let all = if named.is_empty() { (0..table.columns.len()).collect() } else { named };
     let inputs: Vec<&Column> =
         all.into_iter().filter(|&at| !std::mem::replace(&mut taken[at], true)).map(|at| &table.columns[at]).collect();
@@ -208,7 +273,17 @@ fn usable_fields<'a>(
         .collect::<Result<_>>()?;
     let (mut fields, mut left_out) = (Vec::new(), Vec::new());
     for &column in columns {
-        match fields::input(table, column, categorical.contains(&column.name.as_str()))? {
+        let is_categorical = categorical.contains(&column.name.as_str());
+        // A column that a person has named is meant as an input.
+        let is_wanted = is_categorical || !settings.columns.is_empty();
+        if !is_wanted && fields::is_row_number(table, column) {
+            left_out.push(("it numbers the rows (--columns can name it)", column.name.as_str()));
+            continue;
+        } else if !is_wanted && fields::counts_rows(table, column) {
+            notes
+                .push(format!("`{}` counts the rows; if that is all it does, leave it out with --ignore", column.name));
+        }
+        match fields::input(table, column, is_categorical)? {
             Ok(field) => fields.push((field, column)),
             Err(reason) => left_out.push((reason, column.name.as_str())),
         }
@@ -224,80 +299,8 @@ fn usable_fields<'a>(
             reasons.collect::<Vec<_>>().join("; ")
         )));
     }
-    notes.extend(reasons.chain(fields.iter().filter_map(|(field, _)| lookalike_levels(field))));
-    let has_gaps = |(field, column): &&(Field, &Column)| {
-        matches!(field.encoding, Encoding::Number(_)) && (0..column.rows()).any(|row| column.number(row).is_none())
-    };
-    let gappy = listed(fields.iter().filter(has_gaps).map(|(field, _)| field.name.as_str()));
-    notes.extend((!gappy.is_empty()).then(|| format!("the median stands in for the missing values of {gappy}")));
+    notes.extend(reasons.chain(fields.iter().filter_map(|(field, column)| fields::lookalikes(field, column))));
     Ok(fields)
-}
-
-/// A note on two levels that differ only in letter case, a full stop or Unicode form, and so may be meant as one.
-fn lookalike_levels(field: &Field) -> Option<String> {
-    let Encoding::Category { levels, .. } = &field.encoding else { return None };
-    let mut seen = FxHashMap::default();
-    let folded = |level: &str| level.trim_end_matches('.').nfkc().collect::<String>().to_lowercase();
-    let (first, second) = levels.iter().find_map(|level| Some((seen.insert(folded(level), level)?, level)))?;
-    Some(format!("`{}` has both {first:?} and {second:?}, which are kept apart", field.name))
-}
-
-fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    let names: Vec<String> = names.map(|name| format!("`{name}`")).collect();
-    match names.split_at_checked(REGISTERS) {
-        Some((shown, rest @ [_, ..])) => format!("{} and {} more", shown.join(", "), rest.len()),
-        _ => names.join(", "),
-    }
-}
-
-/// The training rows and the held-out rows, each in random order and with every class in its share.
-fn split(
-    table: &Table,
-    (target, column): (&Field, &Column),
-    holdout: f64,
-    notes: &mut Vec<String>,
-) -> Result<[Vec<usize>; 2]> {
-    let (code, mut random) = (target.coder(column), random::stream(0, &[]));
-    let mut groups: Vec<Vec<u32>> = vec![Vec::new(); if let Goal::Classes(count) = goal(target) { count } else { 1 }];
-    let last = groups.len() - 1;
-    for row in 0..table.rows() {
-        match code(row) {
-            Ok(code) => groups[(code as usize).min(last)].push(row as u32),
-            Err(Fault::Missing) => {}
-            Err(fault) => return Err(target.error(fault, table, column, row)),
-        }
-    }
-    let rows: usize = groups.iter().map(Vec::len).sum();
-    if rows < table.rows() {
-        notes.push(format!("left out {} with no `{}`", counted((table.rows() - rows) as u64, "row"), column.name));
-    }
-    if rows < LEAST_ROWS_TO_HOLD_OUT && holdout > 0.0 {
-        notes.push(format!(
-            "with fewer than {LEAST_ROWS_TO_HOLD_OUT} rows none is held out, so the score says little about new rows"
-        ));
-    }
-    let holdout = if rows < LEAST_ROWS_TO_HOLD_OUT { 0.0 } else { holdout };
-    let shares = [
-        (1.0 - holdout).min(MOST_TRAINING_ROWS as f64 / rows as f64),
-        holdout.min(MOST_HELD_OUT_ROWS as f64 / rows as f64),
-    ];
-    let mut parts = [Vec::new(), Vec::new()];
-    for group in groups.iter_mut().filter(|group| !group.is_empty()) {
-        group.shuffle(&mut random);
-        let held = ((group.len() as f64 * shares[1]).round() as usize).min(group.len() - 1);
-        let trained = (group.len() as f64 * shares[0]).ceil() as usize;
-        parts[1].extend(group[..held].iter().map(|&row| row as usize));
-        parts[0].extend(group[held..].iter().take(trained.max(1)).map(|&row| row as usize));
-    }
-    parts.iter_mut().for_each(|part| part.shuffle(&mut random));
-    if parts[0].len() + parts[1].len() < rows {
-        notes.push(format!(
-            "a sample of {} of the {} rows is used",
-            grouped((parts[0].len() + parts[1].len()) as u64),
-            grouped(rows as u64)
-        ));
-    }
-    Ok(parts)
 }
 
 /// No more fields than there are registers, in the table's order.

@@ -9,9 +9,10 @@ use crate::lang::clgp::Operation::{self, Add, Div, Mul, Sub};
 /// What a value is multiplied or divided by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Factor {
-    /// The column less `centre` where `side` holds of that, and else 0.
+    /// The column less `centre` where `side` holds of that, and else 0; divided by `over`, if it is too wide to multiply.
     Times {
         column: usize,
+        over: i32,
         centre: i32,
         side: Condition,
     },
@@ -24,7 +25,7 @@ pub enum Factor {
 
 impl Factor {
     pub fn plain(column: usize) -> Self {
-        Self::Times { column, centre: 0, side: Condition::Always }
+        Self::Times { column, over: 1, centre: 0, side: Condition::Always }
     }
 
     /// Those worth trying on a column, the plain one first.
@@ -33,11 +34,13 @@ impl Factor {
         sorted.sort_unstable();
         let (least, most, at) =
             (sorted[0], sorted[sorted.len() - 1], |sixths: usize| sorted[sorted.len() * sixths / 6]);
-        let mut factors = vec![Self::plain(column), Self::Times { column, centre: at(3), side: Condition::Always }];
+        let mut factors =
+            vec![Self::plain(column), Self::Times { column, over: 1, centre: at(3), side: Condition::Always }];
         factors.extend((least > 0).then_some(Self::Over { column }));
         for (sixths, side) in [(1, Lt), (2, Lt), (3, Lt), (3, Gt), (4, Gt), (5, Gt)] {
             factors.extend((least < at(sixths) && at(sixths) < most).then_some(Self::Times {
                 column,
+                over: 1,
                 centre: at(sixths),
                 side,
             }));
@@ -63,8 +66,10 @@ impl Factor {
 
     fn operand(self, data: &Data, row: usize) -> i32 {
         match self {
-            Self::Times { column, centre, side } => {
-                Some(data.columns[column][row].wrapping_sub(centre)).filter(|&rest| side.holds(rest)).unwrap_or(0)
+            Self::Times { column, over, centre, side } => {
+                let rest =
+                    Some(data.columns[column][row].wrapping_sub(centre)).filter(|&rest| side.holds(rest)).unwrap_or(0);
+                if over == 1 { rest } else { rest / over }
             }
             Self::Over { column } => data.columns[column][row],
             Self::Rescale(_, by) => by,
@@ -88,9 +93,10 @@ impl Factor {
 
     fn build(self, graph: &mut Graph, value: Id) -> Id {
         let operand = match self {
-            Self::Times { column, centre, side } => {
+            Self::Times { column, over, centre, side } => {
                 let (rest, zero) = (graph.apply_constant(Sub, graph.input(column), centre), graph.constant(0));
-                graph.select(side, rest, rest, zero)
+                let rest = graph.select(side, rest, rest, zero);
+                graph.apply_constant(Div, rest, over)
             }
             Self::Over { column } => graph.input(column),
             Self::Rescale(_, by) => graph.constant(by),
@@ -128,9 +134,18 @@ impl Feature {
     }
 
     /// This feature, whose values lie as `spread` says, with one more factor.
-    pub fn extended(&self, spread: Spread, factor: Factor, data: &Data) -> Self {
+    pub fn extended(&self, spread: Spread, mut factor: Factor, data: &Data) -> Self {
         let operands = (0..data.count()).map(|row| factor.operand(data, row).unsigned_abs());
-        let growth = if factor.operation() == Mul { operands.max().unwrap_or(1).max(1) } else { 1 };
+        let mut growth = if factor.operation() == Mul { operands.max().unwrap_or(1).max(1) } else { 1 };
+        // Two wide values each give up some bits, where otherwise one would give up nearly all.
+        if let Factor::Times { over, .. } = &mut factor
+            && growth >= 1 << 16
+            && !self.factors.is_empty()
+            && spread.largest * f64::from(growth) > HEADROOM
+        {
+            *over = 1 << (growth.ilog2() - 13);
+            growth /= *over as u32;
+        }
         let room = HEADROOM / (spread.largest.max(1.0) * f64::from(growth));
         let power_of_two = |most: f64| 1 << (most as u32).clamp(1, 1 << 30).ilog2();
         let rescale = match factor.operation() {

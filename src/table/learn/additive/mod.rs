@@ -139,18 +139,18 @@ impl<'a> Additive<'a> {
     }
 
     fn slopes(&self, at: usize) -> Slopes {
-        let rows = self.scores[at].outputs.iter().zip(&self.data.targets);
-        let class = if self.scores.len() == 1 { 1 } else { at as i32 };
-        let (pull, stiffness) = match self.data.goal {
-            Goal::Number => rows.map(|(output, &target)| (f64::from(target) - output, 1.0)).unzip(),
-            Goal::Classes(_) => rows
-                .zip(&self.totals)
-                .map(|((output, &target), total)| {
-                    let chance = output / total;
-                    (f64::from(u8::from(target == class)) - chance, (chance * (1.0 - chance)).max(1e-5))
-                })
-                .unzip(),
+        let (Data { targets, weights, shares, goal, .. }, class) =
+            (self.data, if self.scores.len() == 1 { 1 } else { at });
+        let slope = |(row, output): (usize, &f64)| {
+            if *goal == Goal::Number {
+                return (weights[row] * (f64::from(targets[row]) - output), weights[row]);
+            }
+            let wanted =
+                shares.as_ref().map_or(f64::from(u8::from(targets[row] == class as i32)), |all| all[row][class]);
+            let chance = output / self.totals[row];
+            (weights[row] * (wanted - chance), weights[row] * (chance * (1.0 - chance)).max(1e-5))
         };
+        let (pull, stiffness) = self.scores[at].outputs.iter().enumerate().map(slope).unzip();
         Slopes { pull, stiffness }
     }
 
@@ -194,10 +194,11 @@ impl<'a> Additive<'a> {
         let mut sums = vec![0.0; outputs.len()];
         terms.iter().for_each(|term| add_multiple(&mut sums, term.weight, &term.values));
         if self.data.goal == Goal::Number {
+            let errors: Vec<f64> =
+                sums.iter().zip(&self.data.targets).map(|(sum, &target)| f64::from(target) - sum).collect();
             *outputs = sums;
-            let errors = self.slopes(at).pull;
             // Targets are whole numbers, so rounding alone leaves a little.
-            self.noise.0 = (dot(&errors, &errors) / errors.len() as f64).max(0.01);
+            self.noise.0 = (dot(&errors, &product(&errors, &self.data.weights)) / errors.len() as f64).max(0.01);
             return;
         }
         for ((output, total), sum) in outputs.iter_mut().zip(&mut self.totals).zip(sums) {
