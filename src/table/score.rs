@@ -40,19 +40,30 @@ pub fn interval(target: &Field, words: &[Word], sample: &Sample) -> (f64, f64) {
     (scores[RESAMPLES / 40], scores[RESAMPLES - 1 - RESAMPLES / 40])
 }
 
-/// Notes on a program that gives one answer whatever it is asked, or that fails on a table which may list every case.
+/// Notes on a program that gives one answer whatever it is asked, all but ignores a class, or fails on a table which may list every case.
 pub fn remarks(inputs: &[Field], target: &Field, words: &[Word], training: &Sample) -> Vec<String> {
     /// From a table of fewer rows than this, little can be learnt but the rows themselves.
     const FEW_ROWS: usize = 40;
+    const WEIGH: &str = "if a rare class matters more, say --class-weight balanced";
     let outcomes = outcomes(target, words, training);
     let (is_constant, mut notes) = (outcomes.iter().all(|row| row[1] == outcomes[0][1]), Vec::new());
     match &target.encoding {
-        Encoding::Category { levels, .. } if is_constant => notes.push(format!(
-            "the model is constant: it always answers {:?}; if a rare class matters more, say --class-weight balanced",
-            levels[outcomes[0][1] as usize]
-        )),
+        Encoding::Category { levels, .. } if is_constant => notes
+            .push(format!("the model is constant: it always answers {:?}; {WEIGH}", levels[outcomes[0][1] as usize])),
         Encoding::Number(_) if is_constant => {
             notes.push("the model is constant: no program was found to beat the mean".to_owned())
+        }
+        Encoding::Category { levels, .. } => {
+            // For each class: its rows, and those of them that are found.
+            let mut tallies = vec![(0, 0); levels.len()];
+            for &[truth, guess, _] in &outcomes {
+                let (rows, found) = &mut tallies[truth as usize];
+                (*rows, *found) = (*rows + 1, *found + usize::from(truth == guess));
+            }
+            let ignored = tallies.iter().zip(levels).filter(|((rows, found), _)| found * 4 < *rows);
+            notes.extend(ignored.max_by_key(|(tally, _)| tally.0).map(|((rows, found), level)| {
+                format!("the model finds only {found} of the {rows} training rows of {level:?}; {WEIGH}")
+            }));
         }
         _ => {}
     }

@@ -19,7 +19,8 @@ impl Fit {
         scratch.write("t.csv", text);
         let budget = if more.contains(&"--rounds") { &[][..] } else { &["--rounds", "1"] };
         let islands = if more.contains(&"--islands") { &[][..] } else { &["--islands", "6"] };
-        let ran = scratch.totc(&[&["fit", "t.csv", "--seed", "1", "--json", "--save", "m.clgp"], budget, islands, more].concat());
+        let ran = scratch
+            .totc(&[&["fit", "t.csv", "--seed", "1", "--json", "--save", "m.clgp"], budget, islands, more].concat());
         assert_eq!(ran.status, 0, "{ran:?}");
         Self { json: ran.json(), notes: ran.stderr, scratch }
     }
@@ -48,12 +49,16 @@ fn chance(at: u32) -> f64 {
 fn a_wide_input_keeps_its_small_values_and_its_c_agrees() {
     for (sign, code) in [(1.0, "a logarithm"), (-1.0, "a rank")] {
         let value = |at| sign * 10f64.powf(10.0 * chance(at) - 3.0);
-        let band = |at| ["short", "ok", "open"][usize::from(value(at).abs() > 0.05) + usize::from(value(at).abs() > 900.0)];
+        let band =
+            |at| ["short", "ok", "open"][usize::from(value(at).abs() > 0.05) + usize::from(value(at).abs() > 900.0)];
         let fit = Fit::new(&table("ohms,band", 120, |at| format!("{:e},{}", value(at), band(at))), &[]);
         fit.says(&format!("the code of `ohms` is {code}"));
         assert_eq!(fit.score(), 1.0);
         let calls: String = (200..260).map(|at| format!("puts(f_values({:e}));", value(at))).collect();
-        assert_eq!(run_exported(&fit.scratch, &calls), fit.predict(&table("ohms", 60, |at| format!("{:e}", value(at + 200)))));
+        assert_eq!(
+            run_exported(&fit.scratch, &calls),
+            fit.predict(&table("ohms", 60, |at| format!("{:e}", value(at + 200))))
+        );
     }
 }
 
@@ -63,7 +68,10 @@ fn a_sentinel_costs_the_other_values_nothing() {
     let fit = Fit::new(&(rows + "999999999,hi\n"), &[]);
     fit.says("the far outliers of `x`");
     assert_eq!(fit.score(), 1.0);
-    assert_eq!(run_exported(&fit.scratch, "puts(f_values(8.5)); puts(f_values(9.5)); puts(f_values(1e300));"), "lo\nhi\nhi\n");
+    assert_eq!(
+        run_exported(&fit.scratch, "puts(f_values(8.5)); puts(f_values(9.5)); puts(f_values(1e300));"),
+        "lo\nhi\nhi\n"
+    );
 }
 
 #[test]
@@ -73,7 +81,10 @@ fn raw_integers_stay_raw() {
         assert_eq!(Fit::new(&rows, &["--islands", "8"]).score(), 1.0);
     }
     let reading = |at| noise(at) >> 16;
-    let adc = Fit::new(&table("raw,mv", 200, |at| format!("{},{:.2}", reading(at), f64::from(reading(at)) * 3300.0 / 65535.0)), &[]);
+    let adc = Fit::new(
+        &table("raw,mv", 200, |at| format!("{},{:.2}", reading(at), f64::from(reading(at)) * 3300.0 / 65535.0)),
+        &[],
+    );
     let hundredths: i32 = run_exported(&adc.scratch, r#"printf("%ld", (long)f(40000));"#).parse().unwrap();
     assert!((hundredths - 201_419).abs() <= 3, "{hundredths}");
 }
@@ -91,7 +102,9 @@ fn powers_and_exponentials_are_found_and_written_in_the_tables_units() {
     assert_eq!(from_c.parse::<f64>(), far.trim().parse());
 
     let powers = |at| (noise(at) % 12, noise(at + 500) % 12);
-    let wide = table("a,b,y", 100, |at| format!("{},{},{}", powers(at).0, powers(at).1, 3u64.pow(powers(at).0) * 11u64.pow(powers(at).1)));
+    let wide = table("a,b,y", 100, |at| {
+        format!("{},{},{}", powers(at).0, powers(at).1, 3u64.pow(powers(at).0) * 11u64.pow(powers(at).1))
+    });
     let least: f64 = Fit::new(&wide, &[]).predict("a,b\n1,1\n").trim().parse().unwrap();
     assert!((least - 33.0).abs() < 0.1, "{least}");
     Fit::new(&wide, &["--scale", "y=linear"]).says("the range of `y` does not fit its code");
@@ -114,7 +127,8 @@ fn a_scale_can_be_set_by_hand() {
 #[test]
 fn a_label_is_its_text() {
     for labels in [["1.1", "1.10", "1.2"], ["1234567890123456781", "1234567890123456782", "5"]] {
-        let fit = Fit::new(&table("x,y", 12, |at| format!("{at},{}", labels[at as usize / 4])), &["--task", "classify"]);
+        let fit =
+            Fit::new(&table("x,y", 12, |at| format!("{at},{}", labels[at as usize / 4])), &["--task", "classify"]);
         assert_eq!(fit.predict("x\n1\n6\n10\n"), labels.join("\n") + "\n");
     }
 }
@@ -131,9 +145,15 @@ fn being_missing_can_be_the_signal() {
 fn a_constant_model_says_so_and_weights_change_it() {
     // Even where `x` is high, only one row in eight is a fault.
     let is_fault = |at: u32| at % 4 == 3 && noise(at).is_multiple_of(8);
-    let rows = table("x,w,y", 600, |at| format!("{},{},{}", at % 4, 1 + 30 * u32::from(is_fault(at)), u8::from(is_fault(at))));
-    Fit::new(&rows, &["--ignore", "w"]).says("the model is constant: it always answers \"0\"; if a rare class matters more, say --class-weight");
-    for weighing in [&["--ignore", "w", "--class-weight", "balanced"][..], &["--ignore", "w", "--class-weight", "1=30"], &["--weights", "w"]] {
+    let rows =
+        table("x,w,y", 600, |at| format!("{},{},{}", at % 4, 1 + 30 * u32::from(is_fault(at)), u8::from(is_fault(at))));
+    Fit::new(&rows, &["--ignore", "w"])
+        .says("the model is constant: it always answers \"0\"; if a rare class matters more, say --class-weight");
+    for weighing in [
+        &["--ignore", "w", "--class-weight", "balanced"][..],
+        &["--ignore", "w", "--class-weight", "1=30"],
+        &["--weights", "w"],
+    ] {
         assert_eq!(Fit::new(&rows, weighing).predict("x\n0\n3\n"), "0\n1\n", "{weighing:?}");
     }
     let refused = |more: [&str; 2], text: &str| Scratch::new().piped(&["fit", more[0], more[1]], text);
@@ -170,14 +190,19 @@ fn predict_skips_no_row_in_silence() {
 
 #[test]
 fn the_c_takes_a_category_as_predict_does() {
-    let fit = Fit::new(&table("coolant,state", 12, |at| ["oil,hot", "water,cold", "water,cold", "7,hot"][at as usize % 4].to_owned()), &[]);
-    let calls = r#"puts(f_values(" oil")); puts(f_values("oil\302\240")); puts(f_values("7.0")); puts(f_values("water "));"#;
+    let fit = Fit::new(
+        &table("coolant,state", 12, |at| ["oil,hot", "water,cold", "water,cold", "7,hot"][at as usize % 4].to_owned()),
+        &[],
+    );
+    let calls =
+        r#"puts(f_values(" oil")); puts(f_values("oil\302\240")); puts(f_values("7.0")); puts(f_values("water "));"#;
     assert_eq!(run_exported(&fit.scratch, calls), fit.predict("coolant,x\n oil,1\noil\u{a0},1\n7.0,1\nwater ,1\n"));
 }
 
 #[test]
 fn a_table_with_no_header_keeps_its_first_row_and_loses_its_row_numbers() {
-    let named: String = (0..30).map(|at| format!("UNIT_{at} {:.2} {}\n", chance(at), ["lo", "hi"][at as usize % 2])).collect();
+    let named: String =
+        (0..30).map(|at| format!("UNIT_{at} {:.2} {}\n", chance(at), ["lo", "hi"][at as usize % 2])).collect();
     let rows = |fit: &Fit| fit.json["training_rows"].as_u64().unwrap() + fit.json["held_out_rows"].as_u64().unwrap();
     assert_eq!(rows(&Fit::new(&named, &[])), 30);
     let numbered: String = (0..30).map(|at| format!("{},{:.2},{}\n", at + 1, chance(at), at / 10)).collect();
@@ -199,7 +224,9 @@ fn dates_are_numbers_and_their_order_is_never_guessed() {
 #[test]
 fn workbooks_and_other_formats_are_read() {
     let (scratch, workbook) = (Scratch::new(), project_file("tests/samples/levels.xlsx"));
-    scratch.totc(&["fit", &workbook, "--rounds", "1", "--islands", "1", "--save", "m.clgp"]).fails(0, "`Levels` is read");
+    scratch
+        .totc(&["fit", &workbook, "--rounds", "1", "--islands", "1", "--save", "m.clgp"])
+        .fails(0, "`Levels` is read");
     assert_eq!(scratch.piped(&["predict", "m.clgp"], "day\n2024-01-16\n2024-01-19\n").ok(), "dry, mostly\nwet\n");
     scratch.totc(&["fit", &workbook, "--sheet", "Notes"]).fails(1, "`what`, has fewer than two values");
     scratch.piped(&["fit"], b"PK\x03\x04 and no more").fails(1, "no workbook that can be read");
@@ -213,7 +240,9 @@ fn workbooks_and_other_formats_are_read() {
 
 #[test]
 fn another_encoding_gets_a_note_and_can_be_named() {
-    let fit = |more: &[&str]| Scratch::new().piped(&[&["fit", "--time", "0", "--json"], more].concat(), b"x,y\n1,\xe8aj\n2,kava\n");
+    let fit = |more: &[&str]| {
+        Scratch::new().piped(&[&["fit", "--time", "0", "--json"], more].concat(), b"x,y\n1,\xe8aj\n2,kava\n")
+    };
     fit(&[]).fails(0, "is read as Windows-1252; --encoding names another");
     assert_eq!(fit(&["--encoding", "latin2"]).json()["classes"], json!(["kava", "čaj"]));
     fit(&["--encoding", "utf-8"]).fails(1, "<stdin>:2: this line is not UTF-8");
@@ -222,7 +251,10 @@ fn another_encoding_gets_a_note_and_can_be_named() {
 #[test]
 fn the_held_out_rows_choose_nothing_and_their_score_has_an_interval() {
     // With no signal at all, a score that had helped to choose would be well above a half.
-    let row = |at: u32| (0..5).map(|column| format!("{},", noise(at * 9 + column) % 100)).collect::<String>() + ["a", "b"][at as usize % 2];
+    let row = |at: u32| {
+        (0..5).map(|column| format!("{},", noise(at * 9 + column) % 100)).collect::<String>()
+            + ["a", "b"][at as usize % 2]
+    };
     let fit = Fit::new(&table("p,q,r,s,t,y", 100, row), &["--rounds", "2", "--max-words", "40"]);
     let [low, high] = [0, 1].map(|at| fit.json["held_out_interval"][at].as_f64().unwrap());
     assert!(low < 0.5 && 0.5 < high && high - low < 0.45, "{}", fit.json);

@@ -171,6 +171,7 @@ fn powers(mut exponent: Sum) -> String {
         }
     }
     factors.extend((!rest.0.is_empty()).then(|| format!("2**({rest})")));
+    factors.drain(..usize::from(factors.len() > 1 && factors[0] == "1"));
     factors.join(" * ")
 }
 
@@ -189,13 +190,12 @@ impl Translator<'_> {
             Node::Select { condition, difference, then, otherwise } => {
                 let side =
                     |row: usize| if condition.holds(real(difference)[row].round() as i32) { then } else { otherwise };
-                let change = sum(then).clone().plus(-1.0, sum(otherwise));
-                let change = if change.0.len() > 1 { Sum::named(format!("({change})"), 1) } else { change };
-                let test = Sum::named(format!("({})", self.test(condition, difference)), 1);
-                (
-                    sum(otherwise).clone().plus(1.0, &change.times(&test)),
-                    (0..ROWS).map(|row| real(side(row))[row]).collect(),
-                )
+                // What both sides have stands outside the choice.
+                let is_shared = |term: &(Product, f64)| sum(otherwise).0.get(&term.0) == Some(&term.1);
+                let shared = Sum(sum(then).0.clone().into_iter().filter(is_shared).collect());
+                let [yes, no] = [then, otherwise].map(|side| sum(side).clone().plus(-1.0, &shared));
+                let choice = Sum::named(format!("({} ? {yes} : {no})", self.test(condition, difference)), 1);
+                (shared.plus(1.0, &choice), (0..ROWS).map(|row| real(side(row))[row]).collect())
             }
             Node::Apply(operation, a, b) => {
                 let each =
@@ -305,7 +305,10 @@ fn code_of(field: &Field) -> Option<Sum> {
             let mut value = if scale.has_dates() { format!("days({column})") } else { column };
             if let Some(Curve::Clamped(low, high)) = scale.curve {
                 for (function, limit) in [("max", low), ("min", high)] {
-                    value = limit.map(scale.decoder()).map(|limit| format!("{function}({value}, {})", figure(limit))).unwrap_or(value);
+                    value = limit
+                        .map(scale.decoder())
+                        .map(|limit| format!("{function}({value}, {})", figure(limit)))
+                        .unwrap_or(value);
                 }
             }
             scaled(value, power_of_ten(scale.decimals)).plus(-1.0, &Sum::constant(scale.offset as f64))
