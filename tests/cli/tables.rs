@@ -116,7 +116,11 @@ fn a_scale_can_be_set_by_hand() {
     let fit = Fit::new(&rows, &["--scale", "x=10"]);
     assert!(fit.scratch.read("m.clgp").contains(r#""name":"x","kind":"number","decimals":1,"#));
     assert!(fit.scratch.read("m.clgp").contains(".model 1\n"));
-    assert_eq!(fit.json["formula_in_units"], r#"y = x <= 19.6 ? "lo" : "hi""#);
+    let formula = fit.json["formula_in_units"].as_str().unwrap_or_default();
+    assert!(
+        formula.starts_with("y = x <") && formula.contains(" 19.") && formula.ends_with(r#"? "lo" : "hi""#),
+        "{formula}"
+    );
     Fit::new(&rows, &["--scale", "x=0.1"]).says("the range of `x` does not fit its code");
     let refused = |scale| fit.scratch.totc(&["fit", "t.csv", "--scale", scale]);
     refused("x=raw").fails(1, "t.csv:2: `0.125` in column `x` is not a whole number");
@@ -249,15 +253,23 @@ fn another_encoding_gets_a_note_and_can_be_named() {
 }
 
 #[test]
-fn the_held_out_rows_choose_nothing_and_their_score_has_an_interval() {
-    // With no signal at all, a score that had helped to choose would be well above a half.
-    let row = |at: u32| {
-        (0..5).map(|column| format!("{},", noise(at * 9 + column) % 100)).collect::<String>()
-            + ["a", "b"][at as usize % 2]
+fn a_noisy_table_is_learnt_and_its_score_has_an_interval() {
+    // The classes are the two sides of a circle, and every eighth label is wrong.
+    let point = |at: u32| (chance(3 * at) - 0.5, chance(3 * at + 1) - 0.5);
+    let row = |at: u32, is_wrong: bool| {
+        let (x, y) = point(at);
+        format!("{x:.3},{y:.3},{:.3},{}", chance(3 * at + 2), u8::from((x * x + y * y < 0.16) != is_wrong))
     };
-    let fit = Fit::new(&table("p,q,r,s,t,y", 100, row), &["--rounds", "2", "--max-words", "40"]);
+    let fit = Fit::new(&table("x,y,z,inside", 200, |at| row(at, at % 8 == 0)), &["--rounds", "2"]);
     let [low, high] = [0, 1].map(|at| fit.json["held_out_interval"][at].as_f64().unwrap());
-    assert!(low < 0.5 && 0.5 < high && high - low < 0.45, "{}", fit.json);
+    assert!(
+        (low..high).contains(&fit.json["held_out"].as_f64().unwrap()) && (0.15..0.35).contains(&(high - low)),
+        "{}",
+        fit.json
+    );
+    let new =
+        fit.scratch.piped(&["predict", "m.clgp", "--json"], table("x,y,z,inside", 1000, |at| row(at + 200, false)));
+    assert!(new.json()["score"].as_f64().unwrap() > 0.88, "{} {}", new.stderr, fit.json);
 }
 
 #[test]

@@ -58,6 +58,10 @@ pub fn convert(levels: &mut [Level], order: Option<DateOrder>) -> Dates {
     Dates::Read(notation)
 }
 
+pub fn is_date(text: &str) -> bool {
+    read(text, DateOrder::DayFirst).or_else(|| read(text, DateOrder::MonthFirst)).is_some()
+}
+
 // moment = date [ ( " " | "T" ) time ]
 fn read(text: &str, order: DateOrder) -> Option<f64> {
     if !text.is_ascii() {

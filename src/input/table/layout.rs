@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::number::is_number;
-use super::{Cell, DecimalMark, ReadOptions, number};
+use super::{Cell, DecimalMark, ReadOptions, date, number};
 
 /// In the order in which they win a tie: a decimal comma can split the lines of any of the others evenly.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
@@ -158,7 +158,9 @@ fn likeliest_separator(head: &str, quote: u8) -> u8 {
             && width == 2
             && !is_header(even().next()?, &records[2.min(records.len())..])
             && !is_comment(&records[0]);
-        (!lone).then(|| even().count() * if separator == b' ' { 1 } else { 2 })
+        let are_dates =
+            separator == b' ' && records[0].len() == 1 && even().all(|record| date::is_date(&record.join(" ")));
+        (!lone && !are_dates).then(|| even().count() * if separator == b' ' { 1 } else { 2 })
     };
     let scored = SEPARATORS.iter().rev().filter_map(|&separator| Some((evenness(separator)?, separator)));
     let lone_column = || if head.lines().next().is_some_and(|line| line.contains(',')) { b',' } else { b'\t' };

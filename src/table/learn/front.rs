@@ -7,6 +7,8 @@ use super::data::Goal;
 use crate::lang::clgp::Word;
 
 const TRUSTED_ROWS_A_WORD: usize = 20;
+/// A hundred more words must be expected to save the loss of one row, since less is nothing that the table can show.
+const ROWS_A_WORD: f64 = 0.01;
 const MOST_POINTS: usize = 12;
 
 /// A program with its mean loss on the training rows.
@@ -98,13 +100,16 @@ impl Estimator {
         for (candidate, loss) in rated {
             let must_gain =
                 |last: &Candidate| 0.005 + 0.01 * (1.0 - last.words.len() as f64 / candidate.words.len().max(1) as f64);
+            let price = |last: &Candidate, least: f64| {
+                let of_a_row = if self.goal == Goal::Number { 3.0 * least } else { 1.0 } / self.training_rows as f64;
+                floor + ROWS_A_WORD * of_a_row * (candidate.words.len() - last.words.len()) as f64
+            };
             // A program that is right on many rows for each of its words can be trusted more than any estimate.
             let is_outdone =
                 |last: &Candidate| last.words.len() * TRUSTED_ROWS_A_WORD <= self.training_rows && last.training == 0.0;
-            if front
-                .last()
-                .is_none_or(|&(last, least)| loss < least * (1.0 - must_gain(last)) - floor && !is_outdone(last))
-            {
+            if front.last().is_none_or(|&(last, least)| {
+                loss < least * (1.0 - must_gain(last)) - price(last, least) && !is_outdone(last)
+            }) {
                 front.push((candidate, loss));
             }
         }

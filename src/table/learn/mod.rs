@@ -350,3 +350,30 @@ impl Search for LearnSearch<'_> {
         &self.state
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::examples::Examples;
+    use super::super::vector::Rows;
+    use super::*;
+    use crate::cancel::Cancel;
+    use crate::random::mix;
+
+    #[test]
+    fn the_held_out_rows_choose_nothing() {
+        let sample = |first: usize, count: usize, sign: i32| {
+            let cell = |row: usize, column: usize| (mix((3 * (first + row) + column) as u64) % 100) as i32;
+            let targets = (0..count).map(|row| sign * (3 * cell(row, 0) - cell(row, 1)) + cell(row, 2)).collect();
+            Sample { examples: Examples { rows: Rows::new(count, 2, cell), targets }, weights: vec![1.0; count] }
+        };
+        let (training, clock) = (sample(0, 40, 1), Clock::start(None, &Cancel::default()));
+        let scored = |held_out: Sample| {
+            let mut search = LearnSearch::new((&training, &held_out), Goal::Number, 24, (1, 1), &[]);
+            search.plan.retain(|job| !matches!(job, Job::Evolve | Job::Solve(_)));
+            (0..search.plan.len()).for_each(|_| search.round(&clock).unwrap());
+            search.front().iter().map(|choice| choice.scored.to_vec()).collect::<Vec<_>>()
+        };
+        let front = scored(sample(40, 20, 1));
+        assert!(front.len() > 2 && front == scored(sample(40, 20, -1)));
+    }
+}

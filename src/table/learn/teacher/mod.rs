@@ -191,6 +191,8 @@ impl Teacher {
         /// Sharper shares make a pupil spend its words on the borders between classes.
         const SHARPNESS: u32 = 3;
         let count = (MADE_UP_ROWS.0 * self.lesson.rows.len()).min(MADE_UP_ROWS.1);
+        // Each class has a sum of its own, which takes time and gets few of the words.
+        let count = count.min(4 * MADE_UP_ROWS.1 / self.lesson.outputs).max(self.lesson.rows.len());
         let rows = self.lesson.made_up(count, &mut random::stream(0, &[1]));
         let answers = self.answers(&rows, clock)?;
         let columns = (0..rows[0].len()).map(|column| rows.iter().map(|row| row[column]).collect()).collect();
