@@ -49,6 +49,7 @@ pub use api::{
 pub use cancel::Cancel;
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
+pub use evolve::Ancestor;
 pub use ir::Ending;
 pub use search::StopReason;
 pub use sequence::{Answer, Cause, Rival, Stop, Strategy};
@@ -61,5 +62,5 @@ pub mod internals {
     macro_rules! open {
         ($($name:ident),*) => { $(pub mod $name { pub use crate::$name::*; })* };
     }
-    open!(backend, cancel, input, ir, lang, number, random, search, sequence, table, world);
+    open!(backend, cancel, evolve, input, ir, lang, number, random, search, sequence, table, world);
 }

@@ -1,6 +1,5 @@
-//! How fast each strategy tries candidates, whether holes pay, and what each part of the search contributes.
+//! How fast each strategy tries candidates, and what each part of the search contributes.
 
-mod holes;
 mod parts;
 mod tasks;
 
@@ -21,22 +20,15 @@ fn parse(text: &str) -> Program {
 }
 
 pub fn run() {
-    candidates();
-    holes::run();
-}
-
-fn candidates() {
     println!("Two seconds on 20 random terms, which no rule fits.\n");
     println!("| search | engine | candidates a second, one thread | two threads |\n|---|---|---|---|");
     let noise = Target::new("noise", (0..20).map(|n| (mix(n) % 50) as i64).collect(), None);
     let all = Features::default();
-    let evolution = Features { enumeration: false, ..all };
     for (name, strategy, features, engine) in [
         ("classic", Strategy::Classic, all, Engine::Auto),
-        ("classic", Strategy::Classic, all, Engine::Jit),
-        ("evolution alone", Strategy::Grow, evolution, Engine::Auto),
-        ("evolution alone", Strategy::Grow, evolution, Engine::Interp),
-        ("evolution alone", Strategy::Grow, evolution, Engine::Jit),
+        ("classic", Strategy::Classic, all, Engine::Interp),
+        ("evolution", Strategy::Evolution, all, Engine::Auto),
+        ("evolution", Strategy::Evolution, all, Engine::Interp),
         ("grow", Strategy::Grow, all, Engine::Auto),
     ] {
         let rate = || {

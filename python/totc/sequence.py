@@ -30,6 +30,30 @@ class Rival(TypedDict):
     formula: str | None
 
 
+class Ancestor(TypedDict):
+    """One step on the way to an evolved program."""
+
+    generation: int
+    origin: str
+    fitness: float
+    program: str
+
+
+class Breeding(TypedDict, total=False):
+    """The options of the population loop, as on the command line."""
+
+    population: int
+    selection: Literal["lexicase", "tournament"]
+    tournament_size: int
+    crossover_rate: float
+    mutation_rate: float
+    insertion_rate: float
+    deletion_rate: float
+    max_length: int
+    patience: int
+    lineage: bool
+
+
 class Answer(Record):
     """What `evolve` found, with the fields of `totc evolve --json`. `print` shows it as the command line does."""
 
@@ -55,6 +79,8 @@ class Answer(Record):
     formula: str | None
     pseudocode: str
     rivals: list[Rival]
+    lineage: list[Ancestor]
+    """The ancestors of an evolved program, oldest first, if `breeding` asked for them."""
     end: Literal["finished", "time", "evaluations", "rounds"]
     rounds: int
     evaluations: int
@@ -96,7 +122,7 @@ def evolve(
     seed: int | None = None,
     terms: int | None = None,
     predict: int = 10,
-    strategy: Literal["auto", "grow", "classic"] = "auto",
+    strategy: Literal["auto", "grow", "classic", "evolution"] = "auto",
     start: "Start | Iterable[Start] | None" = None,
     ops: Iterable[str] | None = None,
     fuel: float | None = None,
@@ -105,6 +131,8 @@ def evolve(
     memory: str | int | None = None,
     checkpoint: StrPath | None = None,
     oeis: StrPath | None = None,
+    engine: Literal["auto", "jit", "interp"] = "auto",
+    breeding: Breeding | None = None,
 ) -> Answer:
     """Finds a program that prints a sequence and continues it.
 
@@ -122,7 +150,8 @@ def evolve(
         seed: With a budget of evaluations or rounds, this alone decides the result. By default a fresh one.
         terms: Show the search only so many first terms; the rest judge the answer.
         predict: How many next terms to give.
-        strategy: "auto" tries algebra first, "grow" only searches, and "classic" is the baseline.
+        strategy: "auto" tries algebra first, or evolution for a preset; "grow" only searches; "evolution" only
+            evolves; and "classic" is the baseline.
         start: Guesses to start from: programs, earlier answers, toten text or paths.
         ops: Use only these instructions.
         fuel: The fuel within which a program must print the terms.
@@ -131,6 +160,8 @@ def evolve(
         memory: The most memory to use, such as "500M" or "4G".
         checkpoint: Keep the search's state in this file, and go on from it when it exists.
         oeis: The OEIS `stripped` file in which to look up `target`, an A-number.
+        engine: How candidates are run. The result does not depend on it.
+        breeding: The options of evolution, such as `{"population": 500, "selection": "tournament"}`.
     """
     options = {name: value for name, value in locals().items() if name not in ("target", "oeis")}
     search = _native.Search(search_keywords(options))
@@ -142,7 +173,11 @@ def search_keywords(options: Mapping[str, Any]) -> Keywords:
     start = options.get("start")
     starts = [start] if isinstance(start, Program | Answer | str | os.PathLike) else start or []
     sources = [Program(start) if isinstance(start, os.PathLike) else start for start in starts]
-    return keywords(**{**options, "start": sources})
+    breeding = options.get("breeding") or {}
+    if unknown := set(breeding) - set(Breeding.__annotations__):
+        raise TypeError(f"`breeding` has no option {min(unknown)!r}; there are {', '.join(Breeding.__annotations__)}")
+    others = {name: value for name, value in options.items() if name != "breeding"}
+    return keywords(**{**others, **breeding, "start": sources})
 
 
 def read_target(search: _native.Search, target: Target, oeis: StrPath | None = None) -> str:

@@ -3,6 +3,7 @@
 use super::options::check_range;
 use super::{Program, SearchOptions};
 use crate::error::{Error, Result};
+use crate::evolve::{Breeding, Engine};
 use crate::input::terms::{MAX_TERMS, Sequence};
 use crate::random::fresh_seed;
 use crate::search::Checkpoint;
@@ -29,13 +30,15 @@ pub struct EvolveOptions {
     pub memory: u64,
     /// Guesses or earlier results to start from.
     pub starts: Vec<Program>,
+    pub(crate) engine: Engine,
+    pub(crate) breeding: Breeding,
 }
 
 impl Default for EvolveOptions {
     fn default() -> Self {
-        let Settings { predict, strategy, fuel, memory, .. } = Settings::new(0);
+        let Settings { predict, strategy, fuel, memory, engine, breeding, .. } = Settings::new(0);
         let search = SearchOptions::default();
-        Self { search, terms: None, predict, strategy, ops: None, fuel, memory, starts: Vec::new() }
+        Self { search, terms: None, predict, strategy, ops: None, fuel, memory, starts: Vec::new(), engine, breeding }
     }
 }
 
@@ -80,6 +83,8 @@ impl EvolveOptions {
             starts: self.starts.iter().map(start).collect::<Result<_>>()?,
             predict: self.predict,
             memory: self.memory,
+            engine: self.engine,
+            breeding: self.breeding.clone(),
             ..Settings::new(self.search.seed.unwrap_or_else(fresh_seed))
         })
     }

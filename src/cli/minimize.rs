@@ -7,13 +7,13 @@ use super::files::{self, all_written, file_or_stdin};
 use super::options::ThreadsOption;
 use super::{Console, Status};
 use crate::error::Result;
+use crate::evolve::Settings;
+use crate::evolve::minimize::{Assurance, Horizon, Minimized, minimize};
 use crate::input::values::{count, seconds, within};
 use crate::lang::toten;
 use crate::memory::check_room;
 use crate::report::{counted, file, grouped};
 use crate::search::{Clock, StopReason};
-use crate::sequence::Settings;
-use crate::sequence::minimize::{Assurance, Horizon, Minimized, minimize};
 
 const FUEL: u64 = 50_000_000;
 const OUTPUT: u64 = 1_000_000;

@@ -6,8 +6,9 @@ use clap::ValueEnum;
 
 use crate::api::{EvolveOptions, FitOptions, Program, SearchOptions};
 use crate::error::{Error, Result};
+use crate::evolve::Breeding;
 use crate::input::suggest;
-use crate::input::values::{Parsed, count, memory, seconds};
+use crate::input::values::{Parsed, count, memory, probability, seconds};
 use crate::sequence::LEAST_MEMORY;
 
 /// Each name's values. `None` has none, and a name that is absent keeps its default.
@@ -66,6 +67,24 @@ pub fn evolve(keywords: &Keywords) -> Result<EvolveOptions> {
         fuel: one(keywords, "fuel", count)?,
         memory: one(keywords, "memory", memory(LEAST_MEMORY))?.unwrap_or(usual.memory),
         starts: list(keywords, "start").iter().map(|source| Program::parse(source)).collect::<Result<_>>()?,
+        engine: one(keywords, "engine", choice)?.unwrap_or(usual.engine),
+        breeding: breeding(keywords)?,
+    })
+}
+
+fn breeding(keywords: &Keywords) -> Result<Breeding> {
+    let usual = Breeding::default();
+    Ok(Breeding {
+        population: one(keywords, "population", Breeding::parse_size)?.unwrap_or(usual.population),
+        selection: one(keywords, "selection", choice)?.unwrap_or(usual.selection),
+        tournament_size: one(keywords, "tournament_size", Breeding::parse_count)?.unwrap_or(usual.tournament_size),
+        crossover_rate: one(keywords, "crossover_rate", probability)?.unwrap_or(usual.crossover_rate),
+        mutation_rate: one(keywords, "mutation_rate", Breeding::parse_rate)?.unwrap_or(usual.mutation_rate),
+        insertion_rate: one(keywords, "insertion_rate", Breeding::parse_rate)?.unwrap_or(usual.insertion_rate),
+        deletion_rate: one(keywords, "deletion_rate", Breeding::parse_rate)?.unwrap_or(usual.deletion_rate),
+        max_length: one(keywords, "max_length", Breeding::parse_count)?.unwrap_or(usual.max_length),
+        patience: one(keywords, "patience", count)?.unwrap_or(usual.patience),
+        lineage: one(keywords, "lineage", |text| Ok(matches!(text, "True" | "1")))?.unwrap_or(usual.lineage),
     })
 }
 

@@ -26,16 +26,19 @@ struct Parcel {
     unseen: Vec<i64>,
     first_index: i64,
     training: usize,
+    /// Left out unless set, since the results of a batch are stored under this text.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_preset: bool,
 }
 
-pub fn pack(Target { name, terms, unseen, first_index, training, .. }: Target) -> String {
-    to_json(&Parcel { name, terms, unseen, first_index, training })
+pub fn pack(Target { name, terms, unseen, first_index, training, is_preset, .. }: Target) -> String {
+    to_json(&Parcel { name, terms, unseen, first_index, training, is_preset })
 }
 
 pub fn unpack(text: &str) -> Result<Target> {
-    let Parcel { name, terms, unseen, first_index, training } = from_json(text)?;
+    let Parcel { name, terms, unseen, first_index, training, is_preset } = from_json(text)?;
     let mut target = Target::new(name, terms, None);
-    (target.unseen, target.first_index, target.training) = (unseen, first_index, training);
+    (target.unseen, target.first_index, target.training, target.is_preset) = (unseen, first_index, training, is_preset);
     Ok(target)
 }
 

@@ -2,13 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::forecast::{Cause, Stop, forecast, needs_shadows};
-use super::jury::{Jury, Tried};
-use super::minimize::{Horizon, shorten};
+use super::forecast::{Cause, Stop, forecast_until, needs_shadows};
+use super::jury::{Find, Jury, Tried};
 use super::runner::Runner;
 use super::target::common_prefix;
 use super::{Settings, Target};
 use crate::backend;
+use crate::evolve::Ancestor;
+use crate::evolve::minimize::{Horizon, shorten};
 use crate::input::Source;
 use crate::lang::Lowering;
 use crate::lang::toten::{self, Program};
@@ -53,6 +54,9 @@ pub struct Answer {
     pub pseudocode: String,
     /// Other short programs that fit and continue differently.
     pub rivals: Vec<Rival>,
+    /// The ancestors of an evolved program, oldest first, if they were asked for.
+    #[serde(default)]
+    pub lineage: Vec<Ancestor>,
     /// Why the search ended.
     pub end: StopReason,
     /// How many rounds or generations it ran.
@@ -91,9 +95,10 @@ impl Answer {
         if matched > 0 && settings.features.shortening {
             let terms = if solved { wanted.max(given + CHECKED_TERMS) } else { matched + 1 };
             let horizon = Horizon { terms, fuel: settings.fuel_for(wanted), without_overflow: true };
-            program = shorten(&program, horizon, settings, clock);
+            program = shorten(&program, horizon, &settings.evolving(), clock);
         }
-        let (printed, stops) = if solved { believed_terms(&program, wanted, settings) } else { (Vec::new(), None) };
+        let (printed, stops) =
+            if solved { believed_terms(&program, wanted, settings, clock) } else { (Vec::new(), None) };
         let later = printed.get(given..).unwrap_or_default();
         let rival = |tried: &Tried| Rival {
             next: tried.next.iter().copied().take(settings.predict).collect(),
@@ -107,9 +112,9 @@ impl Answer {
             instructions: program.instructions.len(),
             terms: given,
             matched,
-            confirmed: find
-                .filter(|_| solved)
-                .map_or(0, |find| find.confirmed.unwrap_or_else(|| target.confirming(find.bits))),
+            confirmed: find.filter(|_| solved).map_or(0, |find| {
+                find.confirmed.unwrap_or_else(|| target.confirming(find.bits.min(Find::flat(program.clone(), "").bits)))
+            }),
             unseen_matched: common_prefix(later, &target.unseen),
             unseen: target.unseen.len(),
             next: later.iter().copied().take(settings.predict).collect(),
@@ -119,6 +124,7 @@ impl Answer {
             pseudocode: find.map_or_else(String::new, |find| plainer_explanation(&program, &find.program)),
             program: program.to_string(),
             rivals: jury.rivals(settings.predict).into_iter().take(MOST_RIVALS).map(rival).collect(),
+            lineage: find.map(|find| find.lineage.clone()).unwrap_or_default(),
             end: StopReason::Finished,
             rounds: 0,
             evaluations: 0,
@@ -135,17 +141,18 @@ impl Answer {
 }
 
 /// A forecast, except that a run which stays small and sound for a long time is spared its shadows from there on.
-fn believed_terms(program: &Program, count: usize, settings: &Settings) -> (Vec<i64>, Option<Stop>) {
-    let (code, fuel, mut runner) = (&program.instructions, settings.fuel_for(count), Runner::new(settings.engine));
-    let start = forecast(code, count, fuel.min(ALWAYS_SHADOWED_FUEL));
+fn believed_terms(program: &Program, count: usize, settings: &Settings, clock: &Clock) -> (Vec<i64>, Option<Stop>) {
+    let (code, fuel, mut runner) =
+        (&program.instructions, settings.fuel_for(count), Runner::watching(settings.engine, clock));
+    let start = forecast_until(code, count, fuel.min(ALWAYS_SHADOWED_FUEL), None);
     if fuel <= ALWAYS_SHADOWED_FUEL || start.1.is_none_or(|stop| stop.cause != Cause::Fuel) {
         return start;
     }
     let used = runner.run(code, fuel, |output| output.len() < count).fuel_used;
     if runner.output.len() == count && !needs_shadows(&runner.output, used) {
-        return (runner.output, None);
+        return (std::mem::take(&mut runner.output), None);
     }
-    forecast(code, count, fuel)
+    forecast_until(code, count, fuel, Some(clock))
 }
 
 /// Shortening shares variables and merges loops, which can hide what a program does.

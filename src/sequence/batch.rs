@@ -6,11 +6,11 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
-use super::enumerate::Hunt;
+use super::enumerate::Matcher;
 use super::forecast::forecast;
 use super::jury::{Find, Jury};
 use super::rule::Feed;
-use super::{Answer, Seeker, Strategy, Target};
+use super::{Answer, Seeker, Target};
 use crate::cancel::Cancel;
 use crate::search::Clock;
 
@@ -19,7 +19,7 @@ const LONGEST_LENDER: usize = 2000;
 const LENT_TERMS: usize = 72;
 const LENDER_FUEL: u64 = 1_000_000;
 const MOST_SKIPPED: usize = 3;
-/// How far the hunt goes whose goals and pieces the lenders are held against.
+/// How far the matcher goes whose goals and pieces the lenders are held against.
 const LEVEL: u32 = 14;
 /// A borrowed rule must be at least this much shorter than the terms.
 const LEAST_MARGIN: f32 = 4.0;
@@ -41,29 +41,30 @@ impl Lenders {
 impl Seeker {
     /// A better answer than `answer`, if that is unsolved and a lender's output leads to the terms.
     pub fn borrow(&mut self, target: &Target, answer: Answer, lenders: &Lenders, cancel: &Cancel) -> Answer {
-        if answer.solved || lenders.0.is_empty() || self.settings.strategy == Strategy::Classic || cancel.is_raised() {
+        if answer.solved || lenders.0.is_empty() || self.settings.strategy.is_one_population() || cancel.is_raised() {
             return answer;
         }
         let clock = Clock::start(None, cancel);
-        let mut hunt = Hunt::new(target, &self.bank);
-        while hunt.level() <= LEVEL {
-            hunt.step(target, &mut self.bank, false);
+        let mut matcher = Matcher::new(target, &self.bank);
+        while matcher.level() <= LEVEL {
+            matcher.step(target, &mut self.bank, false);
         }
         let bits = 4.0 + lenders.0.len().ilog2() as f32;
         let try_lender = |(name, feed): &(String, Feed)| {
             let skips = 0..=MOST_SKIPPED.min(feed.outputs.len());
-            let leads = skips.flat_map(|skip| hunt.borrow(target, &self.bank, &Feed { skip, ..feed.clone() }, bits));
-            let best = leads
-                .filter(|lead| lead.fits && lead.bits + LEAST_MARGIN <= target.bits())
+            let candidates =
+                skips.flat_map(|skip| matcher.borrow(target, &self.bank, &Feed { skip, ..feed.clone() }, bits));
+            let best = candidates
+                .filter(|candidate| candidate.fits && candidate.bits + LEAST_MARGIN <= target.bits())
                 .min_by(|a, b| a.bits.total_cmp(&b.bits))?;
-            let mut find = Find::of_lead(&best, &self.settings, "reuse");
+            let mut find = Find::of_candidate(&best, &self.settings, "reuse");
             find.formula = find.formula.map(|formula| format!("{formula}, where u runs through {name}"));
             Some(find)
         };
         let mut finds: Vec<Find> = lenders.0.par_iter().filter_map(try_lender).collect();
         finds.sort_by(|a, b| a.bits.total_cmp(&b.bits));
         let mut jury = Jury::default();
-        let compiled = jury.hear(finds.into_iter().take(4), 0, target, &self.settings);
+        let compiled = jury.hear(finds.into_iter().take(4), 0, target, &self.settings, &clock);
         if jury.fits() == 0 {
             return answer;
         }

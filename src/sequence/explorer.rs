@@ -3,14 +3,15 @@
 //! An explorer never hears what becomes of its finds. So the work can be dealt out in shares, and the yields of all
 //! shares, put together, are those of one explorer that did it all.
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::enumerate::{Bank, Hunt, Lead, Nanos};
-use super::evolution::{Island, Member};
+use super::enumerate::{Bank, Candidate, Matcher, Nanos};
+use super::evolution::Breeder;
 use super::jury::Find;
-use super::listing::Listing;
 use super::{Settings, Target};
-use crate::search::{Abandoned, Clock, on_islands};
+use crate::evolve::{Founder, Island, Summary};
+use crate::search::{Abandoned, Clock};
 
 /// The enumeration's work in a round starts small, so that an easy target ends early, and grows to the second figure.
 const ROUND_WORK: [Nanos; 2] = [2_000_000, 16_000_000];
@@ -41,6 +42,9 @@ pub struct Yield {
     pub compiled: u64,
     /// Each with its place in the round.
     pub finds: Vec<(u64, Find)>,
+    /// Where the round is one generation.
+    #[serde(skip)]
+    pub summary: Option<Summary>,
 }
 
 impl Yield {
@@ -53,34 +57,36 @@ impl Yield {
     }
 }
 
-/// All that a checkpoint holds of an explorer. The bank and the hunt are not in it: they come out the same again.
+/// All that a checkpoint holds of an explorer. The bank and the matcher are not in it: they come out the same again.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Position {
     work: Nanos,
     steps: u64,
-    islands: Vec<Island>,
+    /// Each with the work that it has done beyond its due. A checkpoint of the first release has none.
+    #[serde(default)]
+    populations: Vec<(Island, Nanos)>,
     /// The enumeration's closest miss, and how many terms it matches.
-    hint: Option<(usize, Member)>,
+    hint: Option<(usize, Founder)>,
 }
 
 pub struct Explorer {
     pub position: Position,
-    hunt: Hunt,
+    matcher: Matcher,
     steps_taken: u64,
-    starts: Vec<Member>,
+    starts: Vec<Founder>,
 }
 
 impl Explorer {
     pub fn new(target: &Target, settings: &Settings, bank: &Bank, mut position: Position) -> Self {
-        position.islands.resize_with(settings.islands, Island::default);
-        let starts =
-            settings.starts.iter().map(|start| Member::founder(Listing::of(start), target, settings)).collect();
-        Self { position, hunt: Hunt::new(target, bank), steps_taken: 0, starts }
+        let breeder = Breeder::new(target, settings);
+        if position.populations.is_empty() {
+            position.populations = breeder.islands().into_iter().map(|island| (island, 0)).collect();
+        }
+        Self { position, matcher: Matcher::new(target, bank), steps_taken: 0, starts: breeder.starts() }
     }
 
     pub fn round(
         &mut self,
-        number: u64,
         (target, settings): (&Target, &Settings),
         bank: &mut Bank,
         share: Share,
@@ -88,7 +94,7 @@ impl Explorer {
     ) -> Result<Yield, Abandoned> {
         while self.steps_taken < self.position.steps {
             clock.check()?;
-            self.hunt.step(target, bank, true);
+            self.matcher.step(target, bank, true);
             self.steps_taken += 1;
         }
         let work = (self.position.work / 4).clamp(ROUND_WORK[0], ROUND_WORK[1]);
@@ -96,13 +102,8 @@ impl Explorer {
         // Evolution goes first, since only it can be abandoned halfway.
         if settings.features.evolution {
             let equal_parts = !self.starts.is_empty() || !settings.features.enumeration;
-            found = self.evolve(
-                number,
-                (target, settings),
-                if equal_parts { work } else { work / EVOLUTION_RATIO },
-                share,
-                clock,
-            )?;
+            found =
+                self.evolve((target, settings), if equal_parts { work } else { work / EVOLUTION_RATIO }, share, clock)?;
         }
         while settings.features.enumeration && found.work < work {
             self.enumerate((target, settings), bank, share, &mut found);
@@ -114,28 +115,31 @@ impl Explorer {
 
     fn evolve(
         &mut self,
-        number: u64,
-        task: (&Target, &Settings),
+        (target, settings): (&Target, &Settings),
         work: Nanos,
         share: Share,
         clock: &Clock,
     ) -> Result<Yield, Abandoned> {
-        let (islands, hint) = (&self.position.islands, self.position.hint.as_ref().map(|(_, member)| member.clone()));
-        let epochs = on_islands(islands, (task.1.seed, number), |index, island, random| {
-            let founders = match index % 4 {
-                0..3 if !self.starts.is_empty() => &self.starts,
-                1 | 3 => hint.as_slice(),
-                _ => &[],
-            };
-            let each = work / islands.len() as Nanos;
-            share.has(index as u64).then(|| island.breed(founders, task, each, random, clock)).transpose()
-        })?;
+        let (breeder, populations) = (Breeder::new(target, settings), &self.position.populations);
+        let hints = self.position.hint.as_ref().map_or(&[][..], |(_, founder)| std::slice::from_ref(founder));
+        let each = work / populations.len() as Nanos;
+        // An island works on a copy, so that an abandoned round changes nothing.
+        let breed = |(index, (island, debt)): (usize, &(Island, Nanos))| {
+            let (mut island, mut spent, mut found) = ([island.clone()], *debt, Yield::default());
+            while spent < each {
+                let more = breeder.generation(&mut island, (&self.starts, hints), clock)?;
+                spent += more.work;
+                found = found.join(more);
+            }
+            found.finds.iter_mut().for_each(|(place, _)| *place = index as u64);
+            let [island] = island;
+            Ok((index, (island, spent - each), found))
+        };
+        let own = populations.par_iter().with_max_len(1).enumerate().filter(|(index, _)| share.has(*index as u64));
         let mut found = Yield::default();
-        for (index, epoch) in epochs.into_iter().enumerate().filter_map(|(index, epoch)| Some((index, epoch?))) {
-            self.position.islands[index] = epoch.island;
-            found.evaluations += epoch.evaluations;
-            found.compiled += epoch.compiled;
-            found.finds.extend(epoch.best.map(|best| (index as u64, Find::flat(best.program(), "evolution"))));
+        for (index, population, more) in own.map(breed).collect::<Result<Vec<_>, Abandoned>>()? {
+            self.position.populations[index] = population;
+            found = found.join(more);
         }
         Ok(found)
     }
@@ -148,19 +152,19 @@ impl Explorer {
         found: &mut Yield,
     ) {
         let step = self.position.steps;
-        let stride = self.hunt.step(target, bank, !share.has(step));
+        let stride = self.matcher.step(target, bank, !share.has(step));
         (self.position.steps, self.steps_taken) = (step + 1, step + 1);
         // With few operations the enumeration runs dry, and its empty steps must still end the round.
         found.work += stride.work.max(LEAST_STEP_WORK);
-        // Until the hunt is closed every share takes every step, and the first one reports it.
-        let (closed, closest) = (self.hunt.is_closed(), self.position.hint.as_ref().map_or(0, |(matched, _)| *matched));
+        // Until the matcher is closed every share takes every step, and the first one reports it.
+        let (closed, closest) =
+            (self.matcher.is_closed(), self.position.hint.as_ref().map_or(0, |(matched, _)| *matched));
         let reports = share.has(if closed { step } else { 0 });
         found.evaluations += if reports { stride.evaluations } else { 0 };
-        for lead in stride.leads.iter().filter(|lead| lead.fits || lead.matched > closest) {
-            let find = Find::of_lead(lead, settings, "enumeration");
-            if !closed && !lead.fits {
-                self.position.hint =
-                    Some((lead.matched, Member::founder(Listing::of(&find.program), target, settings)));
+        for candidate in stride.candidates.iter().filter(|candidate| candidate.fits || candidate.matched > closest) {
+            let find = Find::of_candidate(candidate, settings, "enumeration");
+            if !closed && !candidate.fits {
+                self.position.hint = Some((candidate.matched, Breeder::new(target, settings).founder(&find.program)));
             }
             found.finds.extend(reports.then_some((settings.islands as u64 + step, find)));
         }
@@ -168,8 +172,8 @@ impl Explorer {
 }
 
 impl Find {
-    pub(super) fn of_lead(lead: &Lead, settings: &Settings, found_by: &str) -> Self {
-        let rule = lead.rule.clone().rebased();
-        Self { bits: lead.bits, formula: Some(rule.to_string()), ..Self::flat(rule.lower(settings.ops), found_by) }
+    pub(super) fn of_candidate(candidate: &Candidate, settings: &Settings, found_by: &str) -> Self {
+        let rule = candidate.rule.clone().rebased();
+        Self { bits: candidate.bits, formula: Some(rule.to_string()), ..Self::flat(rule.lower(settings.ops), found_by) }
     }
 }

@@ -7,11 +7,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::enumerate::Nanos;
-use super::forecast::{forecast, needs_shadows};
+use super::forecast::{forecast_until, needs_shadows};
 use super::runner::{Runner, agreeing};
 use super::target::common_prefix;
 use super::{Settings, Target};
+use crate::evolve::Ancestor;
 use crate::lang::toten::Program;
+use crate::search::Clock;
 
 /// How many terms past the given ones the fits are compared on.
 const HORIZON: usize = 240;
@@ -35,13 +37,15 @@ pub struct Find {
     pub formula: Option<String>,
     /// For a guess by algebra, how many terms it has to spare.
     pub confirmed: Option<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lineage: Vec<Ancestor>,
 }
 
 impl Find {
     /// A program that has no shorter description than its instructions.
     pub fn flat(program: Program, found_by: &str) -> Self {
         let bits = BITS_FOR_AN_INSTRUCTION * program.instructions.len() as f32;
-        Self { program, found_by: found_by.to_owned(), bits, formula: None, confirmed: None }
+        Self { program, found_by: found_by.to_owned(), bits, formula: None, confirmed: None, lineage: Vec::new() }
     }
 }
 
@@ -56,14 +60,15 @@ pub struct Tried {
 }
 
 impl Tried {
-    fn new(find: Find, target: &Target, settings: &Settings, runner: &mut Runner) -> Self {
+    fn new(find: Find, target: &Target, settings: &Settings, runner: &mut Runner, clock: &Clock) -> Self {
         let (code, given) = (&find.program.instructions, target.terms.len());
         let fuel = runner.run(code, settings.fuel_for(given), agreeing(&target.terms, given)).fuel_used;
         let (mut matched, mut next) = (common_prefix(&runner.output, &target.terms), Vec::new());
         if matched == given {
             let allowed = settings.fuel_for(given + HORIZON).min(HORIZON_FUEL.max(4 * fuel));
             let used = runner.run_answer(code, allowed, |output| output.len() < given + HORIZON).fuel_used;
-            let shadowed = needs_shadows(&runner.output, used).then(|| forecast(code, runner.output.len(), allowed).0);
+            let shadowed = needs_shadows(&runner.output, used)
+                .then(|| forecast_until(code, runner.output.len(), allowed, Some(clock)).0);
             let believed = shadowed.as_deref().unwrap_or(&runner.output);
             (matched, next) = (believed.len().min(given), believed.get(given..).unwrap_or_default().to_vec());
         }
@@ -95,13 +100,14 @@ impl Jury {
         work: Nanos,
         target: &Target,
         settings: &Settings,
+        clock: &Clock,
     ) -> u64 {
         self.work += work;
-        let mut finds: Vec<Find> =
-            finds.into_iter().filter(|find| self.has_a_say(find) && settings.ops.allows(&find.program)).collect();
+        let allowed = |find: Find| Some(Find { program: settings.ops.rewrite(find.program)?, ..find });
+        let mut finds: Vec<Find> = finds.into_iter().filter(|find| self.has_a_say(find)).filter_map(allowed).collect();
         let try_one = |find| {
-            let mut runner = Runner::new(settings.engine);
-            (Tried::new(find, target, settings, &mut runner), runner.compiled.min(1))
+            let mut runner = Runner::watching(settings.engine, clock);
+            (Tried::new(find, target, settings, &mut runner, clock), runner.compiled.min(1))
         };
         if target.terms.len() > MOST_TERMS_WITH_RIVALS {
             finds.sort_by(|a, b| a.bits.total_cmp(&b.bits));
@@ -168,6 +174,42 @@ impl Jury {
         // By then the enumeration has been through the rules that are short enough to be rivals.
         let past_its_rivals = 1000 << (bits as u32 + 7).min(40);
         self.work >= enough.min(past_its_rivals.max(found))
+    }
+
+    /// The same for evolution alone, which finds short programs first and so seldom betters a fit that goes on.
+    pub fn has_seen_enough(&self, target: &Target) -> bool {
+        let Some(best) = self.fits.first() else { return false };
+        let enough = match target.bits() - best.find.bits {
+            _ if !self.has_lasting_fit() => self.work_at_best + 2500 * MILLISECOND,
+            24.0.. => 0,
+            _ => 2 * self.work_at_best + 100 * MILLISECOND,
+        };
+        self.work >= enough
+    }
+
+    /// Whether some fit goes on past the given terms.
+    pub fn has_lasting_fit(&self) -> bool {
+        self.fits.iter().any(|fit| !fit.next.is_empty())
+    }
+
+    /// If `other` goes on as the best fit does, its program stands for that fit's rule from now on.
+    pub fn adopt(&mut self, other: &Tried) -> bool {
+        // A program that works a term or two ahead overflows that much sooner.
+        let is_shared = |fit: &Tried| common_prefix(&fit.next, &other.next) == fit.next.len().min(other.next.len());
+        let agrees = |fit: &&Tried| !other.next.is_empty() && is_shared(fit) && other.next.len() + 2 >= fit.next.len();
+        let Some(rule) = vote(self.fits.iter().collect()).filter(agrees).map(|best| best.find.clone()) else {
+            return false;
+        };
+        for fit in self.fits.iter_mut().filter(|fit| is_shared(fit)) {
+            let find = Find {
+                bits: fit.find.bits,
+                formula: rule.formula.clone(),
+                confirmed: rule.confirmed,
+                ..other.find.clone()
+            };
+            *fit = Tried { find, ..other.clone() };
+        }
+        true
     }
 
     /// The best fit, or else the closest miss.

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{OpSet, Strategy, Target};
+use super::{Strategy, Target};
 use crate::error::{Error, Result};
 use crate::input::terms::{self, Preset, Sequence};
 use crate::input::{Source, display_name, suggest};
-use crate::lang::toten::Program;
 use crate::report::counted;
 
 /// The least memory that may be asked for, in bytes.
@@ -65,14 +64,4 @@ fn typed(word: &str) -> Result<Sequence> {
         return Err(error.with_help(suggest(word, Preset::NAMES)));
     }
     terms::parse(&Source::new("the terms", word))
-}
-
-impl OpSet {
-    /// Gives back a program to start from, unless it uses other instructions. `name` is what the error calls it.
-    pub fn admit(self, program: Program, name: &str) -> Result<Program> {
-        match program.instructions.iter().find(|instruction| !self.has(instruction.opcode)) {
-            Some(other) => Err(Error::usage(format!("{name} uses `{}`, which --ops leaves out", other.opcode.name()))),
-            None => Ok(program),
-        }
-    }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Engine, Features, OpSet, Target};
+use crate::evolve::{self, Breeding};
 use crate::lang::toten::Program;
 use crate::search::DEFAULT_ISLANDS;
 
@@ -17,13 +18,22 @@ pub fn default_fuel(terms: usize) -> u64 {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Strategy {
-    /// Algebra first, then `grow`
+    /// Algebra first, then `grow`; for a preset, `evolution` before both
     #[default]
     Auto,
     /// Enumeration and evolution, with no algebra
     Grow,
     /// The original genetic algorithm, as a baseline
     Classic,
+    /// A population of flat programs, and nothing else
+    Evolution,
+}
+
+impl Strategy {
+    /// Whether no other search takes part.
+    pub(crate) fn is_one_population(self) -> bool {
+        matches!(self, Self::Classic | Self::Evolution)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +49,7 @@ pub struct Settings {
     /// In bytes.
     pub memory: u64,
     pub features: Features,
+    pub breeding: Breeding,
 }
 
 impl Settings {
@@ -54,6 +65,21 @@ impl Settings {
             predict: 10,
             memory: DEFAULT_MEMORY,
             features: Features::default(),
+            breeding: Breeding::default(),
+        }
+    }
+
+    /// What the populations and the minimiser go by.
+    pub fn evolving(&self) -> evolve::Settings {
+        let Self { engine, ops, fuel, islands, seed, .. } = *self;
+        evolve::Settings {
+            engine,
+            ops,
+            fuel,
+            islands,
+            seed,
+            starts: self.starts.clone(),
+            breeding: self.breeding.clone(),
         }
     }
 
@@ -65,7 +91,7 @@ impl Settings {
     /// What a checkpoint is tied to. A batch has no one `target`.
     pub fn problem(&self, target: Option<&Target>) -> serde_json::Value {
         let starts: Vec<u32> = self.starts.iter().map(|start| crc32fast::hash(start.to_string().as_bytes())).collect();
-        serde_json::json!({
+        let mut problem = serde_json::json!({
             "--batch": target.is_none(),
             "the terms": target.map(Target::fingerprint),
             "--strategy": self.strategy,
@@ -74,6 +100,8 @@ impl Settings {
             "--islands": self.islands,
             "--start": starts,
             "--memory": self.memory,
-        })
+        });
+        self.breeding.unusual().for_each(|(name, value)| problem[name] = value);
+        problem
     }
 }

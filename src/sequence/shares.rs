@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::explorer::{Explorer, Position, Share, Yield};
 use super::quest::Record;
-use super::{Answer, Seeker, Settings, Strategy, Target};
+use super::{Answer, Seeker, Settings, Target};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::search::{Abandoned, Budget, Checkpoint, Clock, Progress, Search, drive};
@@ -72,7 +72,7 @@ impl Worker {
         };
         // A share that has fallen this far behind has moved to another worker.
         self.explorers.retain(|kept| kept.1 >= first_round);
-        let round = |number| explorer.round(number, (&self.target, settings), bank, share, &clock).ok();
+        let round = |_| explorer.round((&self.target, settings), bank, share, &clock).ok();
         let yields = (first_round..end).map(round).collect::<Option<_>>()?;
         let position = explorer.position.clone();
         self.explorers.push((share, end, explorer));
@@ -131,7 +131,7 @@ impl<C: Crew> Client<'_, C> {
 
 impl<C: Crew> Search for Client<'_, C> {
     /// Waiting counts as an abandoned round, so that the driver goes on watching the clock.
-    fn round(&mut self, _: &Clock) -> std::result::Result<(), Abandoned> {
+    fn round(&mut self, clock: &Clock) -> std::result::Result<(), Abandoned> {
         if self.ledger.waiting.is_empty() {
             if self.ordered.is_none() {
                 self.order();
@@ -142,7 +142,7 @@ impl<C: Crew> Search for Client<'_, C> {
             self.order();
         }
         let found = self.ledger.waiting.pop_front().ok_or(Abandoned)?;
-        self.ledger.record.add(found, self.target, self.settings);
+        self.ledger.record.add(found, self.target, self.settings, clock);
         Ok(())
     }
 
@@ -155,8 +155,7 @@ impl<C: Crew> Search for Client<'_, C> {
     }
 
     fn state(&self) -> impl Serialize {
-        // Algebra may have been cut short, so a search that has had no round starts again.
-        (self.progress().rounds > 0).then_some(&self.ledger)
+        self.ledger.record.is_past_opening().then_some(&self.ledger)
     }
 }
 
@@ -168,13 +167,15 @@ pub fn solve_in_shares(
     cancel: &Cancel,
     checkpoint: Option<&Checkpoint>,
 ) -> Result<Answer> {
-    if settings.strategy == Strategy::Classic {
-        return Err(Error::usage("--strategy classic has one population, so one search cannot be spread")
-            .with_help("use another strategy, or spread a batch"));
+    if settings.strategy.is_one_population() {
+        return Err(Error::usage(
+            "--strategy classic and evolution each have one population, so one search cannot be spread",
+        )
+        .with_help("use another strategy, or spread a batch"));
     }
     let clock = Clock::start(budget.time, cancel);
     let ledger = checkpoint.map(Checkpoint::load).transpose()?.flatten().unwrap_or_else(|| Ledger {
-        record: Record::opening(target, settings, &clock),
+        record: Record::opening((target, settings), budget, &clock, &mut |_| {}),
         waiting: VecDeque::new(),
         positions: vec![Position::default(); shares.max(1)],
     });
@@ -190,6 +191,7 @@ mod tests {
     use serde::de::DeserializeOwned;
 
     use super::*;
+    use crate::sequence::Strategy;
 
     /// Workers that are reached through JSON. The first is lost and replaced after its second slice.
     struct Nearby<'a> {

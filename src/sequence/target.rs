@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+pub use crate::evolve::runner::common_prefix;
 use crate::input::terms::{Preset, Sequence};
 
 /// What a term is worth when it merely goes on in a straight line.
@@ -21,6 +22,8 @@ pub struct Target {
     pub first_index: i64,
     /// How many of the terms the classic algorithm scores as training terms.
     pub training: usize,
+    /// Whether it was asked for by name, to see it evolve.
+    pub is_preset: bool,
     /// For each count of first terms, their surprise.
     running_bits: Vec<f32>,
 }
@@ -35,7 +38,7 @@ impl Target {
             Some(*sum as f32)
         });
         let running_bits = [0.0].into_iter().chain(running).collect();
-        Self { name: name.into(), training: terms.len(), terms, unseen, first_index: 0, running_bits }
+        Self { name: name.into(), training: terms.len(), terms, unseen, first_index: 0, is_preset: false, running_bits }
     }
 
     /// `otherwise` names a sequence that has no name of its own.
@@ -47,7 +50,7 @@ impl Target {
     pub fn of_preset(preset: Preset, classic: bool, shown: Option<usize>) -> Self {
         let shown = shown.unwrap_or(if classic { preset.training() + CLASSIC_FOLLOWING } else { preset.shown() });
         let target = Self::new(preset.to_string(), preset.terms(shown.saturating_add(UNSEEN_OF_PRESET)), Some(shown));
-        Self { training: preset.training().min(target.terms.len()), ..target }
+        Self { training: preset.training().min(target.terms.len()), is_preset: true, ..target }
     }
 
     /// How hard these terms are to foresee without a rule, in bits.
@@ -79,9 +82,4 @@ pub fn surprise(terms: &[i64], index: usize) -> f64 {
     let multiple = (back(1) != 0 && back(0) % back(1) == 0).then(|| 2 * (back(0) / back(1)).abs());
     let miss = back(0).abs().min(step.abs()).min(bend.abs()).min(multiple.unwrap_or(i128::MAX)) as f64;
     if step == 0 || bend == 0 { DULL_TERM_BITS } else { (1.0 + 2.0 * miss).log2().max(1.0) }
-}
-
-/// How many of the first terms agree.
-pub fn common_prefix(a: &[i64], b: &[i64]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
 }

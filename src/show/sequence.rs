@@ -1,13 +1,8 @@
-//! An answer in words. All but the program is in comments, so the whole of it is a toten file.
+//! An answer in words.
 
-use std::fmt::Write;
-
+use super::found::Found;
 use crate::report::{counted, grouped};
 use crate::sequence::{Answer, Cause, Stop};
-
-/// Longer code would scroll the rule and the next terms out of sight.
-const MOST_LINES: usize = 100;
-const INSTRUCTIONS_IN_A_LINE: usize = 10;
 
 pub fn list(terms: &[i64]) -> String {
     terms.iter().map(i64::to_string).collect::<Vec<_>>().join(", ")
@@ -36,29 +31,9 @@ pub fn answer(answer: &Answer) -> String {
             rival.formula.as_ref().map_or_else(|| format!("a program found by {}", rival.found_by), String::clone);
         lines.push(format!("or else: {}\n  by {rule}", list(&rival.next)));
     }
-    let mut found = String::new();
-    if answer.instructions > 0 {
-        lines.push(String::new());
-        match answer.pseudocode.lines().count() {
-            ..=MOST_LINES => lines.extend(answer.pseudocode.lines().map(|line| format!("  {line}"))),
-            _ => lines.push("the pseudo-code is long; `totc explain` and --json give it".to_owned()),
-        }
-        lines.push(String::new());
-        found = format!("{}, found by {}; ", counted(answer.instructions as u64, "instruction"), answer.found_by);
-    }
-    let mut text = String::new();
-    for line in lines.iter().flat_map(|line| line.split(['\n', '\r'])) {
-        let _ = writeln!(text, "{}", format!("# {line}").trim_end());
-    }
-    let effort = effort(answer.evaluations);
-    format!("{text}{}# {found}{effort} in {:.2} s, seed {}\n", packed(&answer.program), answer.seconds, answer.seed)
-}
-
-/// A long program, with several instructions in a line.
-fn packed(program: &str) -> String {
-    let lines: Vec<&str> = program.lines().collect();
-    let width = if lines.len() > MOST_LINES { INSTRUCTIONS_IN_A_LINE } else { 1 };
-    lines.chunks(width).map(|line| line.join("; ") + "\n").collect()
+    let Answer { program, pseudocode, found_by, lineage, .. } = answer;
+    let Answer { evaluations, jit_compiled, seconds, seed, .. } = *answer;
+    Found { program, pseudocode, found_by, lineage, evaluations, jit_compiled, seconds, seed }.after(lines)
 }
 
 pub fn verdict(answer: &Answer) -> String {
@@ -80,8 +55,4 @@ fn stop(Stop { after, cause, .. }: Stop) -> String {
         Cause::Halt => "the program halts",
     };
     format!("stops after {}: {reason}", terms(after))
-}
-
-pub fn effort(evaluations: u64) -> String {
-    counted(evaluations, "candidate")
 }

@@ -147,7 +147,7 @@ fn classic_counts_generations_and_finds_count() {
 fn stats_and_plot_are_written() {
     let scratch = Scratch::new();
     scratch.totc(&words("evolve squares --strategy grow --stats s.csv --plot p.svg")).ok();
-    assert!(scratch.read("s.csv").starts_with("round,seconds,evaluations,matched,instructions,fits\n0,"));
+    assert!(scratch.read("s.csv").starts_with("round,seconds,evaluations,matched,instructions,fits,best_fitness,"));
     assert!(["given", "matched", "predicted"].iter().all(|series| scratch.read("p.svg").contains(series)));
 }
 

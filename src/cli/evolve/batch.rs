@@ -53,7 +53,7 @@ struct Tally {
 }
 
 pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
-    let (options, mut settings) = (&args.search, args.settings()?);
+    let (options, mut settings) = (&args.search, args.settings(console)?);
     options.check_files(&[path], console)?;
     let batch = Batch::open(path)?;
     let mut problem = settings.problem(None);

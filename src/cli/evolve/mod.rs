@@ -3,6 +3,8 @@
 mod batch;
 mod notes;
 mod picture;
+mod research;
+mod runs;
 mod target;
 
 use std::path::PathBuf;
@@ -11,11 +13,12 @@ use super::files::all_written;
 use super::options::SearchOptions;
 use super::{Console, Status};
 use crate::error::Result;
+use crate::evolve::{self, Breeding};
 use crate::input::terms::MAX_TERMS;
 use crate::input::values::{count, memory, within};
 use crate::lang::toten;
 use crate::memory::check_room;
-use crate::report::file;
+use crate::report::{counted, file};
 use crate::search::Budget;
 use crate::sequence::{DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Seeker, Settings, Snapshot, Solution, Strategy};
 use crate::show::sequence as show;
@@ -23,7 +26,8 @@ pub use target::accept_negative_terms;
 
 const EXAMPLES: &str = "\
 Examples:
-  totc evolve fib                                a preset
+  totc evolve fib                                a preset, which evolves
+  totc evolve fib --runs 30 --plot runs.svg      how often and how soon
   totc evolve \"2, 3, 5, 7, 11, 13, 17, 19, 23\"   your own terms
   totc evolve b000010.txt --terms 30             a file, whose later terms judge the answer
   totc evolve A000217 --oeis stripped.gz
@@ -75,11 +79,20 @@ pub struct Args {
 
     #[command(flatten)]
     search: SearchOptions,
+
+    #[command(flatten)]
+    research: research::Options,
+
+    #[command(flatten)]
+    breeding: Breeding,
 }
 
 impl Args {
     /// All but the seed, which a checkpoint may decide.
-    fn settings(&self) -> Result<Settings> {
+    fn settings(&self, console: &Console) -> Result<Settings> {
+        if let Some(cause) = (self.engine != Engine::Interp).then(evolve::refusal).flatten() {
+            console.note(format_args!("note: populations are interpreted, since {cause}"));
+        }
         check_room(self.memory.unwrap_or(0), "--memory")?;
         let ops = self.ops.unwrap_or_default();
         let start = |path: &PathBuf| ops.admit(toten::load(path)?, &path.display().to_string());
@@ -92,6 +105,7 @@ impl Args {
             starts: self.search.start.iter().map(start).collect::<Result<_>>()?,
             predict: self.predict,
             memory: self.memory.unwrap_or(DEFAULT_MEMORY),
+            breeding: self.breeding.clone(),
             ..Settings::new(0)
         })
     }
@@ -100,7 +114,7 @@ impl Args {
 pub fn run(args: Args, console: &Console) -> Result<Status> {
     args.search.threads.install(|| match &args.batch {
         Some(path) => batch::run(path, &args, console),
-        None => run_one(&args, console),
+        None => research::run(&args, console).unwrap_or_else(|| run_one(&args, console)),
     })
 }
 
@@ -109,25 +123,32 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
     request.notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
     let target = &request.target;
     options.check_files(request.file.as_deref().as_slice(), console)?;
-    let mut settings = args.settings()?;
+    let mut settings = args.settings(console)?;
     let checkpoint;
     (settings.seed, checkpoint) = options.open_checkpoint("evolve", settings.problem(Some(target)))?;
 
     let (cancel, spinner) = (console.catch_interrupt(), console.progress(None));
-    let mut shown = (0, usize::MAX);
+    let (mut shown, mut log) = ((0, usize::MAX), picture::Log::new(options));
+    let is_watched = console.is_watched();
     let watch = |snapshot: &Snapshot| {
-        if console.is_watched() {
+        log.add(snapshot.sample);
+        if is_watched {
             let now = (snapshot.sample.matched, snapshot.sample.instructions);
             if let Some(best) = snapshot.best.filter(|_| std::mem::replace(&mut shown, now) != now) {
-                spinner.println(notes::improvement(&snapshot.sample, best, target));
+                spinner.println(notes::improvement(
+                    &snapshot.sample,
+                    best,
+                    &counted(target.terms.len() as u64, "term"),
+                ));
             }
-            spinner.set_message(show::effort(snapshot.sample.evaluations));
+            spinner.set_message(notes::standing(&snapshot.sample));
         }
     };
     let solution =
         Seeker::new(settings).solve(target, Budget { rounds, ..options.budget() }, &cancel, checkpoint.as_ref(), watch);
     spinner.finish_and_clear();
     let Solution { answer, history, failure } = solution?;
+    let history = log.with(history);
 
     all_written([
         options.save.as_ref().map_or(Ok(()), |path| file::write(path, &answer.program)),

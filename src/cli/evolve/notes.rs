@@ -3,24 +3,27 @@
 use std::path::Path;
 
 use crate::cli::files::shell_word;
+use crate::evolve::Summary;
 use crate::lang::toten::Program;
-use crate::report::counted;
+use crate::report::{counted, grouped};
 use crate::search::StopReason;
-use crate::sequence::{Answer, Sample, Target};
+use crate::sequence::{Answer, Sample};
 
 /// How many instructions of a program fit in a line of progress.
 const GLIMPSE: usize = 9;
 
-pub fn improvement(sample: &Sample, best: &Program, target: &Target) -> String {
+/// `all` is what there is to match, such as "20 terms".
+pub fn improvement(sample: &Sample, best: &Program, all: &str) -> String {
     let glimpse: Vec<String> = best.instructions.iter().take(GLIMPSE).map(ToString::to_string).collect();
     let more = if best.instructions.len() > GLIMPSE { "; …" } else { "" };
-    format!(
-        "{:6.2} s  {} of {}  {}{more}",
-        sample.seconds,
-        sample.matched,
-        counted(target.terms.len() as u64, "term"),
-        glimpse.join("; ")
-    )
+    let generation = sample.population.map_or_else(String::new, |_| format!("generation {:<4}  ", sample.round));
+    format!("{:6.2} s  {generation}{:2} of {all}  {}{more}", sample.seconds, sample.matched, glimpse.join("; "))
+}
+
+pub fn standing(sample: &Sample) -> String {
+    let candidates = counted(sample.evaluations, "candidate");
+    let Some(Summary { best_fitness: best, mean_fitness: mean, .. }) = sample.population else { return candidates };
+    format!("generation {}, {candidates}; fitness {best:.3} at best, {mean:.3} on average", grouped(sample.round))
 }
 
 pub fn what_next(answer: &Answer, saved: Option<&Path>, has_checkpoint: bool) -> String {

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use crate::cli::options::SearchOptions;
 use crate::error::Result;
+use crate::evolve::Summary;
 use crate::report::plot::{Mark, Panel, Series, write_svg};
 use crate::report::stats::write_csv;
 use crate::sequence::{Answer, Sample, Target};
@@ -10,30 +12,54 @@ use crate::sequence::{Answer, Sample, Target};
 /// Terms that span more than this are drawn by their number of digits.
 const LINEAR_RANGE: u64 = 100_000;
 
+/// Every generation of this run, if they are to be written. A search's own history is thinned to fit in a checkpoint.
+pub struct Log(Option<Vec<Sample>>);
+
+impl Log {
+    pub fn new(options: &SearchOptions) -> Self {
+        Self((options.stats.is_some() || options.plot.is_some()).then(Vec::new))
+    }
+
+    pub fn add(&mut self, sample: Sample) {
+        self.0.iter_mut().for_each(|samples| samples.extend(sample.population.map(|_| sample)));
+    }
+
+    /// The generations, and the other rounds of the `history`.
+    pub fn with(self, history: Vec<Sample>) -> Vec<Sample> {
+        let Some(mut samples) = self.0 else { return Vec::new() };
+        samples.extend(history);
+        samples.sort_by_key(|sample| sample.round);
+        samples.dedup_by_key(|sample| sample.round);
+        samples
+    }
+}
+
+pub fn columns() -> Vec<&'static str> {
+    [&["round", "seconds", "evaluations", "matched", "instructions", "fits"][..], &Summary::COLUMNS].concat()
+}
+
+pub fn row(sample: &Sample) -> impl Iterator<Item = String> + use<> {
+    let Sample { round, seconds, evaluations, matched, instructions, fits, population } = *sample;
+    let cells: [&dyn ToString; 6] = [&round, &format!("{seconds:.4}"), &evaluations, &matched, &instructions, &fits];
+    let statistics = population.map(|summary| summary.cells().map(|cell| format!("{cell:.6}")));
+    cells.map(ToString::to_string).into_iter().chain(statistics.unwrap_or_default())
+}
+
 pub fn write_stats(path: &Path, history: &[Sample]) -> Result<()> {
-    let row = |sample: &Sample| {
-        let Sample { round, seconds, evaluations, matched, instructions, fits } = sample;
-        [
-            round.to_string(),
-            format!("{seconds:.4}"),
-            evaluations.to_string(),
-            matched.to_string(),
-            instructions.to_string(),
-            fits.to_string(),
-        ]
-    };
-    write_csv(path, &["round", "seconds", "evaluations", "matched", "instructions", "fits"], history.iter().map(row))
+    write_csv(path, &columns(), history.iter().map(row))
 }
 
 pub fn write_plot(path: &Path, target: &Target, answer: &Answer, history: &[Sample]) -> Result<()> {
     let held_back = &target.unseen[..target.unseen.len().min(answer.next.len())];
     let all = target.terms.iter().chain(&answer.next).chain(held_back);
-    let logarithmic = all.map(|term| term.unsigned_abs()).max() > Some(LINEAR_RANGE);
-    let height = |term: i64| {
-        if logarithmic { (term.unsigned_abs() as f64 + 1.0).log10().copysign(term as f64) } else { term as f64 }
+    let is_wide = all.clone().map(|term| term.unsigned_abs()).max() > Some(LINEAR_RANGE);
+    let (y_label, height): (_, fn(f64) -> f64) = match all.min() {
+        _ if !is_wide => ("term", |term| term),
+        Some(1..) => ("log10 of the term", f64::log10),
+        _ => ("±log10(1 + |term|)", |term| (term.abs() + 1.0).log10().copysign(term)),
     };
     let series = |name: &str, mark, from: usize, terms: &[i64]| {
-        let point = |(index, &term)| (target.first_index as f64 + (from + index) as f64, height(term));
+        let point = |(index, &term)| (target.first_index as f64 + (from + index) as f64, height(term as f64));
         (!terms.is_empty()).then(|| Series::new(name, mark, terms.iter().enumerate().map(point)))
     };
     let terms = [
@@ -42,23 +68,30 @@ pub fn write_plot(path: &Path, target: &Target, answer: &Answer, history: &[Samp
         series("predicted", Mark::Dots, target.terms.len(), &answer.next),
         series("held back", Mark::Rings, target.terms.len(), held_back),
     ];
-    let y_label = if logarithmic { "log10 of the term" } else { "term" };
-    let start = Sample { round: 0, seconds: 0.0, evaluations: 0, matched: 0, instructions: 0, fits: 0 };
-    let history = [&[start], history].concat();
-    let over_time = |name: &str, value: fn(&Sample) -> usize| {
-        let steps = history
-            .windows(2)
-            .flat_map(|pair| [(pair[0].seconds, value(&pair[0])), (pair[1].seconds, value(&pair[0]))]);
-        let points = steps.chain(history.last().map(|last| (last.seconds, value(last))));
-        Series::new(name, Mark::Line, points.map(|(seconds, value)| (seconds, value as f64)))
+    let terms = Panel::new(&answer.target, "index", y_label, terms.into_iter().flatten().collect());
+    write_svg(path, &[vec![terms], progress(history, "terms matched")].concat())
+}
+
+/// How much the best program gets right, and the population's fitness if there was one.
+pub fn progress(history: &[Sample], unit: &str) -> Vec<Panel> {
+    let mut steps = vec![(0.0, 0.0)];
+    for sample in history {
+        let (before, now) = (steps[steps.len() - 1].1, sample.matched as f64);
+        steps.extend([(sample.seconds, before), (sample.seconds, now)].into_iter().filter(|_| now != before));
+    }
+    steps.extend(history.last().map(|last| (last.seconds, last.matched as f64)));
+    let best = Panel::new("The best program so far", "seconds", unit, vec![Series::new(unit, Mark::Line, steps)]);
+
+    let line = |name: &str, value: fn(Summary) -> f64| {
+        let points = history.iter().filter_map(|sample| Some((sample.round as f64, value(sample.population?))));
+        Series::new(name, Mark::Line, points)
     };
-    let progress = vec![
-        over_time("terms matched", |sample| sample.matched),
-        over_time("instructions", |sample| sample.instructions),
+    let fitness = vec![
+        line("best", |summary| summary.best_fitness),
+        line("median", |summary| summary.median_fitness),
+        line("mean", |summary| summary.mean_fitness),
     ];
-    let panels = [
-        Panel::new(&answer.target, "index", y_label, terms.into_iter().flatten().collect()),
-        Panel::new("The best program so far, before shortening", "seconds", "count", progress),
-    ];
-    write_svg(path, &panels)
+    let population =
+        (!fitness[0].points.is_empty()).then(|| Panel::new("The population", "generation", "fitness", fitness));
+    [best].into_iter().chain(population).collect()
 }

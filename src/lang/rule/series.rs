@@ -52,7 +52,8 @@ impl<'a> Expander<'a> {
             taken.extend(definition.parameters.iter().chain([&definition.name]).cloned());
             definition.body.visit(&mut |node| taken.extend(node.bound().iter().cloned()));
         }
-        let [index, counter, exponent] = [["i", "u"], ["j", "v"], ["m", "w"]].map(|names| fresh(&names, |name| taken.contains(name)));
+        let [index, counter, exponent] =
+            [["i", "u"], ["j", "v"], ["m", "w"]].map(|names| fresh(&names, |name| taken.contains(name)));
         taken.extend([index.clone(), counter.clone(), exponent.clone()]);
         let series = || rule.definitions().iter().filter(|definition| definition.is_series());
         let valuations = series().map(|definition| (definition.name.clone(), NEVER)).collect();

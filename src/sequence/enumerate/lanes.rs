@@ -1,7 +1,7 @@
 //! Evaluating an expression for 64 arguments at once. A known lane always equals the exact value.
 
 use super::row::{LANES, Row, wide};
-use crate::sequence::rule::{Course, End, Exact, Expr, Fold, Node, Op, Part, Scope, Test, Var};
+use crate::sequence::rule::{End, Exact, Expr, Fold, LoopRange, Node, Op, Part, Scope, Test, Var};
 
 /// Steps that an orbit may take, enough for a search that passes `n`, unless its caller says otherwise.
 pub const PATIENCE: usize = 160;
@@ -58,7 +58,7 @@ impl<'a> Lanes<'a> {
                 Expr::If(test, yes, no) => self.truth(test).choose(&self.value(no), &self.value(yes)),
                 Expr::Call(part, argument) => call(part, &self.value(argument)),
                 Expr::Fold(fold) => self.fold(fold),
-                Expr::Until(course) => self.until(course),
+                Expr::Until(loop_range) => self.until(loop_range),
                 Expr::Nth(test) => self.nth(test),
                 Expr::Number(_) | Expr::Var(_) | Expr::Binary(..) => self.value(expr),
             },
@@ -70,18 +70,18 @@ impl<'a> Lanes<'a> {
         let n = self.variables[Var::N as usize];
         let mut s = self.value(&fold.start);
         let mut t = fold.second.as_ref().map_or(Row::ZERO, |(start, _)| self.value(start));
-        let mut k = match &fold.walk.course {
-            Course::Range { from, .. } => Row::splat(*from),
-            Course::Orbit { first, .. } => self.value(first),
+        let mut k = match &fold.walk.loop_range {
+            LoopRange::Range { from, .. } => Row::splat(*from),
+            LoopRange::Orbit { first, .. } => self.value(first),
         };
         // 1 in the lanes that are still looping, 0 in those that have ended.
         let mut running = Row::ONE;
         for step in 0.. {
             let inner = self.with(Var::K, &k).with(Var::S, &s).with(Var::T, &t);
-            let (holds, next) = match &fold.walk.course {
-                Course::Range { end, .. } => (admitted(*end, &k, n), k.apply(Op::Add, &Row::ONE)),
-                Course::Orbit { .. } if step == self.patience => (Row::UNKNOWN, k),
-                Course::Orbit { holds, next, .. } => (inner.truth(holds), inner.value(next)),
+            let (holds, next) = match &fold.walk.loop_range {
+                LoopRange::Range { end, .. } => (admitted(*end, &k, n), k.apply(Op::Add, &Row::ONE)),
+                LoopRange::Orbit { .. } if step == self.patience => (Row::UNKNOWN, k),
+                LoopRange::Orbit { holds, next, .. } => (inner.truth(holds), inner.value(next)),
             };
             running = running.choose(&Row::ZERO, &holds);
             if !running.any(|lane| lane == 1.0) {
@@ -104,8 +104,8 @@ impl<'a> Lanes<'a> {
     }
 
     #[inline(always)]
-    fn until(&self, course: &Course) -> Row {
-        let Course::Orbit { first, holds, next } = course else { return Row::UNKNOWN };
+    fn until(&self, loop_range: &LoopRange) -> Row {
+        let LoopRange::Orbit { first, holds, next } = loop_range else { return Row::UNKNOWN };
         let mut k = self.value(first);
         for _ in 0..self.patience {
             let inner = self.with(Var::K, &k);

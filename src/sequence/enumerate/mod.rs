@@ -1,19 +1,19 @@
 //! Enumeration: the part of the search that discovers loops.
 //!
-//! The [`Bank`] lists small functions of `n`, one for each behaviour, and knows no target. A [`Hunt`] holds them against
+//! The [`Bank`] lists small functions of `n`, one for each behaviour, and knows no target. A [`Matcher`] holds them against
 //! one target. It never enumerates the last operations of a rule: it undoes them on the target, and looks up what is left.
 
 mod agenda;
 mod bank;
-mod hunt;
 mod lanes;
+mod matcher;
 mod row;
 #[cfg(test)]
 mod tests;
 
 pub use agenda::Nanos;
 pub use bank::Bank;
-pub use hunt::{Hunt, Lead};
+pub use matcher::{Candidate, Matcher};
 
 /// The parts of the search. All are on, except where a benchmark measures what each contributes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! What a rule means, in exact 64-bit arithmetic. Overflow, and running out of steps, give no value.
 
-use super::{Course, Expr, Fold, Rule, Test, Var, Walk};
+use super::{Expr, Fold, LoopRange, Rule, Test, Var, Walk};
 
 /// The value of each variable.
 #[derive(Clone, Copy, Debug, Default)]
@@ -86,7 +86,7 @@ impl Exact {
                 }
             }
             Expr::Fold(fold) => self.fold(fold, scope),
-            Expr::Until(course) => Some(self.follow(course, *scope, &mut |_, _| Some(()))?.get(Var::K)),
+            Expr::Until(loop_range) => Some(self.follow(loop_range, *scope, &mut |_, _| Some(()))?.get(Var::K)),
             Expr::Nth(test) => {
                 let (mut k, mut wanted) = (0, u64::try_from(scope.get(Var::N)).ok()?);
                 while wanted > 0 {
@@ -128,7 +128,7 @@ impl Exact {
     }
 
     fn fold(&mut self, fold: &Fold, outer: &Scope) -> Option<i64> {
-        let first = self.first(&fold.walk.course, outer)?;
+        let first = self.first(&fold.walk.loop_range, outer)?;
         let mut scope = outer.with(Var::K, first).with(Var::S, self.value(&fold.start, outer)?);
         if let Some((start, _)) = &fold.second {
             scope = scope.with(Var::T, self.value(start, outer)?);
@@ -143,34 +143,34 @@ impl Exact {
             }
             Some(())
         };
-        Some(self.go_on(&fold.walk.course, scope, &mut visit)?.get(Var::S))
+        Some(self.go_on(&fold.walk.loop_range, scope, &mut visit)?.get(Var::S))
     }
 
     fn walk(&mut self, walk: &Walk, outer: Scope, visit: Visit) -> Option<Scope> {
-        self.follow(&walk.course, outer, &mut |exact, scope| {
+        self.follow(&walk.loop_range, outer, &mut |exact, scope| {
             if exact.all_hold(&walk.guards, scope)? { visit(exact, scope) } else { Some(()) }
         })
     }
 
-    fn first(&mut self, course: &Course, outer: &Scope) -> Option<i64> {
-        match course {
-            Course::Range { from, .. } => (outer.get(Var::N) >= 0).then_some(*from),
-            Course::Orbit { first, .. } => self.value(first, outer),
+    fn first(&mut self, loop_range: &LoopRange, outer: &Scope) -> Option<i64> {
+        match loop_range {
+            LoopRange::Range { from, .. } => (outer.get(Var::N) >= 0).then_some(*from),
+            LoopRange::Orbit { first, .. } => self.value(first, outer),
         }
     }
 
-    fn follow(&mut self, course: &Course, outer: Scope, visit: Visit) -> Option<Scope> {
-        let first = self.first(course, &outer)?;
-        self.go_on(course, outer.with(Var::K, first), visit)
+    fn follow(&mut self, loop_range: &LoopRange, outer: Scope, visit: Visit) -> Option<Scope> {
+        let first = self.first(loop_range, &outer)?;
+        self.go_on(loop_range, outer.with(Var::K, first), visit)
     }
 
-    /// Follows `course` from the `k` in `scope` to its end.
-    fn go_on(&mut self, course: &Course, mut scope: Scope, visit: Visit) -> Option<Scope> {
+    /// Follows `loop_range` from the `k` in `scope` to its end.
+    fn go_on(&mut self, loop_range: &LoopRange, mut scope: Scope, visit: Visit) -> Option<Scope> {
         loop {
             let k = scope.get(Var::K);
-            let next = match course {
-                Course::Range { end, .. } if end.admits(k, scope.get(Var::N)) => k + 1,
-                Course::Orbit { holds, next, .. } if self.holds(holds, &scope)? => self.value(next, &scope)?,
+            let next = match loop_range {
+                LoopRange::Range { end, .. } if end.admits(k, scope.get(Var::N)) => k + 1,
+                LoopRange::Orbit { holds, next, .. } if self.holds(holds, &scope)? => self.value(next, &scope)?,
                 _ => return Some(scope),
             };
             self.step()?;

@@ -130,7 +130,7 @@ impl End {
 
 /// The values that a loop's `k` takes.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Course {
+pub enum LoopRange {
     Range {
         from: i64,
         end: End,
@@ -143,24 +143,24 @@ pub enum Course {
     },
 }
 
-/// A course, less the values of `k` that fail a guard.
+/// A loop range, less the values of `k` that fail a guard.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Walk {
-    pub course: Course,
+    pub loop_range: LoopRange,
     pub guards: Vec<Test>,
 }
 
 impl Walk {
     pub fn range(from: i64, end: End) -> Self {
-        Self { course: Course::Range { from, end }, guards: Vec::new() }
+        Self { loop_range: LoopRange::Range { from, end }, guards: Vec::new() }
     }
 
     pub fn orbit(first: Node, holds: Test, next: Node) -> Self {
-        Self { course: Course::Orbit { first, holds, next }, guards: Vec::new() }
+        Self { loop_range: LoopRange::Orbit { first, holds, next }, guards: Vec::new() }
     }
 
     pub fn guarded(&self, guard: Test) -> Self {
-        Self { course: self.course.clone(), guards: self.guards.iter().cloned().chain([guard]).collect() }
+        Self { loop_range: self.loop_range.clone(), guards: self.guards.iter().cloned().chain([guard]).collect() }
     }
 }
 
@@ -179,12 +179,12 @@ impl Fold {
     /// stop at the first such `k`, and cannot overflow.
     pub fn witness(&self) -> Option<(Walk, bool)> {
         let Expr::Binary(op, s, term) = &*self.step else { return None };
-        let counts_up = matches!(self.walk.course, Course::Range { from: 1.., .. });
+        let counts_up = matches!(self.walk.loop_range, LoopRange::Range { from: 1.., .. });
         let positive =
             term.constant().map_or(counts_up && matches!(**term, Expr::Var(Var::K | Var::N)), |value| value > 0);
         let mut reads_sum = self.second.is_some() || term.reads(Var::S);
         reads_sum |= self.walk.guards.iter().any(|guard| guard.value.reads(Var::S));
-        reads_sum |= matches!(&self.walk.course, Course::Orbit { holds, next, .. } if holds.value.reads(Var::S) || next.reads(Var::S));
+        reads_sum |= matches!(&self.walk.loop_range, LoopRange::Orbit { holds, next, .. } if holds.value.reads(Var::S) || next.reads(Var::S));
         match (op, self.start.constant()?) {
             _ if **s != Expr::Var(Var::S) || reads_sum => None,
             (Op::Add, 0) if positive => Some((self.walk.clone(), false)),
@@ -224,8 +224,8 @@ pub enum Expr {
     If(Test, Node, Node),
     Call(Arc<Part>, Node),
     Fold(Box<Fold>),
-    /// The `k` at which a course stops: a search until a condition.
-    Until(Box<Course>),
+    /// The `k` at which a loop range stops: a search until a condition.
+    Until(Box<LoopRange>),
     /// The nth `k` from 1 on that passes, and 0 for the zeroth.
     Nth(Test),
 }
@@ -283,8 +283,8 @@ impl Expr {
 
     /// Shows `visit` each operand, and whether it is read inside this node's own loop.
     pub fn for_each_operand(&self, visit: &mut dyn FnMut(&Node, bool)) {
-        let course = |course: &Course, visit: &mut dyn FnMut(&Node, bool)| {
-            if let Course::Orbit { first, holds, next } = course {
+        let loop_range = |loop_range: &LoopRange, visit: &mut dyn FnMut(&Node, bool)| {
+            if let LoopRange::Orbit { first, holds, next } = loop_range {
                 visit(first, false);
                 visit(&holds.value, true);
                 visit(next, true);
@@ -295,10 +295,10 @@ impl Expr {
             Self::Binary(_, a, b) => [a, b].into_iter().for_each(|operand| visit(operand, false)),
             Self::If(test, a, b) => [&test.value, a, b].into_iter().for_each(|operand| visit(operand, false)),
             Self::Call(_, argument) => visit(argument, false),
-            Self::Until(inner) => course(inner, visit),
+            Self::Until(inner) => loop_range(inner, visit),
             Self::Nth(test) => visit(&test.value, true),
             Self::Fold(fold) => {
-                course(&fold.walk.course, visit);
+                loop_range(&fold.walk.loop_range, visit);
                 fold.walk.guards.iter().for_each(|guard| visit(&guard.value, true));
                 for (start, step) in
                     [(&fold.start, &fold.step)].into_iter().chain(fold.second.iter().map(|(a, b)| (a, b)))
@@ -315,7 +315,7 @@ impl Expr {
         let mut found = match self {
             Self::Var(own) => *own == var,
             Self::Nth(_) => var == Var::N,
-            Self::Fold(fold) => var == Var::N && matches!(fold.walk.course, Course::Range { .. }),
+            Self::Fold(fold) => var == Var::N && matches!(fold.walk.loop_range, LoopRange::Range { .. }),
             _ => false,
         };
         let rebound = matches!(var, Var::K | Var::S | Var::T);
@@ -365,7 +365,7 @@ impl Expr {
             Self::Call(part, argument) => Self::call(part, inner(argument)),
             Self::Fold(fold) => {
                 let mut walk = fold.walk.clone();
-                if let Course::Orbit { first, .. } = &mut walk.course {
+                if let LoopRange::Orbit { first, .. } = &mut walk.loop_range {
                     *first = inner(first);
                 }
                 Self::fold(walk, inner(&fold.start), fold.step.clone(), fold.second.clone())

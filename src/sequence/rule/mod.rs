@@ -11,7 +11,7 @@ mod show;
 mod variants;
 
 pub use exact::{Exact, Scope};
-pub use expr::{Course, End, Expr, Fold, Node, Op, Part, Test, Var, Walk};
+pub use expr::{End, Expr, Fold, LoopRange, Node, Op, Part, Test, Var, Walk};
 
 use crate::lang::toten::Program;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Course, End, Expr, Fold, Op, Rule, Test, Var, Walk};
+use super::{End, Expr, Fold, LoopRange, Op, Rule, Test, Var, Walk};
 
 impl Display for Var {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -31,7 +31,7 @@ impl Display for Test {
     }
 }
 
-impl Display for Course {
+impl Display for LoopRange {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Range { from, end: End::At } => write!(f, "k in {from}..n"),
@@ -44,7 +44,7 @@ impl Display for Course {
 
 impl Display for Walk {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.course)?;
+        write!(f, "{}", self.loop_range)?;
         self.guards.iter().try_for_each(|guard| write!(f, " if {guard}"))
     }
 }
@@ -88,7 +88,7 @@ impl Display for Expr {
             }
             Self::If(test, yes, no) => write!(f, "({test} ? {yes} : {no})"),
             Self::Call(part, argument) => write!(f, "{{n -> {}}}({argument})", part.body),
-            Self::Until(course) => write!(f, "end({course})"),
+            Self::Until(loop_range) => write!(f, "end({loop_range})"),
             Self::Nth(test) => write!(f, "nth(k if {test})"),
             Self::Fold(fold) => write!(f, "{fold}"),
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Course, End, Expr, Fold, Node, Part, Rule, Test, Var, Walk};
+use super::{End, Expr, Fold, LoopRange, Node, Part, Rule, Test, Var, Walk};
 
 /// Offers replacements for one expression, without looking inside it.
 type Change = fn(&Node) -> Vec<Node>;
@@ -54,9 +54,9 @@ fn without_a_piece(node: &Node) -> Vec<Node> {
 
 fn stopping_at_the_root(node: &Node) -> Vec<Node> {
     match &**node {
-        Expr::Fold(fold) => match fold.walk.course {
-            Course::Range { from, end: End::At | End::Below } => {
-                vec![walking(fold, Walk { course: Course::Range { from, end: End::Root }, ..fold.walk.clone() })]
+        Expr::Fold(fold) => match fold.walk.loop_range {
+            LoopRange::Range { from, end: End::At | End::Below } => {
+                vec![walking(fold, Walk { loop_range: LoopRange::Range { from, end: End::Root }, ..fold.walk.clone() })]
             }
             _ => Vec::new(),
         },
@@ -107,10 +107,10 @@ fn anywhere(node: &Node, change: Change) -> Vec<Node> {
             let guards = in_one_test(&fold.walk.guards, change).into_iter();
             found.extend(guards.map(|guards| walking(fold, Walk { guards, ..fold.walk.clone() })));
         }
-        Expr::Until(course) => {
-            if let Course::Orbit { first, holds, next } = &**course {
-                let course = |holds| Course::Orbit { first: first.clone(), holds, next: next.clone() };
-                found.extend(in_test(holds, change).map(|holds| Arc::new(Expr::Until(Box::new(course(holds))))));
+        Expr::Until(loop_range) => {
+            if let LoopRange::Orbit { first, holds, next } = &**loop_range {
+                let loop_range = |holds| LoopRange::Orbit { first: first.clone(), holds, next: next.clone() };
+                found.extend(in_test(holds, change).map(|holds| Arc::new(Expr::Until(Box::new(loop_range(holds))))));
             }
         }
         Expr::Nth(test) => found.extend(in_test(test, change).map(|test| Arc::new(Expr::Nth(test)))),

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::Bank;
-use super::harvest::Harvest;
 use super::pools::Shelf;
+use super::sink::Sink;
 use super::walks::Track;
 use crate::sequence::enumerate::agenda::Ranks;
 use crate::sequence::enumerate::lanes::{Lanes, PATIENCE};
 use crate::sequence::enumerate::row::{Row, wide};
-use crate::sequence::rule::{Course, Expr, Node, Op, Test, Var, Walk};
+use crate::sequence::rule::{Expr, LoopRange, Node, Op, Test, Var, Walk};
 
 /// How a loop gathers its terms.
 #[derive(Clone, Copy)]
@@ -58,7 +58,7 @@ impl Gather {
 }
 
 /// Evaluates `term` once for each step, and gathers it in each of the `ways`.
-fn gather<const WAYS: usize>(track: &Track, term: &Node, ways: [(Gather, f32); WAYS], out: &mut Harvest) {
+fn gather<const WAYS: usize>(track: &Track, term: &Node, ways: [(Gather, f32); WAYS], out: &mut Sink) {
     wide(
         #[inline(always)]
         || {
@@ -95,17 +95,17 @@ fn gather<const WAYS: usize>(track: &Track, term: &Node, ways: [(Gather, f32); W
 
 const OVER_RANGE: [(Gather, f32); 2] = [(Gather::Sum, 1.0), (Gather::Product, 0.3)];
 
-pub fn over_range(bank: &Bank, [range, term, _]: Ranks, out: &mut Harvest) {
+pub fn over_range(bank: &Bank, [range, term, _]: Ranks, out: &mut Sink) {
     gather(&bank.pools.ranges[range].track, &bank.pools.shelf(Shelf::Terms)[term], OVER_RANGE, out);
 }
 
-pub fn part_over_range(bank: &Bank, [range, part, _]: Ranks, out: &mut Harvest) {
+pub fn part_over_range(bank: &Bank, [range, part, _]: Ranks, out: &mut Sink) {
     let term = Expr::call(&bank.pools.parts[part].part, Expr::var(Var::K));
     gather(&bank.pools.ranges[range].track, &term, OVER_RANGE, out);
 }
 
 /// How many `k` of a range pass a guard, which is known without running the loop.
-pub fn count_passing(bank: &Bank, [range, guard, _]: Ranks, out: &mut Harvest) {
+pub fn count_passing(bank: &Bank, [range, guard, _]: Ranks, out: &mut Sink) {
     if let Some(selection) = bank.pools.ranges[range].selection.guarded(&bank.pools.guards[guard]) {
         out.function(&selection.counts(), 1.0, || count(selection.walk.clone()));
     }
@@ -116,7 +116,7 @@ fn count(walk: Walk) -> Node {
 }
 
 /// How many `k` of a range make a term meet a condition.
-pub fn count_meeting(bank: &Bank, [range, condition, term]: Ranks, out: &mut Harvest) {
+pub fn count_meeting(bank: &Bank, [range, condition, term]: Ranks, out: &mut Sink) {
     let (track, term) = (&bank.pools.ranges[range].track, &bank.pools.shelf(Shelf::Terms)[term]);
     if !term.reads(Var::K) || !term.reads(Var::N) {
         return;
@@ -139,7 +139,7 @@ pub fn count_meeting(bank: &Bank, [range, condition, term]: Ranks, out: &mut Har
     );
 }
 
-pub fn over_orbit(bank: &Bank, [orbit, term, _]: Ranks, out: &mut Harvest) {
+pub fn over_orbit(bank: &Bank, [orbit, term, _]: Ranks, out: &mut Sink) {
     let (track, term) = (&bank.pools.orbits[orbit], &bank.pools.shelf(Shelf::OrbitTerms)[term]);
     gather(track, term, [(Gather::Sum, 1.0), (Gather::Product, 0.3)], out);
     // Weights that grow with each step overflow on a long orbit.
@@ -157,7 +157,7 @@ pub fn over_orbit(bank: &Bank, [orbit, term, _]: Ranks, out: &mut Harvest) {
 }
 
 /// `s = start; for k in walk: s = step`, from each likely start.
-fn steps(track: &Track, step: &Node, out: &mut Harvest) {
+fn steps(track: &Track, step: &Node, out: &mut Sink) {
     let starts = [(Expr::Number(0), 1.0), (Expr::Number(1), 1.0), (Expr::Var(Var::N), 0.5)];
     for (start, likelihood) in starts.into_iter().take(if step.reads(Var::S) { 3 } else { 2 }) {
         wide(
@@ -176,20 +176,20 @@ fn steps(track: &Track, step: &Node, out: &mut Harvest) {
     }
 }
 
-pub fn range_steps(bank: &Bank, [range, step, _]: Ranks, out: &mut Harvest) {
+pub fn range_steps(bank: &Bank, [range, step, _]: Ranks, out: &mut Sink) {
     steps(&bank.pools.ranges[range].track, &bank.pools.shelf(Shelf::Steps)[step], out);
 }
 
-pub fn orbit_steps(bank: &Bank, [orbit, step, _]: Ranks, out: &mut Harvest) {
+pub fn orbit_steps(bank: &Bank, [orbit, step, _]: Ranks, out: &mut Sink) {
     steps(&bank.pools.orbits[orbit], &bank.pools.shelf(Shelf::OrbitSteps)[step], out);
 }
 
-fn offer(node: Node, likelihood: f32, out: &mut Harvest) {
+fn offer(node: Node, likelihood: f32, out: &mut Sink) {
     out.function(&Lanes::of(&Row::INDICES, PATIENCE).value(&node), likelihood, || node.clone());
 }
 
 /// `t` trails one step behind `s`.
-pub fn two_accumulators(bank: &Bank, [step, ..]: Ranks, out: &mut Harvest) {
+pub fn two_accumulators(bank: &Bank, [step, ..]: Ranks, out: &mut Sink) {
     let step = &bank.pools.shelf(Shelf::PairSteps)[step];
     if !step.reads(Var::T) {
         return;
@@ -204,18 +204,18 @@ pub fn two_accumulators(bank: &Bank, [step, ..]: Ranks, out: &mut Harvest) {
     }
 }
 
-pub fn orbit_end(bank: &Bank, [orbit, ..]: Ranks, out: &mut Harvest) {
-    offer(Arc::new(Expr::Until(Box::new(bank.pools.orbits[orbit].course().clone()))), 1.0, out);
+pub fn orbit_end(bank: &Bank, [orbit, ..]: Ranks, out: &mut Sink) {
+    offer(Arc::new(Expr::Until(Box::new(bank.pools.orbits[orbit].loop_range().clone()))), 1.0, out);
 }
 
 /// The first `k` that passes a guard, counting up from a small number or from `n`, or down from `n`.
-pub fn search(bank: &Bank, [guard, ..]: Ranks, out: &mut Harvest) {
+pub fn search(bank: &Bank, [guard, ..]: Ranks, out: &mut Sink) {
     let from_small = [1, 2].map(|first| (Expr::number(first), 1));
     first_passing(&bank.pools.guards[guard].test, from_small.into_iter().chain(from_near_n()), out);
 }
 
 /// The nearest number above or below `n` that meets a condition.
-pub fn nearest(bank: &Bank, [condition, ..]: Ranks, out: &mut Harvest) {
+pub fn nearest(bank: &Bank, [condition, ..]: Ranks, out: &mut Sink) {
     first_passing(&bank.pools.conditions[condition].guard.test, from_near_n(), out);
 }
 
@@ -223,10 +223,10 @@ fn from_near_n() -> impl Iterator<Item = (Node, i64)> {
     [(1, 1), (-1, -1), (0, 1), (0, -1)].into_iter().map(|(from, by)| (Expr::plus(Expr::var(Var::N), from), by))
 }
 
-fn first_passing(test: &Test, starts: impl Iterator<Item = (Node, i64)>, out: &mut Harvest) {
+fn first_passing(test: &Test, starts: impl Iterator<Item = (Node, i64)>, out: &mut Sink) {
     for (first, by) in starts {
-        let course = Course::Orbit { first, holds: test.negated(), next: Expr::plus(Expr::var(Var::K), by) };
-        let node = Arc::new(Expr::Until(Box::new(course)));
+        let loop_range = LoopRange::Orbit { first, holds: test.negated(), next: Expr::plus(Expr::var(Var::K), by) };
+        let node = Arc::new(Expr::Until(Box::new(loop_range)));
         let row = Lanes::of(&Row::INDICES, 80).value(&node);
         // A search that fails to end for some small n is no function.
         let ends = row.unknowns() >> 3 & 0xffff == 0;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::harvest::Fresh;
+use super::sink::Fresh;
 use crate::sequence::enumerate::agenda::Ranks;
 use crate::sequence::enumerate::row::Row;
 

@@ -4,15 +4,15 @@
 //! the sizes after each, so a target that comes later sees exactly what it would have seen alone.
 
 mod bodies;
+mod candidate_weights;
 mod combine;
 mod folds;
 mod functions;
 mod grammar;
-mod harvest;
 mod novelty;
-mod nursery;
 mod pools;
 mod promotion;
+mod sink;
 mod walks;
 
 use rayon::prelude::*;
@@ -20,15 +20,15 @@ use rayon::prelude::*;
 use super::Features;
 use super::agenda::{Agenda, Block, Demand, Nanos, Step};
 use super::row::Row;
-use crate::sequence::opset::OpSet;
+use crate::evolve::opset::OpSet;
 use crate::sequence::rule::{Node, Op};
+pub use candidate_weights::heaviest;
 pub use functions::{Functions, Recipe};
 use grammar::FAMILIES;
-use harvest::{Harvest, Use};
-pub use nursery::heaviest;
 pub use pools::{Condition, Pool, Pools, Shelf, Sizes};
 pub use promotion::FAR_REACHING_CONDITIONS;
-use promotion::{Candidates, Nurseries};
+use promotion::{Candidates, PoolWeights};
+use sink::{Sink, Use};
 
 /// Memory that does not depend on the number of functions: the pools, their candidates and a target's own tables.
 const FIXED_BYTES: u64 = 340 << 20;
@@ -54,7 +54,7 @@ pub struct Bank {
     pub features: Features,
     capacity: usize,
     candidates: Candidates,
-    nurseries: Nurseries,
+    pool_weights: PoolWeights,
     agenda: Agenda,
     level: u32,
     /// How far the promotion at the end of the level has got.
@@ -72,7 +72,7 @@ pub struct Overflow {
 impl Bank {
     pub fn new(ops: OpSet, memory: u64, features: Features) -> Self {
         let mut pools = Pools::default();
-        let nurseries = Nurseries::starting(&mut pools);
+        let pool_weights = PoolWeights::starting(&mut pools);
         // With little memory the bank fills before the pools do, and they stay small in proportion.
         let for_functions = memory.saturating_sub(FIXED_BYTES).max(memory / 4);
         let mut bank = Self {
@@ -83,7 +83,7 @@ impl Bank {
             features,
             capacity: (for_functions / Functions::BYTES_EACH).clamp(FEWEST_FUNCTIONS, 1 << 28) as usize,
             candidates: Candidates::default(),
-            nurseries,
+            pool_weights,
             agenda: Agenda::default(),
             level: FIRST_LEVEL,
             phase: 0,
@@ -119,10 +119,10 @@ impl Bank {
     }
 
     pub fn recall(&self, recipe: Recipe) -> Node {
-        let mut harvest = Harvest::new(self, Use::Recall(recipe));
-        harvest.recipe = Recipe { variant: 0, ..recipe };
-        (FAMILIES[recipe.family as usize].run)(self, recipe.ranks.map(|rank| rank as usize), &mut harvest);
-        harvest.recalled.expect("a family makes the same variants each time")
+        let mut sink = Sink::new(self, Use::Recall(recipe));
+        sink.recipe = Recipe { variant: 0, ..recipe };
+        (FAMILIES[recipe.family as usize].run)(self, recipe.ranks.map(|rank| rank as usize), &mut sink);
+        sink.recalled.expect("a family makes the same variants each time")
     }
 
     fn sizes(&self) -> Sizes {
@@ -140,24 +140,24 @@ impl Bank {
         FAMILIES.iter().map(demand).collect()
     }
 
-    fn harvest<'a>(&'a self, chunk: &[Block], purpose: Use<'a>) -> Harvest<'a> {
-        let mut harvest = Harvest::new(self, purpose);
+    fn sink<'a>(&'a self, chunk: &[Block], purpose: Use<'a>) -> Sink<'a> {
+        let mut sink = Sink::new(self, purpose);
         for block in chunk {
             let family = &FAMILIES[block.family];
             block.for_each(|ranks| {
-                harvest.recipe = Recipe::new(block.family, ranks);
+                sink.recipe = Recipe::new(block.family, ranks);
                 let rarity: f32 = ranks.iter().map(|&rank| (rank + 1) as f32).product();
-                harvest.weight = if self.features.popularity { family.prior / rarity } else { 0.0 };
-                (family.run)(self, ranks, &mut harvest);
+                sink.weight = if self.features.popularity { family.prior / rarity } else { 0.0 };
+                (family.run)(self, ranks, &mut sink);
             });
         }
-        harvest
+        sink
     }
 
     fn grow(&mut self) {
         let growth = if self.agenda.is_empty() { self.end_level() } else { self.make_functions() };
         if self.functions.len() >= self.capacity {
-            (self.candidates, self.nurseries) = Default::default();
+            (self.candidates, self.pool_weights) = Default::default();
         }
         self.history.push(growth);
     }
@@ -176,11 +176,11 @@ impl Bank {
     fn make_functions(&mut self) -> Growth {
         let Step { chunks, work } = self.agenda.next_step();
         let reap = |chunk: &Vec<Block>| {
-            let Harvest { fresh, repeats, nominees, evaluations, .. } = self.harvest(chunk, Use::Store);
+            let Sink { fresh, repeats, nominees, evaluations, .. } = self.sink(chunk, Use::Store);
             ((fresh, repeats, evaluations), nominees)
         };
-        let harvests: Vec<_> = chunks.par_iter().with_max_len(1).map(reap).collect();
-        let (made, nominated): (Vec<_>, Vec<_>) = harvests.into_iter().unzip();
+        let sinks: Vec<_> = chunks.par_iter().with_max_len(1).map(reap).collect();
+        let (made, nominated): (Vec<_>, Vec<_>) = sinks.into_iter().unzip();
         let plain = |recipe: Recipe| (FAMILIES[recipe.family as usize].makes == Pool::Plain).then_some(recipe);
         let store = || {
             for (fresh, repeats, _) in &made {
@@ -192,7 +192,7 @@ impl Bank {
                 }
             }
         };
-        let nominate = |(behaviour, weight, nominee)| self.nurseries.nominate(behaviour, weight, nominee);
+        let nominate = |(behaviour, weight, nominee)| self.pool_weights.nominate(behaviour, weight, nominee);
         rayon::join(store, || nominated.into_iter().flatten().for_each(nominate));
         let evaluations = made.iter().map(|(.., evaluations)| evaluations).sum();
         Growth { sizes: self.sizes(), work, evaluations, finished: None }
@@ -207,8 +207,8 @@ impl Bank {
 
     /// Makes the functions of `chunk`, and gives those new ones that are `wanted`, and how many were made.
     pub fn sift(&self, chunk: &[Block], wanted: &(dyn Fn(&Row) -> bool + Sync)) -> (Vec<(Row, Recipe)>, u64) {
-        let harvest = self.harvest(chunk, Use::Match(wanted));
-        (harvest.fresh.into_iter().map(|fresh| (fresh.row, fresh.recipe)).collect(), harvest.evaluations)
+        let sink = self.sink(chunk, Use::Match(wanted));
+        (sink.fresh.into_iter().map(|fresh| (fresh.row, fresh.recipe)).collect(), sink.evaluations)
     }
 }
 

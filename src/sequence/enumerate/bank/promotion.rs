@@ -5,16 +5,16 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::candidate_weights::{CandidateWeights, heaviest};
 use super::grammar::FAMILIES;
-use super::harvest::Nominee;
 use super::novelty::Sort;
-use super::nursery::{Nursery, heaviest};
 use super::pools::{CONSTANTS, Callee, Condition, Function, Pool, Pools, Range, Shelf};
+use super::sink::Nominee;
 use super::walks::{Guard, Selection, Track};
 use super::{Bank, Recipe, bodies, combine, novelty};
 use crate::sequence::enumerate::lanes::{Lanes, tabulate};
 use crate::sequence::enumerate::row::{LANES, Row};
-use crate::sequence::rule::{Course, End, Expr, Node, Op, Part, Rule, Test, Var};
+use crate::sequence::rule::{End, Expr, LoopRange, Node, Op, Part, Rule, Test, Var};
 
 const RANGES: [(i64, End); 8] = [
     (1, End::At),
@@ -69,14 +69,14 @@ pub struct Candidates {
 
 /// The candidates for the pools of pieces of loops.
 #[derive(Default)]
-pub struct Nurseries {
-    shelves: [Nursery<Node>; Shelf::ALL.len()],
-    guards: Nursery<Node>,
-    ranges: Nursery<Selection>,
-    orbits: Nursery<(Test, Node, Node)>,
+pub struct PoolWeights {
+    shelves: [CandidateWeights<Node>; Shelf::ALL.len()],
+    guards: CandidateWeights<Node>,
+    ranges: CandidateWeights<Selection>,
+    orbits: CandidateWeights<(Test, Node, Node)>,
 }
 
-impl Nurseries {
+impl PoolWeights {
     /// Puts the leaves in `pools`.
     pub fn starting(pools: &mut Pools) -> Self {
         let mut candidates = Self::default();
@@ -141,7 +141,7 @@ impl Bank {
     pub(super) fn promote(&mut self, phase: u32) {
         let (level, sizes) = (self.level, self.sizes());
         let room = |pool: Pool| pool.quota(level).saturating_sub(sizes.of(pool));
-        let (pools, candidates) = (&mut self.pools, &mut self.nurseries);
+        let (pools, candidates) = (&mut self.pools, &mut self.pool_weights);
         match phase {
             0 => self.promote_plain(room(Pool::Plain).max(3usize.saturating_sub(sizes.of(Pool::Plain)))),
             1 | 2 if self.features.nesting => self.promote_parts(room(Pool::Parts) / (3 - phase) as usize),
@@ -225,7 +225,7 @@ impl Bank {
         if pairs == 0 {
             return;
         }
-        let mut patterns = Nursery::default();
+        let mut patterns = CandidateWeights::default();
         for (id, standing) in self.candidates.standings.iter().enumerate().take(WEIGHED_FOR_CONDITIONS) {
             let row = self.functions.row(id);
             // A condition and its opposite are one, and so are two that differ only at the first few n.
@@ -278,7 +278,7 @@ fn reaching_far(value: Callee) -> Callee {
     let known = &value.part.table;
     let same_zeros = |table: &[f32]| table.iter().zip(known).all(|(a, b)| (*a == 0.0) == (*b == 0.0) && !a.is_nan());
     let quicker = Rule::each(0, value.part.body.clone()).quicker().into_iter().map(|rule| rule.term);
-    let stops_at_root = matches!(&*value.part.body, Expr::Fold(fold) if matches!(fold.walk.course, Course::Range { end: End::Root, .. }));
+    let stops_at_root = matches!(&*value.part.body, Expr::Fold(fold) if matches!(fold.walk.loop_range, LoopRange::Range { end: End::Root, .. }));
     let mut bodies = stops_at_root.then(|| value.part.body.clone()).into_iter().chain(quicker);
     match bodies.find(|body| same_zeros(&tabulate(body.clone(), 256).table)).map(|body| tabulate(body, FAR_TABLE).table)
     {

@@ -4,7 +4,7 @@ use super::novelty;
 use crate::random::mix;
 use crate::sequence::enumerate::lanes::{Lanes, PATIENCE};
 use crate::sequence::enumerate::row::{LANES, Row, wide};
-use crate::sequence::rule::{Course, End, Expr, Node, Op, Test, Var, Walk};
+use crate::sequence::rule::{End, Expr, LoopRange, Node, Op, Test, Var, Walk};
 
 /// For each `k`, a bit for each `n`.
 pub type Grid = [u64; LANES];
@@ -57,9 +57,9 @@ impl Selection {
 
     /// The same without `k = 1`, if it starts there.
     pub fn past_one(&self) -> Option<Self> {
-        let Course::Range { from: 1, end } = self.walk.course else { return None };
+        let LoopRange::Range { from: 1, end } = self.walk.loop_range else { return None };
         let mut later = self.clone();
-        (later.walk.course, later.visited[1]) = (Course::Range { from: 2, end }, 0);
+        (later.walk.loop_range, later.visited[1]) = (LoopRange::Range { from: 2, end }, 0);
         (self.visited[1] != 0).then_some(later)
     }
 
@@ -165,8 +165,8 @@ impl Track {
         self.ks.iter().chain(&self.shared_values).fold(0, |hash, row| mix(hash ^ row.hash_from(2)))
     }
 
-    pub fn course(&self) -> &Course {
-        &self.walk.course
+    pub fn loop_range(&self) -> &LoopRange {
+        &self.walk.loop_range
     }
 
     /// Gives `visit` the variables and `k` of each step, and then gives the lanes in which the walk is known.

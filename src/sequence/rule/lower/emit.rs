@@ -1,8 +1,8 @@
 //! Writing toten lines while keeping track of the accumulator.
 
+use crate::evolve::listing::{Label, Line, Listing, uses_accumulator};
+use crate::evolve::opset::OpSet;
 use crate::lang::toten::Opcode;
-use crate::sequence::listing::{Label, Line, Listing, uses_accumulator};
-use crate::sequence::opset::OpSet;
 
 /// A toten variable.
 pub type Slot = i64;

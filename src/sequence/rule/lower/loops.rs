@@ -3,11 +3,11 @@
 use super::Frame;
 use super::emit::{Emitter, Slot};
 use crate::lang::toten::Opcode;
-use crate::sequence::rule::{Course, End, Expr, Fold, Node, Op, Test, Var, Walk};
+use crate::sequence::rule::{End, Expr, Fold, LoopRange, Node, Op, Test, Var, Walk};
 
 type Body<'a> = &'a mut dyn FnMut(&mut Emitter, &Frame);
 
-/// Any course, as `k = first; while holds: k = next`.
+/// Any loop range, as `k = first; while holds: k = next`.
 struct While {
     first: Node,
     holds: Test,
@@ -16,11 +16,11 @@ struct While {
 }
 
 impl While {
-    fn of(course: &Course, frame: &Frame) -> Self {
+    fn of(loop_range: &LoopRange, frame: &Frame) -> Self {
         let (n, k) = (Expr::var(Var::N), Expr::var(Var::K));
-        let (from, end) = match course {
-            Course::Range { from, end } => (*from, *end),
-            Course::Orbit { first, holds, next } => {
+        let (from, end) = match loop_range {
+            LoopRange::Range { from, end } => (*from, *end),
+            LoopRange::Orbit { first, holds, next } => {
                 return Self { first: first.clone(), holds: holds.clone(), next: next.clone(), least: None };
             }
         };
@@ -43,7 +43,7 @@ impl While {
         let Expr::Binary(Op::Add | Op::Mul, s, term) = &*fold.step else { return None };
         let any_order = **s == Expr::Var(Var::S) && !term.reads(Var::S) && fold.second.is_none();
         let k = Expr::var(Var::K);
-        (any_order && fold.walk.course == Course::Range { from: 1, end: End::At }).then(|| Self {
+        (any_order && fold.walk.loop_range == LoopRange::Range { from: 1, end: End::At }).then(|| Self {
             first: Expr::var(Var::N),
             holds: Test::nonzero(k.clone()),
             next: Expr::plus(k, -1),
@@ -54,20 +54,21 @@ impl While {
 
 impl Emitter {
     pub(super) fn for_each(&mut self, walk: &Walk, frame: &Frame, body: Body) {
-        let course = While::of(&walk.course, frame);
+        let loop_range = While::of(&walk.loop_range, frame);
         let k = self.slot();
-        self.compute(k, &course.first, frame);
-        self.repeat(&course, &walk.guards, &frame.bind(Var::K, k, false, course.least), body);
+        self.compute(k, &loop_range.first, frame);
+        self.repeat(&loop_range, &walk.guards, &frame.bind(Var::K, k, false, loop_range.least), body);
     }
 
     pub(super) fn fold(&mut self, fold: &Fold, outer: &Frame) -> Slot {
         // Where the body does not read n, and n only rises, the loop goes on from where it last stopped.
-        let mut constant_body = matches!(fold.walk.course, Course::Range { .. });
+        let mut constant_body = matches!(fold.walk.loop_range, LoopRange::Range { .. });
         Expr::Fold(Box::new(fold.clone())).for_each_operand(&mut |operand, inside| {
             constant_body &= if inside { !operand.reads(Var::N) } else { operand.constant().is_some() };
         });
         let resumes = constant_body && outer.rising[Var::N as usize];
-        let course = While::downwards(fold).filter(|_| !resumes).unwrap_or_else(|| While::of(&fold.walk.course, outer));
+        let loop_range =
+            While::downwards(fold).filter(|_| !resumes).unwrap_or_else(|| While::of(&fold.walk.loop_range, outer));
 
         let mut begin = |start: &Node| match start.constant().filter(|_| resumes) {
             Some(value) => self.initialised(value),
@@ -77,25 +78,25 @@ impl Emitter {
                 slot
             }
         };
-        let (s, k) = (begin(&fold.start), begin(&course.first));
-        let mut frame = outer.bind(Var::S, s, false, None).bind(Var::K, k, resumes, course.least);
+        let (s, k) = (begin(&fold.start), begin(&loop_range.first));
+        let mut frame = outer.bind(Var::S, s, false, None).bind(Var::K, k, resumes, loop_range.least);
         if let Some((start, _)) = &fold.second {
             frame = frame.bind(Var::T, begin(start), false, None);
         }
-        if course.next.reads(Var::S) || course.next.reads(Var::T) {
-            self.repeat_together(&course, fold, &frame);
+        if loop_range.next.reads(Var::S) || loop_range.next.reads(Var::T) {
+            self.repeat_together(&loop_range, fold, &frame);
         } else {
-            self.repeat(&course, &fold.walk.guards, &frame, &mut |out, frame| out.accumulate(fold, frame));
+            self.repeat(&loop_range, &fold.walk.guards, &frame, &mut |out, frame| out.accumulate(fold, frame));
         }
         s
     }
 
     /// A loop whose `next` reads the accumulator as it was before the step.
-    fn repeat_together(&mut self, course: &While, fold: &Fold, frame: &Frame) {
+    fn repeat_together(&mut self, loop_range: &While, fold: &Fold, frame: &Frame) {
         let (top, done, next) = (self.label(), self.label(), self.slot());
         self.place(top);
-        self.branch(&course.holds.negated(), done, frame);
-        self.compute(next, &course.next, frame);
+        self.branch(&loop_range.holds.negated(), done, frame);
+        self.compute(next, &loop_range.next, frame);
         self.guarded(&fold.walk.guards, frame, &mut |out, frame| out.accumulate(fold, frame));
         self.copy(frame.slot(Var::K), next);
         self.jump(top);
@@ -122,21 +123,21 @@ impl Emitter {
         }
     }
 
-    fn repeat(&mut self, course: &While, guards: &[Test], frame: &Frame, body: Body) {
+    fn repeat(&mut self, loop_range: &While, guards: &[Test], frame: &Frame, body: Body) {
         let (top, done) = (self.label(), self.label());
         // A test of a bare variable is short enough to stand twice, and the minimiser drops the first if it can.
-        let tests_last = matches!(*course.holds.value, Expr::Var(_));
+        let tests_last = matches!(*loop_range.holds.value, Expr::Var(_));
         if !tests_last {
             self.place(top);
         }
-        self.branch(&course.holds.negated(), done, frame);
+        self.branch(&loop_range.holds.negated(), done, frame);
         if tests_last {
             self.place(top);
         }
         self.guarded(guards, frame, body);
-        self.compute(frame.slot(Var::K), &course.next, frame);
+        self.compute(frame.slot(Var::K), &loop_range.next, frame);
         if tests_last {
-            self.branch(&course.holds, top, frame);
+            self.branch(&loop_range.holds, top, frame);
         } else {
             self.jump(top);
         }
@@ -152,22 +153,22 @@ impl Emitter {
         }
     }
 
-    pub(super) fn until(&mut self, course: &Course, outer: &Frame) -> Slot {
-        let course = While::of(course, outer);
+    pub(super) fn until(&mut self, loop_range: &LoopRange, outer: &Frame) -> Slot {
+        let loop_range = While::of(loop_range, outer);
         let k = self.slot();
-        let frame = outer.bind(Var::K, k, false, course.least);
-        match [1, -1].into_iter().find(|&by| course.next == Expr::plus(Expr::var(Var::K), by)) {
+        let frame = outer.bind(Var::K, k, false, loop_range.least);
+        match [1, -1].into_iter().find(|&by| loop_range.next == Expr::plus(Expr::var(Var::K), by)) {
             // Starting one step early lets the loop step first and test last, with a single jump.
             Some(by) => {
-                self.compute(k, &Expr::plus(course.first.clone(), -by), outer);
+                self.compute(k, &Expr::plus(loop_range.first.clone(), -by), outer);
                 let top = self.label();
                 self.place(top);
                 self.nudge(k, by);
-                self.branch(&course.holds, top, &frame);
+                self.branch(&loop_range.holds, top, &frame);
             }
             None => {
-                self.compute(k, &course.first, outer);
-                self.repeat(&course, &[], &frame, &mut |_, _| {});
+                self.compute(k, &loop_range.first, outer);
+                self.repeat(&loop_range, &[], &frame, &mut |_, _| {});
             }
         }
         k

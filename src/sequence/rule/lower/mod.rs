@@ -5,9 +5,9 @@ mod loops;
 mod value;
 
 use super::{Expr, Feed, Rule, Var};
+use crate::evolve::listing::{Label, Listing};
+use crate::evolve::opset::OpSet;
 use crate::lang::toten::{Opcode, Program};
-use crate::sequence::listing::{Label, Listing};
-use crate::sequence::opset::OpSet;
 use emit::{Emitter, Slot};
 
 /// Where each variable lives, and what is known about it.

@@ -2,7 +2,7 @@
 
 use super::Frame;
 use super::emit::{Emitter, Slot};
-use crate::sequence::listing::Label;
+use crate::evolve::listing::Label;
 use crate::sequence::rule::{Expr, Node, Op, Part, Test, Var};
 
 impl Emitter {
@@ -16,7 +16,7 @@ impl Emitter {
                 self.operand(&part.body, &inner)
             }
             Expr::Fold(fold) => self.fold(fold, frame),
-            Expr::Until(course) => self.until(course, frame),
+            Expr::Until(loop_range) => self.until(loop_range, frame),
             Expr::Nth(test) => self.nth(test, frame),
             Expr::Binary(..) | Expr::If(..) => {
                 let slot = self.slot();

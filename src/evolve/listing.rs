@@ -101,15 +101,14 @@ impl Listing {
         variables
     }
 
-    /// Numbers the variables in order of appearance. Variable 0 keeps its number if the accumulator may be used there.
-    pub fn renumber(&mut self) {
+    /// Numbers the variables in order of appearance. Those that hold the `inputs` keep their numbers, and so does
+    /// variable 0 if the accumulator may be used there.
+    pub fn renumber_from(&mut self, inputs: usize) {
         let first_mark = self.lines.iter().position(Line::is_mark).unwrap_or(self.lines.len());
         let moves_freely =
             self.lines[..first_mark].iter().all(|line| !line.is_skip() && !uses_accumulator(line.opcode));
-        let mut numbers = rustc_hash::FxHashMap::default();
-        if !moves_freely {
-            numbers.insert(0, 0);
-        }
+        let kept = 0..inputs.max(usize::from(!moves_freely)) as i64;
+        let mut numbers: rustc_hash::FxHashMap<_, _> = kept.map(|number| (number, number)).collect();
         for line in self.lines.iter_mut().filter(|line| line.opcode.names_variable()) {
             let next = numbers.len() as i64;
             line.operand = *numbers.entry(line.operand).or_insert(next);

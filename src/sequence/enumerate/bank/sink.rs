@@ -34,7 +34,7 @@ pub enum Nominee {
     Orbit(Test, Node, Node),
 }
 
-pub struct Harvest<'a> {
+pub struct Sink<'a> {
     bank: &'a Bank,
     purpose: Use<'a>,
     /// The recipe of the next function.
@@ -49,7 +49,7 @@ pub struct Harvest<'a> {
     pub evaluations: u64,
 }
 
-impl<'a> Harvest<'a> {
+impl<'a> Sink<'a> {
     pub fn new(bank: &'a Bank, purpose: Use<'a>) -> Self {
         let (fresh, repeats, nominees) = Default::default();
         Self {

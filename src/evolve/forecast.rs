@@ -5,9 +5,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::runner::is_overdue;
 use crate::ir::Type;
 use crate::lang::toten::reference::{State, variable_slots};
 use crate::lang::toten::{Instruction, Opcode};
+use crate::search::Clock;
 
 const SHADOWED_FUEL: u64 = 500_000;
 
@@ -43,15 +45,26 @@ pub fn needs_shadows(output: &[i64], fuel_used: u64) -> bool {
 
 /// The first `count` terms, or fewer and the reason.
 pub fn forecast(code: &[Instruction], count: usize, fuel: u64) -> (Vec<i64>, Option<Stop>) {
+    forecast_until(code, count, fuel, None)
+}
+
+/// Like [`forecast`], but a long run ends when the `clock` expires, as if its fuel were spent.
+pub fn forecast_until(
+    code: &[Instruction],
+    count: usize,
+    fuel: u64,
+    clock: Option<&Clock>,
+) -> (Vec<i64>, Option<Stop>) {
     let (mut state, (slots, variables)) = (State::new(code, Type::I64), variable_slots(code));
     // `None` once even 128 bits are too few.
     let mut shadows: Vec<Option<i128>> = vec![Some(0); variables.len()];
-    let (mut terms, mut pointed) = (Vec::new(), 0);
+    let (mut terms, mut pointed, mut steps) = (Vec::new(), 0, 0);
     let cause = loop {
         if terms.len() == count {
             return (terms, None);
         }
-        if state.ending(fuel).is_some() {
+        steps += 1;
+        if state.ending(fuel).is_some() || is_overdue(steps, clock) {
             break if state.next_index() < code.len() { Cause::Fuel } else { Cause::Halt };
         }
         let (Instruction { opcode, operand }, named) = (code[state.next_index()], slots[state.next_index()]);

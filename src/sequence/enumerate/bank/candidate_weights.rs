@@ -14,18 +14,18 @@ struct Nominee<T> {
 }
 
 /// Candidates for a pool, one for each behaviour.
-pub struct Nursery<T> {
+pub struct CandidateWeights<T> {
     nominees: Vec<Nominee<T>>,
     by_behaviour: FxHashMap<u64, usize>,
 }
 
-impl<T> Default for Nursery<T> {
+impl<T> Default for CandidateWeights<T> {
     fn default() -> Self {
         Self { nominees: Vec::new(), by_behaviour: FxHashMap::default() }
     }
 }
 
-impl<T: Clone> Nursery<T> {
+impl<T: Clone> CandidateWeights<T> {
     pub fn offer(&mut self, behaviour: u64, weight: f32, item: T) {
         self.offer_as(behaviour, weight, weight, item);
     }

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use crate::error::{Error, Result};
 use crate::input::suggest;
 use crate::lang::toten::{Opcode, Program};
 
@@ -23,6 +24,14 @@ impl OpSet {
     pub fn allows(self, program: &Program) -> bool {
         program.instructions.iter().all(|instruction| self.has(instruction.opcode))
     }
+
+    /// Gives back a program to start from, unless it uses other instructions. `name` is what the error calls it.
+    pub fn admit(self, program: Program, name: &str) -> Result<Program> {
+        match program.instructions.iter().find(|instruction| !self.has(instruction.opcode)) {
+            Some(other) => Err(Error::usage(format!("{name} uses `{}`, which --ops leaves out", other.opcode.name()))),
+            None => Ok(program),
+        }
+    }
 }
 
 impl Default for OpSet {
@@ -35,7 +44,7 @@ impl Default for OpSet {
 impl FromStr for OpSet {
     type Err = String;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> std::result::Result<Self, String> {
         let mut set = Self(0);
         for name in text.split([',', ' ']).filter(|name| !name.is_empty()) {
             let unknown = || format!("unknown opcode `{name}`; {}", suggest(name, Opcode::NAMES));

@@ -1,4 +1,4 @@
-//! All that a hunt has gathered about its target, and how that grows between levels.
+//! All that a matcher has gathered about its target, and how that grows between levels.
 
 use rustc_hash::FxHashSet;
 
@@ -47,7 +47,7 @@ pub struct Additions {
     pub partials: Vec<Partial>,
 }
 
-pub struct Stock {
+pub struct TargetIndex {
     pub window: Window,
     pub openings: Vec<Opening>,
     /// The target, in the lanes of a function at offset 0 and at offset 1.
@@ -70,7 +70,7 @@ pub struct Stock {
     pub splits: Vec<Split>,
     /// The ranks of the bank's parts that are quick on large arguments.
     pub brief_parts: Vec<usize>,
-    /// The bank as this hunt has seen it so far.
+    /// The bank as this matcher has seen it so far.
     pub sizes: Sizes,
     /// Nothing more is added, so further steps can be skipped or shared out.
     pub closed: bool,
@@ -85,7 +85,7 @@ pub struct Stock {
     known_splits: FxHashSet<u32>,
 }
 
-impl Stock {
+impl TargetIndex {
     pub fn new(target: &Target, bank: &Bank) -> Self {
         let window = Window::of(target);
         let vector = window.terms(&target.terms, 0).expect("the window lies within the terms");
@@ -93,7 +93,7 @@ impl Stock {
             let lane = |n: usize| n.checked_sub(window.start + offset).filter(|&lane| lane < window.len);
             Row::from_fn(|n| lane(n).map_or(f32::NAN, |lane| vector[lane] as f32))
         };
-        let mut stock = Self {
+        let mut target_index = Self {
             openings: (0..=window.start).map(|literals| (literals, literals as i64)).collect(),
             placed: [place(0), place(1)],
             have: Table::new(2 * bank.capacity()),
@@ -122,8 +122,8 @@ impl Stock {
             known_splits: FxHashSet::default(),
             window,
         };
-        stock.begin(target, bank);
-        stock
+        target_index.begin(target, bank);
+        target_index
     }
 
     fn begin(&mut self, target: &Target, bank: &Bank) {

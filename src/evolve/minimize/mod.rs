@@ -57,7 +57,7 @@ pub fn shorten(program: &Program, horizon: Horizon, settings: &Settings, clock: 
     if clock.expired().is_some() {
         return program.clone();
     }
-    let oracle = Oracle::new(program, horizon, settings);
+    let oracle = Oracle::new(program, horizon, settings, clock);
     finish(
         program,
         search(Listing::of(program), &oracle, (0, EFFORT_FOR_AN_ANSWER), settings, clock),
@@ -69,13 +69,13 @@ pub fn shorten(program: &Program, horizon: Horizon, settings: &Settings, clock: 
 /// Like [`shorten`], for any program. Unless the horizon is all that `matters`, a program that might yet take a new turn
 /// beyond it is changed only in ways that can be proved.
 pub fn minimize(program: &Program, horizon: Horizon, matters: bool, settings: &Settings, clock: &Clock) -> Minimized {
-    let (oracle, mut listing) = (Oracle::new(program, horizon, settings), Listing::of(program));
+    let (oracle, mut listing) = (Oracle::new(program, horizon, settings, clock), Listing::of(program));
     let mut assurance = if oracle.halts { Assurance::Complete } else { Assurance::Tested };
     if !oracle.halts && !matters {
         let (mut checker, meaning) = (Checker::new(&oracle, settings), proof::meaning(&listing));
         let same = |candidate: &Listing| checker.quickly(candidate).is_some() && proof::meaning(candidate) == meaning;
         peephole::exhaust(&mut listing, usize::MAX, clock, same);
-        if proof::may_surprise(&listing.program(), horizon) {
+        if proof::may_surprise(&listing.program(), horizon, clock) {
             assurance = Assurance::Proved;
         }
     }
@@ -92,7 +92,7 @@ pub fn minimize(program: &Program, horizon: Horizon, matters: bool, settings: &S
 }
 
 fn finish(original: &Program, mut listing: Listing, oracle: &Oracle, settings: &Settings) -> Program {
-    listing.renumber();
+    listing.renumber_from(0);
     if Checker::new(oracle, settings).fully(&listing) { listing.program() } else { original.clone() }
 }
 
@@ -122,7 +122,7 @@ fn search(
             break;
         }
         before_the_walk = best.lines.len();
-        best.renumber();
+        best.renumber_from(0);
         let effort = checker.effort / (2 * WALKERS as u64);
         let walked = on_islands(&[(); WALKERS], (seed, round), |_, (), random| {
             walk(&best, (oracle, effort), settings, random, clock)

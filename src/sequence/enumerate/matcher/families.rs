@@ -1,8 +1,8 @@
-//! A hunt's own work, as families of tuples for its agenda.
+//! A matcher's own work, as families of tuples for its agenda.
 
 use super::pieces::{Kind, Ranked};
 use super::probe::{Probe, function_bits};
-use super::stock::Stock;
+use super::target_index::TargetIndex;
 use crate::sequence::enumerate::Features;
 use crate::sequence::enumerate::agenda::{Block, Demand, Nanos};
 use crate::sequence::enumerate::bank::{Pool, Shelf};
@@ -49,25 +49,25 @@ const FAMILIES: [(Family, u64, Nanos); 19] = [
     (Family::Triangle, 2, 300),
 ];
 
-pub fn demands(stock: &Stock, features: Features) -> Vec<Demand> {
-    let operands = |kind: Kind| stock.operands[kind as usize].len();
-    let (aims, bank) = (stock.aims.len() * usize::from(features.inversion), |pool| stock.sizes.of(pool));
+pub fn demands(target_index: &TargetIndex, features: Features) -> Vec<Demand> {
+    let operands = |kind: Kind| target_index.operands[kind as usize].len();
+    let (aims, bank) = (target_index.aims.len() * usize::from(features.inversion), |pool| target_index.sizes.of(pool));
     let demand = |&(family, share, cost): &(Family, u64, Nanos)| {
         let (first, second) = match family {
             Family::Combine(kind) => (operands(Kind::Recurrent), operands(kind)),
             Family::Call => (bank(Pool::Parts), operands(Kind::Recurrent)),
             Family::Undo(kind) => (aims, operands(kind)),
-            Family::AddPair | Family::MultiplyPair => (aims, stock.have.entries.len()),
-            Family::Compose { is_brief: true } => (stock.brief_parts.len(), bank(Pool::Functions)),
+            Family::AddPair | Family::MultiplyPair => (aims, target_index.have.entries.len()),
+            Family::Compose { is_brief: true } => (target_index.brief_parts.len(), bank(Pool::Functions)),
             Family::Compose { is_brief: false } => (bank(Pool::Parts), bank(Pool::Functions)),
-            Family::View => (stock.views.len() - stock.first_views, bank(Pool::Functions)),
-            Family::MappedSieve => (stock.mapped_sieves.len(), bank(Pool::Functions)),
+            Family::View => (target_index.views.len() - target_index.first_views, bank(Pool::Functions)),
+            Family::MappedSieve => (target_index.mapped_sieves.len(), bank(Pool::Functions)),
             Family::SparseFilter => (bank(Pool::Conditions), usize::from(features.filters)),
-            Family::Among => (stock.universes.len(), bank(Pool::Plain)),
+            Family::Among => (target_index.universes.len(), bank(Pool::Plain)),
             Family::Join { is_wider } => {
-                (stock.bounds[usize::from(is_wider)].len(), stock.bounds[usize::from(is_wider)].len())
+                (target_index.bounds[usize::from(is_wider)].len(), target_index.bounds[usize::from(is_wider)].len())
             }
-            Family::Split => (stock.splits.len(), stock.partials.len()),
+            Family::Split => (target_index.splits.len(), target_index.partials.len()),
             Family::Triangle => (bank(Pool::Ranges), bank(Pool::Shelf(Shelf::Terms))),
         };
         Demand { sizes: [first, second, 1], share, cost }
@@ -76,7 +76,7 @@ pub fn demands(stock: &Stock, features: Features) -> Vec<Demand> {
 }
 
 pub fn run(block: &Block, target: &Target, probe: &mut Probe) {
-    let (stock, bank) = (probe.stock, probe.bank);
+    let (target_index, bank) = (probe.target_index, probe.bank);
     let family = FAMILIES[block.family].0;
     wide(
         #[inline(always)]
@@ -90,16 +90,20 @@ pub fn run(block: &Block, target: &Target, probe: &mut Probe) {
                     Family::AddPair => probe.pair(a, b, false),
                     Family::MultiplyPair => probe.pair(a, b, true),
                     Family::Compose { is_brief } => {
-                        probe.compose(&target.terms, if is_brief { stock.brief_parts[a] } else { a }, b)
+                        probe.compose(&target.terms, if is_brief { target_index.brief_parts[a] } else { a }, b)
                     }
                     Family::View => {
-                        let view = &stock.views[stock.first_views + a];
+                        let view = &target_index.views[target_index.first_views + a];
                         probe.view(view, bank.functions.row(b), function_bits(b), &|| bank.node(b));
                     }
                     Family::MappedSieve => {
-                        probe.sieve(&stock.mapped_sieves[a], bank.functions.row(b), function_bits(b), None, &|| {
-                            bank.node(b)
-                        });
+                        probe.sieve(
+                            &target_index.mapped_sieves[a],
+                            bank.functions.row(b),
+                            function_bits(b),
+                            None,
+                            &|| bank.node(b),
+                        );
                     }
                     Family::SparseFilter => probe.sparse_filter(&target.terms, a),
                     Family::Among => probe.among(a, b),

@@ -1,14 +1,14 @@
-//! The genetic algorithm of the Growing Code project, kept as the baseline. `docs/search.md` gives its rules.
+//! The genetic algorithm of the Growing Code project, kept as the baseline. `docs/evolution.md` gives its rules.
+
+use std::hash::BuildHasher;
 
 use rand::RngExt;
 use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use super::explorer::Yield;
-use super::jury::Find;
-use super::runner::Runner;
-use super::target::common_prefix;
-use super::{Settings, Target};
+use super::runner::{Programs, Runner, common_prefix};
+use super::{Champion, Generation, Settings, Summary};
 use crate::error::{Error, Result};
 use crate::lang::toten::{Instruction, Opcode, Program, Table, instructions_of};
 use crate::random::{self, Generator};
@@ -55,39 +55,61 @@ impl Population {
         Ok(Self { genomes, record: None })
     }
 
+    /// Of the `terms`, the first `training` are scored as training terms.
     pub fn generation(
         &mut self,
         number: u64,
-        (target, settings): (&Target, &Settings),
+        (terms, training): (&[i64], usize),
+        settings: &Settings,
         clock: &Clock,
-    ) -> std::result::Result<Yield, Abandoned> {
+    ) -> std::result::Result<Generation, Abandoned> {
         let (table, fuel) = (table(settings), settings.fuel.unwrap_or(FUEL));
         let assess = |genomes: &[Genome]| {
-            let mut runner = Runner::new(settings.engine);
-            let one = |genome: &Genome| {
-                clock.check()?;
-                runner.run(&decode(genome, &table).instructions, fuel, |output| {
-                    output.len() < target.terms.len() + EXTRA_OUTPUT
+            let (mut runner, mut programs) = (Runner::watching(settings.engine, clock), Programs::default());
+            let (mut output, mut scores) = (Vec::new(), Vec::with_capacity(genomes.len()));
+            genomes.iter().for_each(|genome| programs.push(instructions_of(genome, &table)));
+            runner.each(&programs, |index, program| {
+                output.clear();
+                program.run(fuel, |value| {
+                    output.push(value);
+                    output.len() < terms.len() + EXTRA_OUTPUT
                 });
-                Ok((fitness(&runner.output, target, genome.len()), common_prefix(&runner.output, &target.terms)))
-            };
-            Ok((genomes.iter().map(one).collect::<std::result::Result<Vec<_>, Abandoned>>()?, runner.compiled))
+                let behaviour = FxBuildHasher.hash_one(&output);
+                scores.push((
+                    fitness(&output, terms, training, genomes[index].len()),
+                    common_prefix(&output, terms),
+                    behaviour,
+                ));
+            })?;
+            Ok((scores, runner.compiled))
         };
+        let share = POPULATION.div_ceil(rayon::current_num_threads());
         let assessed: Vec<_> =
-            self.genomes.par_chunks(POPULATION / 2).map(assess).collect::<std::result::Result<_, Abandoned>>()?;
-        let mut found = Yield {
-            evaluations: POPULATION as u64,
-            compiled: assessed.iter().map(|chunk| chunk.1).sum(),
-            ..Yield::default()
-        };
-        let scores: Vec<(f64, usize)> = assessed.into_iter().flat_map(|chunk| chunk.0).collect();
+            self.genomes.par_chunks(share).map(assess).collect::<std::result::Result<_, Abandoned>>()?;
+        let compiled = assessed.iter().map(|chunk| chunk.1).sum();
+        let scores: Vec<(f64, usize, u64)> = assessed.into_iter().flat_map(|chunk| chunk.0).collect();
+        let summary = Summary::of(
+            scores.iter().map(|score| score.0).collect(),
+            self.genomes.iter().map(|genome| genome.len() / 2).sum(),
+            scores.iter().map(|score| score.2).collect::<FxHashSet<_>>().len(),
+        );
+        let mut found =
+            Generation { evaluations: POPULATION as u64, compiled, work: 0, summary, champions: Vec::new() };
 
         let mut ranked: Vec<usize> = (0..POPULATION).collect();
         ranked.sort_by(|&a, &b| scores[b].0.total_cmp(&scores[a].0));
         let furthest = *ranked.iter().rev().max_by_key(|&&at| scores[at].1).expect("the population is not empty");
-        if Some(scores[furthest].1) > self.record {
-            self.record = Some(scores[furthest].1);
-            found.finds.push((0, Find::flat(decode(&self.genomes[furthest], &table), "classic")));
+        let (fitness, right, _) = scores[furthest];
+        if Some(right) > self.record {
+            self.record = Some(right);
+            let program = Program { instructions: instructions_of(&self.genomes[furthest], &table).collect() };
+            found.champions.push(Champion {
+                program,
+                fitness,
+                right,
+                is_solved: right == terms.len(),
+                lineage: Vec::new(),
+            });
         }
         let mut random = random::stream(settings.seed, &[number]);
         let parent = |random: &mut Generator| {
@@ -101,19 +123,15 @@ impl Population {
     }
 }
 
-fn decode(genome: &[u8], table: &[Opcode]) -> Program {
-    Program { instructions: instructions_of(genome, table).collect() }
-}
-
-fn fitness(output: &[i64], target: &Target, bytes: usize) -> f64 {
+fn fitness(output: &[i64], terms: &[i64], training: usize, bytes: usize) -> f64 {
     let term = |(index, (printed, wanted)): (usize, (&i64, &i64))| match printed.abs_diff(*wanted) as f64 {
-        distance if index < target.training => 10.0 / (1.0 + distance),
+        distance if index < training => 10.0 / (1.0 + distance),
         0.0 => 15.0,
         distance => 5.0 / (1.0 + distance),
     };
-    let terms: f64 = output.iter().zip(&target.terms).enumerate().map(term).sum();
-    let beyond = output.len().saturating_sub(target.terms.len());
-    f64::from(!output.is_empty()) + terms - 0.5 * beyond as f64 - 0.02 * bytes as f64
+    let points: f64 = output.iter().zip(terms).enumerate().map(term).sum();
+    let beyond = output.len().saturating_sub(terms.len());
+    f64::from(!output.is_empty()) + points - 0.5 * beyond as f64 - 0.02 * bytes as f64
 }
 
 fn child(head: &[u8], tail: &[u8], random: &mut Generator) -> Genome {
@@ -145,10 +163,8 @@ mod tests {
 
     #[test]
     fn fitness_is_the_published_sum() {
-        let mut target = Target::new("", vec![1, 2, 3, 4], None);
-        target.training = 2;
         let wanted = 1.0 + (10.0 + 10.0 / 3.0) + (15.0 + 5.0 / 2.0) - 2.0 * 0.5 - 0.02 * 8.0;
-        assert!((fitness(&[1, 4, 3, 5, 0, 0], &target, 8) - wanted).abs() < 1e-12);
-        assert_eq!(fitness(&[], &target, 50), -1.0);
+        assert!((fitness(&[1, 4, 3, 5, 0, 0], &[1, 2, 3, 4], 2, 8) - wanted).abs() < 1e-12);
+        assert_eq!(fitness(&[], &[1, 2, 3, 4], 2, 50), -1.0);
     }
 }

@@ -1,7 +1,7 @@
-//! One target's hunt through the bank.
+//! Matching one target against the bank.
 //!
 //! It follows the bank's growth step by step, and after each level does work of its own, planned by the same kind of
-//! agenda. Once the bank is full the stock is closed, and every later step stands alone.
+//! agenda. Once the bank is full the index is closed, and every later step stands alone.
 
 mod affine;
 mod families;
@@ -9,8 +9,8 @@ mod pieces;
 mod probe;
 mod screen;
 mod sieve;
-mod stock;
 mod table;
+mod target_index;
 mod universe;
 mod window;
 
@@ -19,14 +19,14 @@ use rayon::prelude::*;
 use super::agenda::{Agenda, Block, Nanos, Step};
 use super::bank::{Bank, Growth, Overflow, Pool};
 use super::row::{Row, wide};
-use crate::sequence::opset::OpSet;
+use crate::evolve::opset::OpSet;
 use crate::sequence::rule::{Expr, Feed, Var};
 use crate::sequence::target::Target;
 use pieces::Operand;
 use probe::{Probe, function_bits};
-pub use screen::Lead;
+pub use screen::Candidate;
 use screen::{Screen, rank_bits};
-use stock::{Additions, Stock};
+use target_index::{Additions, TargetIndex};
 
 /// A rule this much longer than the terms is no explanation of them.
 const SLACK_BITS: f32 = 14.0;
@@ -35,8 +35,8 @@ const SOUGHT_BITS: f32 = 8.0;
 const FUNCTIONS_IN_A_CHUNK: usize = 1024;
 const MOST_FITS_IN_A_STEP: usize = 6;
 
-pub struct Hunt {
-    stock: Stock,
+pub struct Matcher {
+    target_index: TargetIndex,
     ceiling: f32,
     agenda: Agenda,
     growths: usize,
@@ -50,14 +50,14 @@ pub struct Stride {
     pub work: Nanos,
     pub evaluations: u64,
     /// The shortest fits, and else the closest miss.
-    pub leads: Vec<Lead>,
+    pub candidates: Vec<Candidate>,
 }
 
-impl Hunt {
+impl Matcher {
     pub fn new(target: &Target, bank: &Bank) -> Self {
         let ceiling = target.bits() + SLACK_BITS;
         Self {
-            stock: Stock::new(target, bank),
+            target_index: TargetIndex::new(target, bank),
             ceiling,
             agenda: Agenda::default(),
             growths: 0,
@@ -68,69 +68,71 @@ impl Hunt {
 
     /// Whether later steps change nothing, so that any of them may be skipped.
     pub fn is_closed(&self) -> bool {
-        self.stock.closed
+        self.target_index.closed
     }
 
     pub fn level(&self) -> u32 {
         self.level
     }
 
-    /// Does the next step. With `skip`, a step of a closed hunt is only passed over, and only its work is counted.
+    /// Does the next step. With `skip`, a step of a closed matcher is only passed over, and only its work is counted.
     pub fn step(&mut self, target: &Target, bank: &mut Bank, skip: bool) -> Stride {
         let mut stride = if !self.agenda.is_empty() {
             let mut step = self.agenda.next_step();
-            step.chunks.retain(|_| !(skip && self.stock.closed));
+            step.chunks.retain(|_| !(skip && self.target_index.closed));
             self.own_step(target, bank, &step)
         } else if let Some(growth) = bank.growth(self.growths) {
             self.follow(target, bank, growth)
         } else {
-            self.stock.closed = true;
+            self.target_index.closed = true;
             let (mut step, finished) = self.overflow.get_or_insert_with(|| bank.overflow()).next_step(bank);
             step.chunks.retain(|_| !skip);
             finished.into_iter().for_each(|level| self.plan(level, target, bank));
             self.stream(target, bank, &step)
         };
         if bank.opcodes != OpSet::ALL {
-            stride.leads.retain(|lead| bank.opcodes.allows(&lead.rule.clone().rebased().lower(bank.opcodes)));
+            stride
+                .candidates
+                .retain(|candidate| bank.opcodes.allows(&candidate.rule.clone().rebased().lower(bank.opcodes)));
         }
-        stride.leads = best_of(stride.leads);
-        let refined = |(rank, lead): (usize, Lead)| {
-            if lead.fits && rank < 2 { lead.with_refinements(target) } else { vec![lead] }
+        stride.candidates = best_of(stride.candidates);
+        let refined = |(rank, candidate): (usize, Candidate)| {
+            if candidate.fits && rank < 2 { candidate.with_refinements(target) } else { vec![candidate] }
         };
-        stride.leads = stride.leads.into_par_iter().enumerate().flat_map_iter(refined).collect();
-        if !self.stock.closed {
-            let fits = stride.leads.iter().filter(|lead| lead.matched == target.terms.len());
-            self.ceiling = fits.fold(self.ceiling, |ceiling, lead| ceiling.min(lead.bits + SOUGHT_BITS));
+        stride.candidates = stride.candidates.into_par_iter().enumerate().flat_map_iter(refined).collect();
+        if !self.target_index.closed {
+            let fits = stride.candidates.iter().filter(|candidate| candidate.matched == target.terms.len());
+            self.ceiling = fits.fold(self.ceiling, |ceiling, candidate| ceiling.min(candidate.bits + SOUGHT_BITS));
         }
         stride
     }
 
     /// Rules that read the outputs of another program, which it takes `bits` to name.
-    pub fn borrow(&self, target: &Target, bank: &Bank, feed: &Feed, bits: f32) -> Vec<Lead> {
-        let (stock, mut probe) = (&self.stock, self.probe(target, bank));
+    pub fn borrow(&self, target: &Target, bank: &Bank, feed: &Feed, bits: f32) -> Vec<Candidate> {
+        let (target_index, mut probe) = (&self.target_index, self.probe(target, bank));
         let outputs = &feed.outputs[feed.skip..];
-        let Some(vector) = stock.window.terms(outputs, 0) else { return Vec::new() };
+        let Some(vector) = target_index.window.terms(outputs, 0) else { return Vec::new() };
         probe.feed = Some(feed.clone());
-        let (u, key) = (Expr::var(Var::U), stock.window.key(&vector));
+        let (u, key) = (Expr::var(Var::U), target_index.window.key(&vector));
         let operand = || Some(Operand { vector, node: u.clone(), bits });
         probe.seek_goal(key, bits, vector[0], || u.clone());
-        probe.add_pair(&stock.aims[0], key, bits, &operand);
-        probe.multiply_pair(&stock.aims[0], &vector, bits, &operand);
-        if let Some(before) = stock.window.terms(outputs, 1) {
+        probe.add_pair(&target_index.aims[0], key, bits, &operand);
+        probe.multiply_pair(&target_index.aims[0], &vector, bits, &operand);
+        if let Some(before) = target_index.window.terms(outputs, 1) {
             for op in bank.ops.iter().copied() {
-                if let Some(both) = stock.window.build(|lane| op.apply(vector[lane], before[lane])) {
-                    probe.seek_goal(stock.window.key(&both), bits + 3.0, both[0], || {
+                if let Some(both) = target_index.window.build(|lane| op.apply(vector[lane], before[lane])) {
+                    probe.seek_goal(target_index.window.key(&both), bits + 3.0, both[0], || {
                         Expr::binary(op, u.clone(), Expr::var(Var::U1))
                     });
                 }
             }
         }
-        best_of(probe.screen.leads)
+        best_of(probe.screen.candidates)
     }
 
     fn probe<'a>(&'a self, target: &'a Target, bank: &'a Bank) -> Probe<'a> {
         Probe {
-            stock: &self.stock,
+            target_index: &self.target_index,
             bank,
             screen: Screen::new(target, self.ceiling),
             additions: Additions::default(),
@@ -140,15 +142,15 @@ impl Hunt {
 
     fn plan(&mut self, level: u32, target: &Target, bank: &Bank) {
         self.level = level;
-        if !self.stock.closed {
-            self.stock.promote(level, target, bank);
+        if !self.target_index.closed {
+            self.target_index.promote(level, target, bank);
         }
-        self.agenda.plan(level, &families::demands(&self.stock, bank.features));
+        self.agenda.plan(level, &families::demands(&self.target_index, bank.features));
     }
 
     /// Examines the functions that one step of the bank's growth added.
     fn follow(&mut self, target: &Target, bank: &mut Bank, growth: Growth) -> Stride {
-        let (from, to) = (self.stock.sizes.of(Pool::Functions), growth.sizes.of(Pool::Functions));
+        let (from, to) = (self.target_index.sizes.of(Pool::Functions), growth.sizes.of(Pool::Functions));
         let examine = |first: usize| {
             let mut probe = self.probe(target, bank);
             wide(
@@ -159,35 +161,36 @@ impl Hunt {
                     }
                 },
             );
-            (probe.screen.leads, probe.additions)
+            (probe.screen.candidates, probe.additions)
         };
-        let (leads, additions): (Vec<_>, Vec<_>) =
+        let (candidates, additions): (Vec<_>, Vec<_>) =
             (from..to).into_par_iter().step_by(FUNCTIONS_IN_A_CHUNK).map(examine).unzip();
-        (self.stock.sizes, self.growths) = (growth.sizes, self.growths + 1);
+        (self.target_index.sizes, self.growths) = (growth.sizes, self.growths + 1);
         // Filling the tables takes one thread, so the others start on the bank's next step.
-        rayon::join(|| additions.iter().for_each(|more| self.stock.add(more)), || bank.growth(self.growths));
+        rayon::join(|| additions.iter().for_each(|more| self.target_index.add(more)), || bank.growth(self.growths));
         growth.finished.into_iter().for_each(|level| self.plan(level, target, bank));
-        Stride { work: growth.work, evaluations: growth.evaluations, leads: leads.concat() }
+        Stride { work: growth.work, evaluations: growth.evaluations, candidates: candidates.concat() }
     }
 
     fn own_step(&mut self, target: &Target, bank: &Bank, step: &Step) -> Stride {
         let work = |chunk: &Vec<Block>| {
             let mut probe = self.probe(target, bank);
             chunk.iter().for_each(|block| families::run(block, target, &mut probe));
-            (probe.screen.leads, probe.additions)
+            (probe.screen.candidates, probe.additions)
         };
         let chunks: Vec<_> = step.chunks.par_iter().with_max_len(1).map(work).collect();
-        let known_goals = self.stock.want.entries.len();
-        chunks.iter().for_each(|(_, additions)| self.stock.add(additions));
+        let known_goals = self.target_index.want.entries.len();
+        chunks.iter().for_each(|(_, additions)| self.target_index.add(additions));
         // New goals are looked up only now, so that they meet the pieces of the same step too.
         let seek = |goals: &[table::Entry<pieces::Goal>]| {
             let mut probe = self.probe(target, bank);
-            goals.iter().for_each(|goal| probe.seek_piece(goal.key, goal.bits, || self.stock.aim(goal.origin)));
-            probe.screen.leads
+            goals.iter().for_each(|goal| probe.seek_piece(goal.key, goal.bits, || self.target_index.aim(goal.origin)));
+            probe.screen.candidates
         };
-        let met: Vec<Lead> = self.stock.want.entries[known_goals..].par_chunks(4096).flat_map_iter(seek).collect();
-        let leads = chunks.into_iter().flat_map(|(leads, _)| leads).chain(met).collect();
-        Stride { work: step.work, evaluations: step.chunks.iter().flatten().map(Block::len).sum(), leads }
+        let met: Vec<Candidate> =
+            self.target_index.want.entries[known_goals..].par_chunks(4096).flat_map_iter(seek).collect();
+        let candidates = chunks.into_iter().flat_map(|(candidates, _)| candidates).chain(met).collect();
+        Stride { work: step.work, evaluations: step.chunks.iter().flatten().map(Block::len).sum(), candidates }
     }
 
     /// Examines functions for which the bank has no room, and forgets them.
@@ -204,16 +207,16 @@ impl Hunt {
         let work = |chunk: &Vec<Block>| {
             let ((rows, evaluations), mut probe) = (bank.sift(chunk, &has_clue), self.probe(target, bank));
             rows.iter().for_each(|(row, recipe)| probe.function(row, bits, None, &|| bank.recall(*recipe)));
-            (probe.screen.leads, evaluations)
+            (probe.screen.candidates, evaluations)
         };
-        let (leads, evaluations): (Vec<_>, Vec<u64>) = step.chunks.par_iter().with_max_len(1).map(work).unzip();
-        Stride { work: step.work, evaluations: evaluations.iter().sum(), leads: leads.concat() }
+        let (candidates, evaluations): (Vec<_>, Vec<u64>) = step.chunks.par_iter().with_max_len(1).map(work).unzip();
+        Stride { work: step.work, evaluations: evaluations.iter().sum(), candidates: candidates.concat() }
     }
 }
 
-fn best_of(mut leads: Vec<Lead>) -> Vec<Lead> {
-    let rank = |lead: &Lead| (!lead.fits, std::cmp::Reverse(lead.matched));
-    leads.sort_by(|a, b| rank(a).cmp(&rank(b)).then(a.bits.total_cmp(&b.bits)));
-    leads.truncate(leads.iter().filter(|lead| lead.fits).count().clamp(1, MOST_FITS_IN_A_STEP));
-    leads
+fn best_of(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
+    let rank = |candidate: &Candidate| (!candidate.fits, std::cmp::Reverse(candidate.matched));
+    candidates.sort_by(|a, b| rank(a).cmp(&rank(b)).then(a.bits.total_cmp(&b.bits)));
+    candidates.truncate(candidates.iter().filter(|candidate| candidate.fits).count().clamp(1, MOST_FITS_IN_A_STEP));
+    candidates
 }

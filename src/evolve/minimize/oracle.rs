@@ -1,11 +1,12 @@
 //! What the original prints, and whether a candidate prints the same at no great cost.
 
+use crate::evolve::forecast::{forecast_until, needs_shadows};
+use crate::evolve::listing::{Assembler, Listing};
+use crate::evolve::runner::{Runner, UNWATCHED_FUEL, agreeing, effort};
+use crate::evolve::{Engine, OpSet, Settings};
 use crate::ir::Ending;
 use crate::lang::toten::Program;
-use crate::sequence::forecast::{forecast, needs_shadows};
-use crate::sequence::listing::{Assembler, Listing};
-use crate::sequence::runner::{Runner, agreeing, effort};
-use crate::sequence::{Engine, OpSet, Settings};
+use crate::search::Clock;
 
 /// The stages that take no more than this make the quick check.
 const QUICK_FUEL: u64 = 12_000;
@@ -36,16 +37,17 @@ pub struct Oracle {
     stages: Vec<Stage>,
     quick_stages: usize,
     shadowed: bool,
+    clock: Clock,
 }
 
 impl Oracle {
-    pub fn new(program: &Program, horizon: Horizon, settings: &Settings) -> Self {
-        let (code, mut runner) = (&program.instructions, Runner::new(settings.engine));
+    pub fn new(program: &Program, horizon: Horizon, settings: &Settings, clock: &Clock) -> Self {
+        let (code, mut runner) = (&program.instructions, Runner::watching(settings.engine, clock));
         let whole = runner.run(code, horizon.fuel, |output| output.len() < horizon.terms);
         let mut output = std::mem::take(&mut runner.output);
         let (shadowed, printed) = (horizon.without_overflow && needs_shadows(&output, whole.fuel_used), output.len());
         if shadowed {
-            output = forecast(code, printed, horizon.fuel).0;
+            output = forecast_until(code, printed, horizon.fuel, Some(clock)).0;
         }
         let halts = whole.ending == Ending::Halt && output.len() == printed;
         let counts = std::iter::successors(Some(2), |count| Some(count * 4)).take_while(|&count| count < output.len());
@@ -66,7 +68,7 @@ impl Oracle {
         stages.push(Stage { terms: output.len() + usize::from(halts), fuel });
         let quick_stages =
             stages.iter().take_while(|stage| stage.fuel <= 2 * QUICK_FUEL && stage.terms <= QUICK_TERMS).count().max(1);
-        Self { output, halts, stages, quick_stages, shadowed }
+        Self { output, halts, stages, quick_stages, shadowed, clock: clock.clone() }
     }
 }
 
@@ -86,7 +88,7 @@ impl<'a> Checker<'a> {
         Self {
             oracle,
             ops: settings.ops,
-            runner: Runner::new(engine),
+            runner: Runner::watching(engine, &oracle.clock),
             assembler: Assembler::default(),
             effort: u64::MAX,
         }
@@ -98,10 +100,12 @@ impl<'a> Checker<'a> {
     }
 
     pub fn fully(&mut self, candidate: &Listing) -> bool {
-        let Oracle { output, stages, shadowed, .. } = self.oracle;
+        let Oracle { output, stages, shadowed, clock, .. } = self.oracle;
         self.passes(candidate, stages.len()).is_some_and(|fuel| {
             self.effort = self.effort.saturating_sub(if *shadowed { fuel.saturating_mul(SHADOWING) } else { 0 });
-            !shadowed || forecast(self.assembler.assemble(&candidate.lines), output.len(), fuel).0.len() == output.len()
+            !shadowed
+                || forecast_until(self.assembler.assemble(&candidate.lines), output.len(), fuel, Some(clock)).0.len()
+                    == output.len()
         })
     }
 
@@ -115,7 +119,9 @@ impl<'a> Checker<'a> {
             let outcome = self.runner.run(code, stage.fuel, agreeing(wanted, stage.terms));
             self.effort = self.effort.saturating_sub(if is_long { effort(outcome.fuel_used, code.len()) } else { 0 });
             let must_halt = stage.terms > wanted.len();
-            if self.runner.output != wanted[..stage.terms.min(wanted.len())]
+            // A run that the clock has cut short shows nothing, and nor does an original that it has.
+            if stage.fuel > UNWATCHED_FUEL && self.oracle.clock.expired().is_some()
+                || self.runner.output != wanted[..stage.terms.min(wanted.len())]
                 || must_halt != (outcome.ending == Ending::Halt)
             {
                 return None;

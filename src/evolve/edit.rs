@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::listing::{Label, Line, Listing};
+use super::listing::{Label, Line, Listing, uses_accumulator};
 use super::opset::OpSet;
 use crate::lang::toten::Opcode;
 use crate::random::Generator;
@@ -52,9 +52,9 @@ impl Palette {
     }
 
     /// A few random lines, round which there is a loop that prints.
-    pub fn fresh(&self, random: &mut Generator) -> Listing {
+    pub fn generator(&self, random: &mut Generator) -> Listing {
         let mut listing = Listing { lines: vec![Line::new(Opcode::Print, self.variable(random))] };
-        if [Opcode::Mark, Opcode::Up].iter().all(|opcode| self.opcodes.contains(opcode)) {
+        if self.can_jump() {
             listing.lines = vec![Line::mark(self.variable(random), 1), listing.lines[0], Line::jump(1)];
         }
         for _ in 0..random.random_range(1..7) {
@@ -62,6 +62,42 @@ impl Palette {
             listing.lines.insert(at, line);
         }
         listing
+    }
+
+    /// A few random lines, perhaps in a loop, and then a print.
+    pub fn function(&self, random: &mut Generator) -> Listing {
+        let mut listing = Listing::default();
+        if let Some(test) = self.test(random).filter(|_| self.can_jump() && random.random_ratio(3, 4)) {
+            listing.lines = vec![Line::mark(self.variable(random), 1), test, Line::jump(1)];
+        }
+        listing.lines.push(Line::new(Opcode::Print, self.variable(random)));
+        for _ in 0..random.random_range(1..7) {
+            let (at, line) = (random.random_range(0..listing.lines.len()), self.line(&listing, random));
+            // Nothing comes between a test and its jump.
+            listing.lines.insert(at - usize::from(at > 0 && listing.lines[at].is_jump()), line);
+        }
+        listing
+    }
+
+    fn can_jump(&self) -> bool {
+        [Opcode::Mark, Opcode::Up].iter().all(|opcode| self.opcodes.contains(opcode))
+    }
+
+    fn test(&self, random: &mut Generator) -> Option<Line> {
+        let opcode = if random.random() { Opcode::If } else { Opcode::IfNot };
+        self.opcodes.contains(&opcode).then(|| Line::new(opcode, self.variable(random)))
+    }
+
+    /// Inserts a line. One that seldom does any good alone often gets its partner: a mark for what uses the accumulator,
+    /// and a test for a jump.
+    pub fn insert_phrase(&self, listing: &mut Listing, random: &mut Generator) {
+        let (at, line) = (random.random_range(0..=listing.lines.len()), self.line(listing, random));
+        listing.lines.insert(at, line);
+        if line.is_jump() {
+            listing.lines.splice(at..at, self.test(random));
+        } else if uses_accumulator(line.opcode) && random.random() && self.opcodes.contains(&Opcode::Mark) {
+            listing.lines.insert(at, Line::mark(self.variable(random), unused_label(listing)));
+        }
     }
 
     pub fn insert(&self, listing: &mut Listing, random: &mut Generator) {
@@ -121,6 +157,46 @@ pub fn remove(listing: &mut Listing, at: usize) {
 pub fn remove_any(listing: &mut Listing, random: &mut Generator) {
     if !listing.lines.is_empty() {
         remove(listing, random.random_range(0..listing.lines.len()));
+    }
+}
+
+/// Removes each line, and each two neighbours, without which the listing still `holds`.
+pub fn prune(listing: &mut Listing, holds: impl Fn(&Listing) -> bool) {
+    let without = |listing: &Listing, (at, count): (usize, usize)| {
+        let mut shorter = listing.clone();
+        (0..count).for_each(|_| remove(&mut shorter, at));
+        shorter
+    };
+    let mut before = usize::MAX;
+    while listing.lines.len() < std::mem::replace(&mut before, listing.lines.len()) {
+        for (at, count) in (0..before).rev().flat_map(|at| [(at, 2), (at, 1)]) {
+            if let Some(shorter) =
+                (at + count <= listing.lines.len()).then(|| without(listing, (at, count))).filter(&holds)
+            {
+                *listing = shorter;
+            }
+        }
+    }
+}
+
+/// Two-point crossover: a stretch of `donor` takes the place of a stretch of `listing`, and keeps its own loops.
+pub fn cross(listing: &mut Listing, donor: &Listing, random: &mut Generator) {
+    // Stretches are short, since few long ones survive the move.
+    let mut stretch = |length: usize| {
+        let start = random.random_range(0..=length);
+        start..length.min(start + random.random_range(0..=4))
+    };
+    let (old, new) = (stretch(listing.lines.len()), &donor.lines[stretch(donor.lines.len())]);
+    old.clone().for_each(|_| remove(listing, old.start));
+    listing.lines.splice(old.start..old.start, new.iter().map(|line| Line { label: 0, ..*line }));
+    for (at, _) in (old.start..).zip(new).filter(|(_, line)| line.is_mark()) {
+        listing.lines[at].label = unused_label(listing);
+    }
+    for (at, jump) in (old.start..).zip(new).filter(|(_, line)| line.is_jump()) {
+        listing.lines[at].label = match new.iter().position(|line| line.is_mark() && line.label == jump.label) {
+            Some(mark) => listing.lines[old.start + mark].label,
+            None => any_label(listing, random),
+        };
     }
 }
 

@@ -15,7 +15,7 @@ const PROMISING: usize = 12;
 
 /// A rule that gives the first `matched` terms.
 #[derive(Clone, Debug)]
-pub struct Lead {
+pub struct Candidate {
     pub rule: Rule,
     /// The length of a description that singles it out among all that the search can reach.
     pub bits: f32,
@@ -34,12 +34,12 @@ pub struct Screen<'a> {
     /// Only notes whether there was a clue, for a caller that cannot write its rules yet.
     dry: bool,
     pub had_clue: bool,
-    pub leads: Vec<Lead>,
+    pub candidates: Vec<Candidate>,
 }
 
 impl<'a> Screen<'a> {
     pub fn new(target: &'a Target, ceiling: f32) -> Self {
-        Self { target, ceiling, steps_spent: 0, dry: false, had_clue: false, leads: Vec::new() }
+        Self { target, ceiling, steps_spent: 0, dry: false, had_clue: false, candidates: Vec::new() }
     }
 
     pub fn dry(target: &'a Target, ceiling: f32) -> Self {
@@ -73,20 +73,20 @@ impl<'a> Screen<'a> {
             // No other opening can mend a later mistake.
             if fits || matched > most_literals + 1 {
                 let bits = bits + self.target.surprise(0..literals) + literals as f32;
-                return self.keep(Lead { rule, bits, matched, fits });
+                return self.keep(Candidate { rule, bits, matched, fits });
             }
         }
     }
 
-    /// Keeps every fit, and each miss that gets further than the leads before it.
-    fn keep(&mut self, lead: Lead) {
-        if lead.fits || self.leads.iter().all(|known| known.matched < lead.matched) {
-            self.leads.push(lead);
+    /// Keeps every fit, and each miss that gets further than the candidates before it.
+    fn keep(&mut self, candidate: Candidate) {
+        if candidate.fits || self.candidates.iter().all(|known| known.matched < candidate.matched) {
+            self.candidates.push(candidate);
         }
     }
 }
 
-impl Lead {
+impl Candidate {
     /// This fit, then the simplest and the quickest form of it that give the same terms. They may continue
     /// differently, so all go before the jury.
     pub fn with_refinements(self, target: &Target) -> Vec<Self> {

@@ -1,9 +1,9 @@
 //! The local rewrites that shorten a listing. None is always right: each is only proposed, and then checked.
 
+use crate::evolve::edit::remove;
+use crate::evolve::listing::{Line, Listing, uses_accumulator};
 use crate::lang::toten::Opcode;
 use crate::search::Clock;
-use crate::sequence::edit::remove;
-use crate::sequence::listing::{Line, Listing, uses_accumulator};
 
 /// How far from a line the rewrites look for its partner.
 const REACH: usize = 12;
