@@ -8,21 +8,26 @@ static int64_t row[COLUMNS];
 static FILE *rows;
 static const char *rows_name = "<stdin>";
 static uint64_t line_number;
+static int row_bits;
 
-void open_rows(int argc, char **argv) {
+void open_row_file(const char *name, int bits) {
     rows = stdin;
-    if (argc == 1) return;
-    if (argc != 3 || strcmp(argv[1], "--rows") != 0) {
-        fprintf(stderr, "usage: %s [--rows FILE]\nPrints R0 for each row of integers.\n", argv[0]);
-        finish(WRONG_USAGE);
-    }
-    if (strcmp(argv[2], "-") == 0) return;
-    rows_name = argv[2];
+    row_bits = bits;
+    if (strcmp(name, "-") == 0) return;
+    rows_name = name;
     rows = fopen(rows_name, "rb");
     if (!rows) {
         perror(rows_name);
         finish(FAILED);
     }
+}
+
+void open_rows(int argc, char **argv, int bits) {
+    if (argc > 1 && (argc != 3 || strcmp(argv[1], "--rows") != 0)) {
+        fprintf(stderr, "usage: %s [--rows FILE]\nPrints R0 for each row of integers.\n", argv[0]);
+        finish(WRONG_USAGE);
+    }
+    open_row_file(argc > 1 ? argv[2] : "-", bits);
 }
 
 static _Noreturn void refuse(const char *why) {
@@ -56,13 +61,18 @@ static int read_line(char line[LONGEST_LINE]) {
     return c != EOF || length > 0;
 }
 
-/* Reads the field of `length` characters, signed or unsigned, in decimal or after 0x, perhaps in quotes. */
-static int32_t read_field(char *field, size_t length) {
+/* Reads the field of `length` characters, in decimal or after 0x, perhaps in quotes. At 32 bits it may be unsigned. */
+static int64_t read_field(char *field, size_t length) {
     char *end = field + length, *stop;
     if (length > 2 && field[0] == '"' && end[-1] == '"') field++, end--;
     const char *digits = field + (*field == '-' || *field == '+');
     int is_hexadecimal = digits[0] == '0' && (digits[1] == 'x' || digits[1] == 'X');
+    errno = 0;
     long long value = strtoll(field, &stop, is_hexadecimal ? 16 : 10);
+    if (row_bits == 64) {
+        if (stop != end || errno == ERANGE) refuse("a field is not a 64-bit integer");
+        return value;
+    }
     if (stop != end || value < INT32_MIN || value > UINT32_MAX) refuse("a field is not a 32-bit integer");
     return (int32_t)(uint32_t)value;
 }

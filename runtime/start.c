@@ -2,6 +2,7 @@
 
 #include "output.c"
 #include "rows.c"
+#include "cases.c"
 #include "intrinsics.c"
 
 /* These mirror src/backend/cranelift/abi.rs, and the numbers of the endings and the intrinsics. */
@@ -25,15 +26,16 @@ struct totc_run {
     int64_t result;
 };
 
-/* The tables follow the functions. */
+/* `row_bits` is 0 if it has no inputs, and `outputs` unless it runs cases. The tables follow the functions. */
 extern const struct {
-    uint64_t fuel, max_output, cells, reads_rows, function_count;
+    uint64_t fuel, max_output, cells, row_bits, outputs, function_count;
     totc_part functions[];
 } totc_program;
 
 static int32_t print_and_go_on(void *sink, int64_t value) {
     (void)sink;
-    print(value);
+    if (totc_program.outputs) print_result(value);
+    else print(value);
     return 1;
 }
 
@@ -48,18 +50,22 @@ static uint32_t intrinsic(struct totc_run *run, uint64_t number, int64_t a, int6
     return STATUS_HALT;
 }
 
-static void run_once(struct totc_run *run) {
+static struct totc_run run;
+
+static void run_afresh(void) {
     uint32_t status = STATUS_TRANSFER;
-    memset(run->cells, 0, totc_program.cells * sizeof *run->cells);
+    if (totc_program.outputs) run.fuel = (int64_t)totc_program.fuel;
+    memset(run.cells, 0, totc_program.cells * sizeof *run.cells);
     clear_arrays();
-    while (status >= STATUS_TRANSFER) status = totc_program.functions[status - STATUS_TRANSFER](run);
+    while (status >= STATUS_TRANSFER) status = totc_program.functions[status - STATUS_TRANSFER](&run);
+    if (status == STATUS_FUEL && totc_program.outputs) run_out_of_fuel();
     if (status == STATUS_FUEL) finish(OUT_OF_FUEL);
     if (status > STATUS_FUEL) fail((int)status);
 }
 
 int main(int argc, char **argv) {
     start(totc_program.max_output);
-    struct totc_run run = {
+    run = (struct totc_run){
         .fuel = (int64_t)totc_program.fuel,
         .print = print_and_go_on,
         .cells = calloc(totc_program.cells + 1, sizeof(int64_t)),
@@ -74,11 +80,13 @@ int main(int argc, char **argv) {
         perror("cannot start");
         finish(FAILED);
     }
-    if (totc_program.reads_rows) {
-        open_rows(argc, argv);
-        while (read_row()) run_once(&run);
+    if (totc_program.outputs) {
+        run_cases(argc, argv, (int)totc_program.row_bits, (long)totc_program.outputs, run_afresh);
+    } else if (totc_program.row_bits) {
+        open_rows(argc, argv, (int)totc_program.row_bits);
+        while (read_row()) run_afresh();
     } else {
-        run_once(&run);
+        run_afresh();
     }
     finish(DONE);
 }

@@ -6,11 +6,13 @@ use std::fmt::{Display, Write};
 pub struct Lines {
     pub text: String,
     pub depth: usize,
+    /// Written before each line.
+    pub directive: String,
 }
 
 impl Lines {
     pub fn line(&mut self, line: impl Display) {
-        let _ = writeln!(self.text, "{:indent$}{line}", "", indent = 4 * self.depth);
+        let _ = writeln!(self.text, "{}{:indent$}{line}", self.directive, "", indent = 4 * self.depth);
     }
 }
 

@@ -7,6 +7,7 @@ mod explain;
 mod interpreter;
 mod lines;
 mod reentrant;
+mod settings;
 mod structure;
 mod system;
 #[cfg(test)]
@@ -14,10 +15,12 @@ mod tests;
 mod variables;
 
 pub use c::{
-    CFunction, CParameter, c_function, c_header, c_program, c_reentrant, check_c_name, is_c_name, reentrant_header,
+    C_BANNER, CFunction, CParameter, c_function, c_header, c_program, c_reentrant, check_c_name, is_c_name,
+    reentrant_header,
 };
 pub use cranelift::{Effort, Jit, Target, assembly, clif, function_object, object};
 pub use dot::dot;
-pub use explain::explain;
+pub use explain::{explain, explain_with};
 pub use interpreter::Interpreter;
+pub use settings::{Files, Settings};
 pub use system::{executable_from_c, executable_from_object};

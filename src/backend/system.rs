@@ -1,33 +1,40 @@
-//! Executables, through the system's C compiler: `$CC`, or else `cc`.
+//! Executables, through the system's C compiler. Only `CC` and `CFLAGS` steer it.
 
-use std::path::Path;
-use std::process::Stdio;
-use std::{fs, io};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs, io};
 
+use super::settings::Settings;
 use super::{Target, c_program, object};
 use crate::error::{Error, Result};
-use crate::ir::{Limits, Module};
+use crate::ir::Module;
 
 const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 /// The most lines of a failing compiler's complaints that are passed on.
 const MOST_SHOWN: usize = 20;
 
 /// The bytes of an executable, compiled from C.
-pub fn executable_from_c(module: &Module, limits: Limits) -> Result<Vec<u8>> {
-    // A program in parts keeps its variables in memory, where the costlier passes find little.
-    let level = if module.functions.len() > 1 { 1 } else { 2 };
-    build(&[("program.c", c_program(module, limits).as_bytes())], level)
+pub fn executable_from_c<'a>(module: &Module, settings: impl Into<Settings<'a>>) -> Result<Vec<u8>> {
+    let settings = settings.into();
+    let flags: &[&str] = match settings.debug {
+        Some(_) => &["-g", "-O0"],
+        // A program in parts keeps its variables in memory, where the costlier passes find little.
+        None if module.functions.len() > 1 && !module.has_callables() => &["-O1"],
+        None => &["-O2"],
+    };
+    build(&[("program.c", c_program(module, settings).as_bytes())], flags)
 }
 
 /// The bytes of an executable whose code is Cranelift's. The C compiler only links it.
-pub fn executable_from_object(module: &Module, limits: Limits) -> Result<Vec<u8>> {
-    build(&[("program.o", &object(module, limits, &Target::default())?), ("runtime.o", RUNTIME)], 2)
+pub fn executable_from_object<'a>(module: &Module, settings: impl Into<Settings<'a>>) -> Result<Vec<u8>> {
+    build(&[("program.o", &object(module, settings, &Target::default())?), ("runtime.o", RUNTIME)], &[])
 }
 
-fn build(inputs: &[(&str, &[u8])], level: u32) -> Result<Vec<u8>> {
-    let folder = tempfile::tempdir().map_err(|cause| Error::file("write in", &std::env::temp_dir(), &cause))?;
-    let compiler = find_compiler(folder.path(), level)?;
-    let (mut command, name) = (compiler.to_command(), compiler.path());
+fn build(inputs: &[(&str, &[u8])], flags: &[&str]) -> Result<Vec<u8>> {
+    let folder = tempfile::tempdir().map_err(|cause| Error::file("write in", &env::temp_dir(), &cause))?;
+    let mut command = c_compiler(flags);
+    let name = &PathBuf::from(command.get_program());
     for (file, contents) in inputs {
         let path = folder.path().join(file);
         fs::write(&path, contents).map_err(|cause| Error::file("write", &path, &cause))?;
@@ -43,11 +50,21 @@ fn build(inputs: &[(&str, &[u8])], level: u32) -> Result<Vec<u8>> {
     fs::read(&product).map_err(|_| Error::input(format!("the C compiler `{}` made no executable", name.display())))
 }
 
-fn find_compiler(scratch: &Path, level: u32) -> Result<cc::Tool> {
-    let mut build = cc::Build::new();
-    build.target(env!("TOTC_TARGET")).host(env!("TOTC_TARGET")).out_dir(scratch);
-    build.opt_level(level).debug(false).cargo_metadata(false).cargo_warnings(false);
-    build.try_get_compiler().map_err(|cause| Error::input(format!("cannot find a C compiler: {cause}")))
+/// The system's C compiler, with `flags` and then the user's.
+pub fn c_compiler(flags: &[&str]) -> Command {
+    let mut words = words_of("CC").into_iter();
+    let mut command = Command::new(words.next().unwrap_or_else(|| "cc".into()));
+    command.args(words).args(flags).args(words_of("CFLAGS"));
+    command
+}
+
+/// The variable split at blanks, as in `CC="ccache gcc"`, unless the whole of it names a file.
+fn words_of(variable: &str) -> Vec<OsString> {
+    let whole = env::var_os(variable).unwrap_or_default();
+    if Path::new(&whole).is_file() {
+        return vec![whole];
+    }
+    whole.to_string_lossy().split_whitespace().map(OsString::from).collect()
 }
 
 fn missing(name: &Path, cause: &io::Error) -> Error {

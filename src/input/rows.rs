@@ -1,4 +1,4 @@
-//! Rows of integers, on which a CLGP program runs. `runtime/rows.c` reads them by the same rules.
+//! Rows of integers, on which a program runs. `runtime/rows.c` reads them by the same rules.
 
 use super::{Diagnostic, Diagnostics, Source};
 use crate::error::Result;
@@ -10,15 +10,26 @@ const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
 
 #[derive(Debug, Default)]
 pub struct Rows {
-    values: Vec<i32>,
+    values: Vec<i64>,
+    is_wide: bool,
     lengths: Vec<u8>,
     /// Whether the first line held names, and was passed over.
     pub had_header: bool,
 }
 
 impl Rows {
+    /// Rows of 32-bit integers, signed or unsigned.
     pub fn parse(source: &Source) -> Result<Self> {
-        let (mut rows, mut faults) = (Self::default(), Diagnostics::default());
+        Self::default().fill(source)
+    }
+
+    /// Rows of signed 64-bit integers.
+    pub fn parse_wide(source: &Source) -> Result<Self> {
+        Self { is_wide: true, ..Self::default() }.fill(source)
+    }
+
+    fn fill(self, source: &Source) -> Result<Self> {
+        let (mut rows, mut faults) = (self, Diagnostics::default());
         let code = source.text.lines().map(|line| without_comment(line).trim_end_matches(SEPARATORS));
         for (index, line) in code.filter(|line| !line.is_empty()).enumerate() {
             if index == 0 && is_header(line) {
@@ -43,15 +54,15 @@ impl Rows {
             }
             for field in cell.split(BLANKS).filter(|field| !field.is_empty()) {
                 if self.values.len() - start == COLUMNS {
-                    return Err(fault(field, format!("a row holds at most {COLUMNS} integers, one for each register")));
+                    return Err(fault(field, format!("a row holds at most {COLUMNS} integers")));
                 }
-                self.values.push(integer(field).ok_or_else(|| {
-                    fault(field, format!("`{field}` is not a 32-bit integer")).with_help(format!(
-                        "use whole numbers from {} to {}",
-                        i32::MIN,
-                        u32::MAX
-                    ))
-                })?);
+                let (bits, least, most) =
+                    if self.is_wide { (64, i64::MIN, i64::MAX) } else { (32, i32::MIN.into(), u32::MAX.into()) };
+                let value = integer(field).filter(|value| (least..=most).contains(value)).ok_or_else(|| {
+                    fault(field, format!("`{field}` is not a {bits}-bit integer"))
+                        .with_help(format!("use whole numbers from {least} to {most}"))
+                })?;
+                self.values.push(if self.is_wide { value } else { (value as i32).into() });
             }
         }
         self.lengths.push((self.values.len() - start) as u8);
@@ -60,6 +71,10 @@ impl Rows {
 
     /// Each row, filled up with zeros.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = [i32; COLUMNS]> {
+        self.iter_wide().map(|row| row.map(|value| value as i32))
+    }
+
+    pub fn iter_wide(&self) -> impl ExactSizeIterator<Item = [i64; COLUMNS]> {
         let mut values = self.values.iter();
         self.lengths.iter().map(move |&length| {
             let mut row = [0; COLUMNS];
@@ -82,12 +97,12 @@ fn is_header(line: &str) -> bool {
     line.split([',', ';', '\t']).all(|field| field.trim_start_matches([' ', '"']).chars().next().is_none_or(is_letter))
 }
 
-/// Signed or unsigned, in decimal or after `0x`, perhaps in quotes.
-fn integer(field: &str) -> Option<i32> {
+/// In decimal or after `0x`, perhaps in quotes.
+fn integer(field: &str) -> Option<i64> {
     let field = field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(field);
     let unsigned = field.strip_prefix(['-', '+']).unwrap_or(field);
     let (digits, radix) =
         unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X")).map_or((unsigned, 10), |hex| (hex, 16));
-    let size = u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
-    if field.starts_with('-') { i32::try_from(-i64::from(size)).ok() } else { Some(size as i32) }
+    let size = u64::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
+    if field.starts_with('-') { 0i64.checked_sub_unsigned(size) } else { size.try_into().ok() }
 }

@@ -246,6 +246,8 @@ pub struct BlockData {
     pub params: Vec<Value>,
     pub body: Vec<Value>,
     pub exit: Exit,
+    /// The source line of the exit, or 0.
+    pub line: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -257,6 +259,8 @@ pub struct Function {
     pub blocks: PrimaryMap<Block, BlockData>,
     /// Passes leave behind entries that no block holds any more.
     pub values: PrimaryMap<Value, (Inst, Type)>,
+    /// The source line of each instruction, or 0. Only a build for debugging has any.
+    pub lines: SecondaryMap<Value, u32>,
     constants: FxHashMap<(i64, Type), Value>,
 }
 
@@ -264,7 +268,8 @@ impl Default for Function {
     /// A function that halts at once.
     fn default() -> Self {
         let blocks = PrimaryMap::from_iter([BlockData::default()]);
-        Self { arity: None, tables: vec![], blocks, values: PrimaryMap::new(), constants: FxHashMap::default() }
+        let (tables, values, lines, constants) = Default::default();
+        Self { arity: None, tables, blocks, values, lines, constants }
     }
 }
 
@@ -283,9 +288,13 @@ impl Function {
         param
     }
 
+    /// The instruction takes the line that the block has come to.
     pub fn append(&mut self, block: Block, ty: Type, inst: Inst) -> Value {
         let value = self.values.push((inst, ty));
         self.blocks[block].body.push(value);
+        if self.blocks[block].line != 0 {
+            self.lines[value] = self.blocks[block].line;
+        }
         value
     }
 

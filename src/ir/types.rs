@@ -54,6 +54,11 @@ pub enum Operator {
 }
 
 impl Operator {
+    pub const ALL: [Self; 10] = {
+        use Operator::*;
+        [Add, Sub, Mul, Div, Rem, And, Or, Xor, Shl, Shr]
+    };
+
     /// Its name in the IR's text, its symbol, and whether its operands may change places.
     fn properties(self) -> (&'static str, &'static str, bool) {
         match self {
@@ -112,6 +117,8 @@ pub enum Relation {
 }
 
 impl Relation {
+    pub const ALL: [Self; 6] = [Self::Lt, Self::Eq, Self::Le, Self::Gt, Self::Ne, Self::Ge];
+
     #[inline]
     pub fn holds(self, a: i64, b: i64) -> bool {
         self as u8 >> (a.cmp(&b) as i8 + 1) & 1 == 1

@@ -9,8 +9,6 @@
 //!
 //! That a computed cell or a table's index is in range is up to the frontend, and the parser sees to it for text.
 
-use std::fmt;
-
 use cranelift_entity::SecondaryMap;
 
 use super::{Args, Block, Callee, Exit, Flow, Function, Inst, Intrinsic, Module, Type, Value};
@@ -28,12 +26,6 @@ pub enum Place {
     Heading,
     Value(Value),
     Exit(Block),
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "f{}, {:?}: {}", self.function, self.place, self.rule)
-    }
 }
 
 type Verdict = Result<(), &'static str>;

@@ -16,6 +16,8 @@ pub enum Format {
     Clgp,
     /// CLGP as little-endian words (.clgpb)
     ClgpBin,
+    /// totc's SSA IR (.ir)
+    Ir,
 }
 
 impl Format {
@@ -26,7 +28,16 @@ impl Format {
             Some("nums") => Self::Nums,
             Some("clgp") => Self::Clgp,
             Some("clgpb") => Self::ClgpBin,
+            Some("ir") => Self::Ir,
             _ => Self::Toten,
+        }
+    }
+
+    pub fn language(self) -> &'static str {
+        match self {
+            Self::Toten | Self::Bytes | Self::Nums => "toten",
+            Self::Clgp | Self::ClgpBin => "CLGP",
+            Self::Ir => "IR",
         }
     }
 }

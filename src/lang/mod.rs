@@ -8,7 +8,8 @@ pub mod toten;
 pub use format::Format;
 
 use crate::error::{Error, Result};
-use crate::ir::{Level, Type};
+use crate::input::{Diagnostic, Source};
+use crate::ir::{self, Level, Module, Type};
 use crate::report::grouped;
 
 /// The most instructions that a program file may hold.
@@ -38,6 +39,20 @@ impl Default for Lowering {
     fn default() -> Self {
         Self { word: Type::I64, metered: true, level: Level::Full }
     }
+}
+
+/// Reads the IR's own text, which is then safe to run.
+pub fn parse_ir(source: &Source) -> Result<Module> {
+    ir::parse(&source.text).map_err(|fault| Diagnostic::new(fault.span, fault.message).into_error(source))
+}
+
+/// What lowering is to a module that was read as text.
+pub fn lower_ir(mut module: Module, lowering: Lowering) -> Module {
+    if lowering.metered {
+        module.meter();
+    }
+    ir::passes::optimize(&mut module, lowering.level);
+    module
 }
 
 fn check_length(name: &str, instructions: usize) -> Result<()> {

@@ -13,7 +13,9 @@ const ENGINES: [&str; 3] = ["run", "--interp", "--jit"];
 
 fn with_examples() -> Scratch {
     let scratch = Scratch::new();
-    for name in ["count.tot", "fib.tot", "primes.tot", "max.clgp", "collatz.clgp"] {
+    for name in
+        ["count.tot", "fib.tot", "primes.tot", "max.clgp", "collatz.clgp", "gcd.tot", "pairs.csv", "factorials.ir"]
+    {
         scratch.write(name, fs::read(project_file(&format!("examples/{name}"))).unwrap());
     }
     scratch
@@ -144,6 +146,104 @@ fn totc_and_its_executables_read_rows_alike() {
 }
 
 #[test]
+fn toten_runs_on_rows_alike_everywhere() {
+    let scratch = with_examples();
+    // It prints the sum, and then counts down from the first input unless that is 0. Variable 5 is left unclean.
+    let short = "mark 5; add 0; add 1; print 5; ifnot 0; stop; mark 0; dec 0; if 0; up 1; print 2\n";
+    scratch.write("short.tot", short);
+    scratch.write("long.tot", format!("{short}{}", "mark 9\n".repeat(5000)));
+    scratch.write("rows.csv", "a,b,c\n3,9000000000,7\n0,-4\n-1,1,1\n2\n");
+    let wanted = ("9000000003 7\n-4 ?\n0 ?\n2 0\n", "1 row halted with too few values\n1 row ran out of fuel\n", 3);
+    for program in ["short.tot", "long.tot"] {
+        for engine in ENGINES {
+            let ran = totc(&scratch, &format!("{engine} {program} --rows rows.csv --outputs 2 --fuel 30"));
+            let notes = ran.stderr.strip_prefix("note: the first line of rows.csv was taken for a header\n").unwrap();
+            assert_eq!((&*ran.stdout, notes, ran.status), wanted, "{engine} {program}");
+        }
+        for backend in BACKENDS {
+            totc(&scratch, &format!("{program} -o built --fuel 30 --backend {backend}")).ok();
+            let mut command = Command::new(scratch.path("built"));
+            command.args(["--outputs", "2", "--rows"]).arg(scratch.path("rows.csv"));
+            let ran = run(command, b"");
+            assert_eq!((&*ran.stdout, &*ran.stderr, ran.status), wanted, "{backend} {program}");
+            assert_eq!(execute(&scratch, "built", "").ok(), "0\n");
+        }
+    }
+    assert_eq!(piped(&scratch, "run short.tot --rows - --inputs 1", "5,6\n").ok(), "5\n");
+    let rows = json!([{"output": [7], "end": "halt", "fuel_used": 6}]);
+    let report = json!({"output": [7, null], "end": "halt", "fuel_used": 6, "rows": rows});
+    assert_eq!(piped(&scratch, "run short.tot --rows - --outputs 2 --json", "0 7").json(), report);
+    piped(&scratch, "run short.tot --rows -", "9223372036854775808").fails(1, "not a 64-bit integer");
+}
+
+#[test]
+fn ir_runs_like_any_program_and_a_fault_is_status_3() {
+    let scratch = with_examples();
+    let ended = |ran: Ran| {
+        assert!(ran.stdout.ends_with("\n2432902008176640000\n") && ran.stderr.contains("overflow"), "{ran:?}");
+        assert_eq!(ran.status, 3);
+    };
+    ENGINES.iter().for_each(|engine| ended(totc(&scratch, &format!("{engine} factorials.ir"))));
+    for backend in BACKENDS {
+        totc(&scratch, &format!("factorials.ir --backend {backend}")).ok();
+        ended(execute(&scratch, "factorials", ""));
+    }
+    let unmetered = piped(&scratch, "--emit ir", "mark 0; up 1").ok();
+    assert_eq!(piped(&scratch, "--from ir --jit --fuel 9 --json", unmetered).json()["end"], "fuel");
+}
+
+#[test]
+fn functions_link_into_one_program_with_their_headers() {
+    let scratch = with_examples();
+    for (file, name, emit) in [("gcd.tot", "gcd", "obj"), ("fib.tot", "fib", "c"), ("max.clgp", "greater", "c")] {
+        totc(&scratch, &format!("{file} --function {name} --emit {emit} -o {name}.{}", &emit[..1])).ok();
+        totc(&scratch, &format!("{file} --function {name} --emit header -o {name}.h")).ok();
+    }
+    let includes = ["gcd", "fib", "greater", "gcd", "greater"].map(|name| format!("#include \"{name}.h\"\n")).concat();
+    let main = "int main(void) {
+        int64_t in[] = {84, 36}, out[5];
+        size_t one = 1, five = 5;
+        uint64_t fuel = UINT64_MAX;
+        if (gcd(in, 2, out, &one, &fuel) != 1 || out[0] != 12 || fib(0, 0, out, &five, &fuel) != 1) return 0;
+        return greater((int32_t[]){2, (int32_t)out[4]});
+    }";
+    scratch.write("main.c", includes + main);
+    let mut cc = Command::new("cc");
+    cc.args("-Wall -Wextra -Werror main.c gcd.o fib.c greater.c -o main".split(' ')).current_dir(scratch.path(""));
+    run(cc, b"").ok();
+    assert_eq!(execute(&scratch, "main", "").status, 5);
+    piped(&scratch, "--from clgp --emit c --function f", "# A program fitted").fails(1, "holds no words");
+}
+
+#[test]
+fn a_build_for_debugging_keeps_its_c_and_names_the_toten_lines() {
+    let scratch = Scratch::new();
+    scratch.write("a\"b.tot", "# a comment\ninc 0\n\nmark 0; print 0\n");
+    for _ in 0..2 {
+        totc(&scratch, "a\"b.tot -g -o seen").ok();
+    }
+    assert_eq!(execute(&scratch, "seen", "").ok(), "1\n");
+    let c = scratch.read("seen.c");
+    assert!(c.contains("#line 4 \"a\\042b.tot\"\n    print_result("), "{c}");
+    let own = (2..).zip(c.lines()).filter(|(_, line)| line.ends_with("\"seen.c\""));
+    assert_eq!(own.map(|(next, line)| line == format!("#line {next} \"seen.c\"")).collect::<Vec<_>>(), [true, true]);
+    scratch.write("mine.c", "int mine;");
+    totc(&scratch, "a\"b.tot -g -o mine").fails(1, "totc did not write");
+}
+
+#[test]
+fn only_cc_and_cflags_steer_the_c_compiler() {
+    let scratch = with_examples();
+    let built = |variables: &[(&str, &str)]| {
+        let mut command = scratch.command(&["count.tot", "--backend", "cranelift"]);
+        command.envs(variables.iter().copied());
+        run(command, b"")
+    };
+    built(&[("CC", "env cc"), ("RUSTC_WRAPPER", "sccache"), ("HOST_CC", "false"), ("HOST_CFLAGS", "--bad")]).ok();
+    built(&[("CFLAGS", "-O1 --no-such-flag")]).fails(1, "no-such-flag");
+}
+
+#[test]
 fn every_form_of_a_random_program_reads_back_as_the_same_program() {
     let scratch = Scratch::new();
     let text = totc(&scratch, "random 24 --seed 1").ok();
@@ -203,12 +303,20 @@ fn misuse_is_explained() {
         ("--fuel 5", 2, "needs a name"),
         ("count.tot --jit -o count", 2, "cannot be used with"),
         ("run count.tot --max-output 0", 2, "at least 1"),
-        ("run count.tot --rows count.tot", 2, "--rows is for CLGP"),
+        ("run factorials.ir --rows pairs.csv", 2, "has no inputs"),
+        ("run gcd.tot --outputs 2", 2, "go with --rows"),
+        ("run factorials.ir --word 32", 2, "cannot change"),
+        ("trace factorials.ir", 2, "only toten and CLGP"),
+        ("factorials.ir --emit c --function f", 1, "needs the runtime"),
+        ("count.tot --emit header", 2, "--function NAME"),
+        ("count.tot --target aarch64", 2, "--target goes with"),
+        ("count.tot --emit obj --target thumbv6m-none-eabi", 2, "use `--emit c`"),
+        ("count.tot -g --backend cranelift", 2, "-g is for C"),
         ("run max.clgp --word 64", 2, "32 bits"),
         ("run --from clgp", 2, "both come from standard input"),
         ("count.tot --emit bytes", 1, "`setc 10`, has no bytes"),
-        ("count.tot --emit c --function f", 2, "is for CLGP"),
-        ("max.clgp --emit c --function int", 2, "C reserves"),
+        ("count.tot --emit c --function abs", 2, "standard library"),
+        ("max.clgp --emit c --function int", 2, "a word of C"),
         ("random 1e9", 2, "4,000,000"),
     ];
     refusals.into_iter().for_each(|(line, status, message)| totc(&scratch, line).fails(status, message));

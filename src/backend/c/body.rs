@@ -145,11 +145,18 @@ impl<'a> Body<'a> {
                     (true, Dialect::Reentrant { .. }) => {
                         format!("if (({spending}) < 0) return {};", Ending::Fuel as u8)
                     }
+                    (true, Dialect::Program { cases: true, .. }) => format!("if (({spending}) < 0) run_out_of_fuel();"),
                     (true, _) => format!("if (({spending}) < 0) finish(OUT_OF_FUEL);"),
                 }
             }
             Stmt::If(cond, yes, no) => return self.branch(cond, yes, no),
             Stmt::Loop(repeat) => return self.repeat(repeat),
+            Stmt::Line(line) => {
+                if let Dialect::Program { source, .. } = dialect {
+                    self.lines.directive = format!("#line {line} {source}\n");
+                }
+                return;
+            }
             Stmt::Label(block) => format!("at_{block}:;"),
             Stmt::Break(_) | Stmt::Continue(_) | Stmt::Goto(_) => self.jump(stmt),
             Stmt::Return(value) => format!("return {};", c.expr(value)),
@@ -187,6 +194,7 @@ impl<'a> Body<'a> {
     fn print(&mut self, value: &Expr) {
         let c = &self.writer;
         match c.dialect {
+            Dialect::Program { cases: true, .. } => self.lines.line(format_args!("print_result({});", c.signed(value))),
             Dialect::Program { .. } => self.lines.line(format_args!("print({});", c.signed(value))),
             Dialect::Pure { result: Element::U32, .. } => self.lines.line(format_args!("return {};", c.expr(value))),
             Dialect::Pure { result: Element::I32, .. } => self.lines.line(format_args!("return {};", c.signed(value))),

@@ -5,7 +5,8 @@ use crate::ir::Element;
 #[derive(Clone, Copy)]
 pub enum Dialect<'a> {
     /// In a whole program, beside the runtime.
-    Program { in_parts: bool, fuel: Fuel },
+    /// With `cases`, a run ends only its row. `source` is the string literal that `#line` names.
+    Program { in_parts: bool, fuel: Fuel, cases: bool, source: &'a str },
     /// Its state is behind the pointer `run`, and it returns the number of an ending or of the next part.
     Reentrant { name: &'a str },
     /// Printing is returning. Without parameters, it reads `row`.

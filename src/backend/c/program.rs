@@ -1,30 +1,42 @@
 //! A module as a whole C program.
 
+use std::path::Path;
+
 use super::body::Body;
 use super::dialect::{Dialect, Fuel};
 use super::helpers::helpers;
+use crate::backend::settings::Settings;
 use crate::backend::structure::{self, Stmt, walk};
-use crate::ir::{Inst, Limits, Module};
+use crate::ir::{Inst, Module};
 
 const OUTPUT: &str = include_str!("../../../runtime/output.c");
 const ROWS: &str = include_str!("../../../runtime/rows.c");
+const CASES: &str = include_str!("../../../runtime/cases.c");
 const INTRINSICS: &str = include_str!("../../../runtime/intrinsics.c");
 
-/// A whole program, which keeps to `limits` and exits as totc would.
-pub fn c_program(module: &Module, limits: Limits) -> String {
+/// How every file starts.
+pub const C_BANNER: &str = "/* Compiled by totc. */\n";
+
+/// A whole program, which keeps to its limits and exits as totc would.
+pub fn c_program<'a>(module: &Module, settings: impl Into<Settings<'a>>) -> String {
+    let Settings { limits, outputs, debug } = settings.into();
     let functions: Vec<Vec<Stmt>> = module.functions.iter().map(structure::plain).collect();
     let has = |wanted: fn(&Stmt) -> bool| functions.iter().any(|code| walk(code).any(wanted));
     let in_parts = has(|stmt| matches!(stmt, Stmt::Transfer(_)));
-    let fuel = match (module.has_callables(), in_parts || module.reads_rows) {
+    let fuel = match (module.has_callables(), in_parts || module.reads_rows && outputs.is_none()) {
         (true, _) => Fuel::Global,
         (_, true) => Fuel::Copied,
         _ => Fuel::Own(limits.budget()),
     };
-    let dialect = Dialect::Program { in_parts, fuel };
+    let source = &debug.map_or(String::new(), |files| literal(files.source));
+    let dialect = Dialect::Program { in_parts, fuel, cases: outputs.is_some(), source };
 
-    let mut text = format!("/* Compiled by totc. */\n\n{OUTPUT}\n");
+    let mut text = format!("{C_BANNER}\n{OUTPUT}\n");
     if module.reads_rows {
         text += &format!("{ROWS}\n");
+    }
+    if outputs.is_some() {
+        text += &format!("{CASES}\n");
     }
     if module.has_callables() || has(|stmt| matches!(stmt, Stmt::Call { .. } | Stmt::Fail(_))) {
         text += &format!("{INTRINSICS}\n");
@@ -34,22 +46,60 @@ pub fn c_program(module: &Module, limits: Limits) -> String {
     if has_cells {
         text += &format!("uint{}_t cells[{}];\n\n", module.word.bits(), module.cells);
     }
-    if !matches!(fuel, Fuel::Own(_)) && has(|stmt| matches!(stmt, Stmt::Spend { .. })) {
+    let shares_fuel = !matches!(fuel, Fuel::Own(_)) && has(|stmt| matches!(stmt, Stmt::Spend { .. }));
+    if shares_fuel {
         text += &format!("static int64_t fuel_left = {};\n\n", limits.budget());
     }
     text += &definitions(module, &functions, dialect, in_parts);
 
-    let most = limits.max_output.map_or("UINT64_MAX".to_owned(), |most| format!("{most}u"));
-    if !module.reads_rows {
-        return text + &format!("int main(void) {{\n    start({most});\n    run();\n    finish(DONE);\n}}\n");
+    let refuel = format!("fuel_left = {};", limits.budget());
+    let resets = [
+        (has_cells, "memset(cells, 0, sizeof cells);"),
+        (module.uses_arrays(), "clear_arrays();"),
+        (shares_fuel && outputs.is_some(), &refuel),
+    ];
+    let resets: String = resets.iter().filter(|reset| reset.0).map(|reset| format!("    {}\n", reset.1)).collect();
+    let (bits, mut run) = (module.word.bits(), "run");
+    if module.reads_rows && !resets.is_empty() {
+        text += &format!("static void run_afresh(void) {{\n{resets}    run();\n}}\n\n");
+        run = "run_afresh";
     }
-    let steps =
-        [(has_cells, "memset(cells, 0, sizeof cells);"), (module.uses_arrays(), "clear_arrays();"), (true, "run();")];
-    let steps: String = steps.iter().filter(|step| step.0).map(|step| format!("        {}\n", step.1)).collect();
-    text + &format!(
-        "int main(int argc, char **argv) {{\n    start({most});\n    open_rows(argc, argv);\n    \
-         while (read_row()) {{\n{steps}    }}\n    finish(DONE);\n}}\n"
-    )
+    let work = match outputs {
+        Some(outputs) => format!("run_cases(argc, argv, {bits}, {outputs}, {run});"),
+        None if module.reads_rows => {
+            format!("open_rows(argc, argv, {bits});\n    while (read_row()) {run}();\n    finish(DONE);")
+        }
+        None => "run();\n    finish(DONE);".to_owned(),
+    };
+    let most = limits.max_output.map_or("UINT64_MAX".to_owned(), |most| format!("{most}u"));
+    let parameters = if module.reads_rows { "int argc, char **argv" } else { "void" };
+    text += &format!("int main({parameters}) {{\n    start({most});\n    {work}\n}}\n");
+    match debug {
+        Some(files) => with_own_lines(&text, &literal(files.c)),
+        None => text,
+    }
+}
+
+/// Says that the text is the C file's own at its start, and after each function that has named other lines.
+fn with_own_lines(text: &str, name: &str) -> String {
+    let (mut lines, mut is_astray) = (Vec::new(), true);
+    for line in text.lines() {
+        is_astray |= line.starts_with("#line");
+        if line.is_empty() && std::mem::take(&mut is_astray) {
+            lines.push(format!("#line {} {name}\n", lines.len() + 2));
+        }
+        lines.push(format!("{line}\n"));
+    }
+    lines.concat()
+}
+
+/// An octal escape has a fixed length, so no later character can join it.
+fn literal(path: &Path) -> String {
+    let escaped = |&byte: &u8| match byte {
+        b' '..=b'~' if !b"\"\\?".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("\\{byte:03o}"),
+    };
+    format!("\"{}\"", path.as_os_str().as_encoded_bytes().iter().map(escaped).collect::<String>())
 }
 
 /// The module's functions, and `run`, which starts the first.

@@ -5,15 +5,22 @@ use cranelift_module::{DataDescription, DataId, Linkage, Module as _};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 
 use super::{Compiler, Target, abi, define, failure};
+use crate::backend::settings::Settings;
 use crate::error::Result;
-use crate::ir::{Limits, Module};
+use crate::ir::Module;
 
 /// An object file to link with `runtime/start.c`. It exports `totc_program`: the settings, the address of each
 /// function, and the tables.
-pub fn object(module: &Module, limits: Limits, target: &Target) -> Result<Vec<u8>> {
-    let most = limits.max_output.unwrap_or(u64::MAX);
-    let settings =
-        [limits.budget(), most, module.cells as u64, module.reads_rows.into(), module.functions.len() as u64];
+pub fn object<'a>(module: &Module, settings: impl Into<Settings<'a>>, target: &Target) -> Result<Vec<u8>> {
+    let Settings { limits, outputs, .. } = settings.into();
+    let settings = [
+        limits.budget(),
+        limits.max_output.unwrap_or(u64::MAX),
+        module.cells as u64,
+        if module.reads_rows { module.word.bits().into() } else { 0 },
+        outputs.unwrap_or(0),
+        module.functions.len() as u64,
+    ];
     let mut file = new_file(target)?;
     let id = file.declare_data("totc_program", Linkage::Export, false, false).map_err(failure)?;
     define_module(&mut file, module, &settings, id)?;

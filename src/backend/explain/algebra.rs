@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::backend::structure::{Cond, Expr};
+use crate::backend::structure::{Cond, Expr, Stmt, walk};
 use crate::backend::variables::Var;
 use crate::ir::{Operator, Relation, Type};
 
@@ -94,6 +94,11 @@ impl Sizes {
         let span = self.span(lowest).and_then(|(least, most)| Some((least, most.checked_add(FARTHEST)?)));
         inner.0.extend(span.map(|span| (var, span)));
         inner
+    }
+
+    /// Forgets the counters that `code` assigns to. On a way out of its loop, a counter's variable may take any value.
+    pub fn forget_written(&mut self, code: &[Stmt]) {
+        self.0.retain(|&var, _| !walk(code).any(|stmt| stmt.writes(var)));
     }
 
     /// Notes that `cond` holds, which may rule out a counter's least value.

@@ -40,12 +40,19 @@ impl Refiner {
     }
 
     fn sequence(&self, code: Vec<Stmt>, sizes: &Sizes) -> Vec<Stmt> {
-        let mut done = Vec::new();
+        let (mut done, sizes) = (Vec::new(), &mut sizes.clone());
+        // A jump may come back to a label from after an assignment.
+        if has_labels(&code) {
+            sizes.forget_written(&code);
+        }
         let mut pending: Vec<Stmt> = code.into_iter().rev().collect();
         while let Some(stmt) = pending.pop() {
+            if !matches!(stmt, Stmt::If(..)) {
+                sizes.forget_written(std::slice::from_ref(&stmt));
+            }
             match stmt {
                 Stmt::If(cond, mut yes, mut no) => {
-                    let has_labels = walk(&yes).chain(walk(&no)).any(|stmt| matches!(stmt, Stmt::Label(_)));
+                    let has_labels = has_labels(&yes) || has_labels(&no);
                     let cond = sizes.simplify(cond);
                     let opposite = cond.clone().negated();
                     let only = sizes.decide(&cond).filter(|_| !has_labels).or_else(|| {
@@ -56,8 +63,12 @@ impl Refiner {
                         pending.extend(if first { yes } else { no }.into_iter().rev());
                         continue;
                     }
-                    let (yes, no) =
-                        (self.sequence(yes, &sizes.given(&cond)), self.sequence(no, &sizes.given(&opposite)));
+                    // A jump into an arm does not pass its test.
+                    let given = |holds: &Cond| if has_labels { sizes.clone() } else { sizes.given(holds) };
+                    let (yes, no) = (self.sequence(yes, &given(&cond)), self.sequence(no, &given(&opposite)));
+                    for arm in [&yes, &no].into_iter().filter(|arm| !arm.last().is_some_and(Stmt::is_jump)) {
+                        sizes.forget_written(arm);
+                    }
                     done.push(Stmt::branch(cond, yes, no));
                 }
                 Stmt::Loop(mut repeat) => {
@@ -162,6 +173,10 @@ impl Refiner {
         repeat.body = self.sequence(take(&mut repeat.body), &sizes);
         repeat.otherwise = self.sequence(take(&mut repeat.otherwise), outer);
     }
+}
+
+fn has_labels(code: &[Stmt]) -> bool {
+    walk(code).any(|stmt| matches!(stmt, Stmt::Label(_)))
 }
 
 fn contains(code: &[Stmt], wanted: &Stmt) -> bool {

@@ -9,9 +9,18 @@ use crate::ir::{Function, Module};
 
 /// The module as indented pseudo-code. It reads best when lowered with `Lowering::READABLE`.
 pub fn explain(module: &Module) -> String {
-    let parts: Vec<String> = module.functions.iter().map(|function| text::write(&retell(function))).collect();
+    explain_with(module, &[])
+}
+
+/// Like [`explain`], with a name for each input.
+pub fn explain_with(module: &Module, inputs: &[String]) -> String {
+    let parts: Vec<String> = module.functions.iter().map(|function| text::write(&retell(function), inputs)).collect();
     if let [only] = &parts[..] {
         return only.clone();
+    }
+    if module.has_callables() || module.cells == 0 {
+        let titled = |(index, part)| format!("f{index}:\n{part}");
+        return parts.iter().enumerate().map(titled).collect::<Vec<_>>().join("\n");
     }
     let note =
         "# A long program, in parts. m[i] is a variable; the last two are the accumulator and where a part resumes.\n";

@@ -10,8 +10,9 @@ use crate::ir::{Block, Callee, Operator, Relation};
 const COUNTER_LETTERS: &str = "nkjipq";
 const OTHER_LETTERS: &str = "abcdefghstuvwxyz";
 
-pub fn write(code: &[Stmt]) -> String {
-    let mut writer = Writer::default();
+pub fn write(code: &[Stmt], inputs: &[String]) -> String {
+    let mut writer = Writer { inputs: inputs.to_vec(), ..Writer::default() };
+    writer.counter_names.extend(inputs.iter().cloned());
     if code.is_empty() {
         writer.lines.line("stop");
     }
@@ -22,6 +23,7 @@ pub fn write(code: &[Stmt]) -> String {
 #[derive(Default)]
 struct Writer {
     lines: Lines,
+    inputs: Vec<String>,
     names: FxHashMap<Var, String>,
     others_named: usize,
     counter_names: FxHashSet<String>,
@@ -59,6 +61,7 @@ impl Writer {
             Stmt::Loop(repeat) => return self.repeat(repeat),
             Stmt::Break(head) => format!("break{}", self.loop_name(*head)),
             Stmt::Continue(head) => format!("continue{}", self.loop_name(*head)),
+            Stmt::Line(_) => return,
             Stmt::Label(block) => format!("{}:", self.label(*block)),
             Stmt::Goto(block) => format!("goto {}", self.label(*block)),
             Stmt::Halt => "stop".to_owned(),
@@ -183,9 +186,12 @@ impl Writer {
     }
 
     fn name(&mut self, var: Var) -> String {
-        let fresh = || {
+        let fresh = || loop {
+            let name = short_name(OTHER_LETTERS, self.others_named);
             self.others_named += 1;
-            short_name(OTHER_LETTERS, self.others_named - 1)
+            if !self.inputs.contains(&name) {
+                break name;
+            }
         };
         self.names.entry(var).or_insert_with(fresh).clone()
     }
@@ -230,7 +236,9 @@ impl Writer {
         match expr {
             Expr::Number(number) => number.to_string(),
             Expr::Var(var) => self.name(*var),
-            Expr::Input(column) => format!("R{column}"),
+            Expr::Input(column) => {
+                self.inputs.get(usize::from(*column)).cloned().unwrap_or_else(|| format!("R{column}"))
+            }
             Expr::Argument(index) => format!("arg{index}"),
             Expr::Lookup(table, index) => format!("table{table}[{}]", self.expr(index)),
             Expr::Cell(cell) => format!("m[{}]", self.expr(cell)),

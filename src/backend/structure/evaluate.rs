@@ -86,7 +86,7 @@ impl Machine<'_> {
                 self.sequence(if first { yes } else { no }, label)?;
             }
             Stmt::Loop(repeat) => self.repeat(repeat, label)?,
-            Stmt::Label(_) => {}
+            Stmt::Label(_) | Stmt::Line(_) => {}
             Stmt::Halt => return Err(Leaving::End(Ending::Halt)),
             jump => return Err(Leaving::Jump(jump.clone())),
         }

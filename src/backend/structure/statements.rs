@@ -73,7 +73,11 @@ impl Writer<'_> {
             _ => Stmt::Assign(vec![(self.variables.of(value), self.computed(value))]),
         };
         let mut piece = Piece::default();
-        piece.code.extend(data.body.iter().filter(|&&value| !self.inlined[value]).map(statement));
+        let marker = |line: u32| (line != 0).then_some(Stmt::Line(line));
+        for value in data.body.iter().filter(|&&value| !self.inlined[value]) {
+            piece.code.extend(marker(self.function.lines[*value]).into_iter().chain([statement(value)]));
+        }
+        piece.code.extend(marker(data.line));
         match &data.exit {
             Exit::Branch(test, _) => piece.cond = Some(self.cond(*test)),
             Exit::Jump(edge) => {

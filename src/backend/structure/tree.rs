@@ -48,6 +48,8 @@ pub enum Stmt {
     Break(Block),
     Continue(Block),
     Label(Block),
+    /// What follows comes from this line of the source.
+    Line(u32),
     Goto(Block),
     Halt,
     Transfer(usize),

@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::run::{self, Engine};
-use super::{Input, Machine, Program, nums, write_binary};
-use crate::backend;
+use super::engine::Engine;
+use super::function::{Form, Function};
+use super::{Input, Machine, Program, nums, run, write_binary};
+use crate::backend::{self, Files, Settings, Target};
 use crate::cli::Status;
 use crate::cli::console::Console;
 use crate::error::{Error, Result};
-use crate::input::Source;
-use crate::ir::Level;
-use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp};
+use crate::input::{display_name, read_bytes};
+use crate::ir::{Level, Module};
+use crate::lang::{Format, Lowering, MAX_FILE_BYTES, toten};
 use crate::report::file;
-use crate::table::Model;
 
 const RUNNING: [&str; 4] = ["jit", "interp", "json", "rows"];
 
@@ -35,9 +35,17 @@ pub struct Args {
     #[arg(long, value_name = "WHAT", conflicts_with_all = RUNNING)]
     emit: Option<Emit>,
 
-    /// With `--emit c`, write CLGP as a C function of this name
-    #[arg(long, value_name = "NAME", requires = "emit", conflicts_with_all = ["fuel", "max_output"], value_parser = c_name)]
+    /// With `--emit c`, `obj` or `header`, write the program as one function of this name
+    #[arg(long, value_name = "NAME", requires = "emit", conflicts_with_all = ["fuel", "max_output", "inputs", "outputs", "debug"], value_parser = c_name)]
     function: Option<String>,
+
+    /// With `--emit obj`, `asm` or `clif`, the machine to compile for, such as aarch64-unknown-linux-gnu
+    #[arg(long, value_name = "TRIPLE", conflicts_with_all = RUNNING)]
+    target: Option<Target>,
+
+    /// Build for a debugger, which then shows the toten lines, and keep the C beside the executable
+    #[arg(short = 'g', conflicts_with_all = RUNNING)]
+    debug: bool,
 
     /// Compile in memory, and run
     #[arg(long, conflicts_with = "interp")]
@@ -66,7 +74,9 @@ enum Backend {
 enum Emit {
     /// One self-contained C file
     C,
-    /// totc's SSA IR
+    /// The C header for --function
+    Header,
+    /// totc's SSA IR, which `--from ir` reads
     Ir,
     /// Cranelift's IR
     Clif,
@@ -85,8 +95,7 @@ enum Emit {
 }
 
 fn c_name(text: &str) -> std::result::Result<String, String> {
-    let refusal = || "expected a letter, then letters, digits or `_`, and no word that C reserves".to_owned();
-    backend::is_c_name(text).then(|| text.to_owned()).ok_or_else(refusal)
+    backend::check_c_name(text).map(|()| text.to_owned()).map_err(|refusal| refusal.to_string())
 }
 
 pub fn run(args: Args, console: &Console) -> Result<Status> {
@@ -98,14 +107,13 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         };
         return run::run_on(engine, &args.input, &args.machine, &args.run, console);
     }
+    args.check()?;
     let output = args.output_path()?;
     file::check_outputs([output.as_path()], &[args.input.path()?])?;
-    match (&args.function, args.emit) {
-        (Some(name), Some(Emit::C)) => file::write(&output, args.c_function(name, console)?)?,
-        (Some(_), _) => return Err(Error::usage("--function goes with `--emit c`")),
-        (None, Some(emit @ (Emit::Obj | Emit::Bytes))) => write_binary(&output, &args.emitted(emit, console)?)?,
-        (None, Some(emit)) => file::write(&output, args.emitted(emit, console)?)?,
-        (None, None) => {
+    match args.emit {
+        Some(emit @ (Emit::Obj | Emit::Bytes)) => write_binary(&output, &args.emitted(emit, &output, console)?)?,
+        Some(emit) => file::write(&output, args.emitted(emit, &output, console)?)?,
+        None => {
             args.build(&output, console)?;
             if args.output.is_none() {
                 console.note(format_args!("built ./{}", output.display()));
@@ -127,62 +135,102 @@ impl Args {
         }
     }
 
-    /// Code that has no budget counts no fuel.
-    fn lowering(&self, program: &Program) -> Result<Lowering> {
-        Ok(Lowering {
-            word: self.machine.word_for(program)?,
-            metered: self.machine.fuel.is_some(),
-            level: self.level(),
-        })
+    /// Refuses the options that do not go with what is being made.
+    fn check(&self) -> Result<()> {
+        use Emit::*;
+        let emits = |some: &[Emit]| self.emit.is_some_and(|emit| some.contains(&emit));
+        let through_c = emits(&[C]) || self.emit.is_none() && self.backend != Some(Backend::Cranelift);
+        let refusals = [
+            (
+                self.function.is_some() && !emits(&[C, Obj, Header]),
+                "--function goes with `--emit c`, `obj` or `header`",
+            ),
+            (self.function.is_none() && emits(&[Header]), "a header is for a function: name it with --function NAME"),
+            (self.target.is_some() && !emits(&[Obj, Asm, Clif]), "--target goes with `--emit obj`, `asm` or `clif`"),
+            (self.debug && !through_c, "-g is for C, and for executables that are built through it"),
+        ];
+        refusals.into_iter().find(|refusal| refusal.0).map_or(Ok(()), |refusal| Err(Error::usage(refusal.1)))
     }
 
+    /// Under a debugger every line should be there, so `-g` does not optimise unless it is asked to.
     fn level(&self) -> Level {
-        self.run.level.unwrap_or_default()
+        self.run.level.unwrap_or(if self.debug { Level::Plain } else { Level::Full })
+    }
+
+    /// The module, and how many outputs a row has if it is toten that takes rows. An executable always does.
+    fn lowered(&self, console: &Console) -> Result<(Module, Option<u64>)> {
+        let (program, lines) = if self.debug && self.input.format()? == Format::Toten {
+            let path = self.input.path()?;
+            let (program, source) = toten::parse_file(&display_name(path), read_bytes(path, MAX_FILE_BYTES)?)?;
+            (Program::Toten(program), toten::lines(&source))
+        } else {
+            (self.input.read(console)?, vec![])
+        };
+        // Code that has no budget counts no fuel.
+        let lowering = Lowering {
+            word: self.machine.word_for(&program)?,
+            metered: self.machine.fuel.is_some(),
+            level: self.level(),
+        };
+        let takes_rows = self.emit.is_none() && matches!(program, Program::Toten(_));
+        let (inputs, outputs) = self.run.shape(&program)?.or(takes_rows.then_some(run::USUAL_SHAPE)).unzip();
+        Ok((program.lower_with_lines(lowering, inputs.unwrap_or(0), &lines)?, outputs))
+    }
+
+    /// `c` is where the C goes.
+    fn settings<'a>(&'a self, outputs: Option<u64>, c: &'a Path) -> Result<Settings<'a>> {
+        let debug = self.debug.then_some(Files { source: self.input.path()?, c });
+        Ok(Settings { limits: self.machine.limits(), outputs, debug })
     }
 
     fn build(&self, output: &Path, console: &Console) -> Result<()> {
-        let program = self.input.read(console)?;
-        let (module, limits) = (program.lower(self.lowering(&program)?)?, self.machine.limits());
+        let ((module, outputs), c) = (self.lowered(console)?, output.with_added_extension("c"));
+        let settings = self.settings(outputs, &c)?;
+        if self.debug && !file::is_stream(output) {
+            if std::fs::read(&c).is_ok_and(|old| !old.starts_with(backend::C_BANNER.as_bytes())) {
+                return Err(Error::input(format!("-g would overwrite {}, which totc did not write", c.display()))
+                    .with_help("give the executable another name with -o"));
+            }
+            file::write(&c, backend::c_program(&module, settings))?;
+        }
         let executable = match self.backend.unwrap_or(Backend::C) {
-            Backend::C => backend::executable_from_c(&module, limits)?,
-            Backend::Cranelift => backend::executable_from_object(&module, limits)?,
+            Backend::C => backend::executable_from_c(&module, settings)?,
+            Backend::Cranelift => backend::executable_from_object(&module, settings)?,
         };
         write_binary(output, &executable)?;
         file::make_executable(output)
     }
 
-    fn emitted(&self, emit: Emit, console: &Console) -> Result<Vec<u8>> {
-        let program = self.input.read(console)?;
-        let (lowering, limits) = (self.lowering(&program)?, self.machine.limits());
-        let module = || program.lower(lowering);
+    fn emitted(&self, emit: Emit, output: &Path, console: &Console) -> Result<Vec<u8>> {
+        let target = &self.target.clone().unwrap_or_default();
+        if let Some(name) = &self.function {
+            let form = match emit {
+                Emit::Obj => Form::Object(target),
+                Emit::Header => Form::Header,
+                _ => Form::C,
+            };
+            return Function { name, form, level: self.level() }.of(&self.input, &self.machine, console);
+        }
+        let program = || self.input.read(console);
+        let module = || self.lowered(console).map(|(module, _)| module);
         Ok(match emit {
-            Emit::C => backend::c_program(&module()?, limits).into(),
-            Emit::Ir => module()?.to_string().into(),
-            Emit::Clif => backend::clif(&module()?, &Default::default())?.into(),
-            Emit::Asm => backend::assembly(&module()?, &Default::default())?.into(),
-            Emit::Obj => backend::object(&module()?, limits, &Default::default())?,
-            Emit::Dot => backend::dot(&module()?).into(),
-            Emit::Source => program.source().into(),
-            Emit::Bytes => program.bytes(self.input.table)?,
-            Emit::Nums => nums(&program.bytes(self.input.table)?),
-        })
-    }
-
-    fn c_function(&self, name: &str, console: &Console) -> Result<String> {
-        let words = if self.input.format()? == Format::Clgp {
-            let source = Source::read(self.input.path()?, MAX_FILE_BYTES)?;
-            if Model::is_in(&source) {
-                return Model::parse(&source)?.to_c(name);
+            Emit::C | Emit::Obj => {
+                let (module, outputs) = self.lowered(console)?;
+                let settings = self.settings(outputs, output)?;
+                if emit == Emit::C {
+                    backend::c_program(&module, settings).into()
+                } else {
+                    backend::object(&module, settings, target)?
+                }
             }
-            clgp::parse(&source)?
-        } else if let Program::Clgp(words) = self.input.read(console)? {
-            words
-        } else {
-            return Err(Error::usage("--function is for CLGP; a toten program has no inputs and no result"));
-        };
-        let function = backend::c_function(&clgp::lower_whole(&words, self.level()), name);
-        Ok(format!(
-            "/* Compiled by totc. The row holds the inputs, from R0 up. */\n\n#include <stdint.h>\n\n{function}"
-        ))
+            Emit::Header => unreachable!("a header is of a function"),
+            Emit::Ir => module()?.to_string().into(),
+            Emit::Clif => backend::clif(&module()?, target)?.into(),
+            Emit::Asm => backend::assembly(&module()?, target)?.into(),
+            Emit::Dot => backend::dot(&module()?).into(),
+            Emit::Source => program()?.source().into(),
+            Emit::Bytes => program()?.bytes(self.input.table)?,
+            Emit::Nums => nums(&program()?.bytes(self.input.table)?),
+        })
     }
 }

@@ -1,7 +1,10 @@
 //! The commands that take or make one program, and the options that they share.
 
+mod cases;
 pub mod compile;
+mod engine;
 pub mod explain;
+mod function;
 mod output;
 pub mod random;
 pub mod run;
@@ -21,7 +24,7 @@ use crate::input::values::{count, positive};
 use crate::input::{Source, display_name, read_bytes};
 use crate::ir::{Ending, Limits, Module, Outcome, Type};
 use crate::lang::toten::Table;
-use crate::lang::{Format, Lowering, MAX_FILE_BYTES, clgp, toten};
+use crate::lang::{self, Format, Lowering, MAX_FILE_BYTES, clgp, toten};
 use crate::memory::check_room;
 use crate::report::{counted, file};
 use crate::table::{Model, Task};
@@ -29,14 +32,25 @@ use crate::table::{Model, Task};
 enum Program {
     Toten(toten::Program),
     Clgp(Vec<clgp::Word>),
+    Ir(Module),
 }
 
 impl Program {
     fn lower(&self, lowering: Lowering) -> Result<Module> {
+        self.lower_with_inputs(lowering, 0)
+    }
+
+    /// So many of a toten program's variables start as inputs. Other programs say for themselves what they read.
+    fn lower_with_inputs(&self, lowering: Lowering, inputs: usize) -> Result<Module> {
+        self.lower_with_lines(lowering, inputs, &[])
+    }
+
+    fn lower_with_lines(&self, lowering: Lowering, inputs: usize, lines: &[u32]) -> Result<Module> {
         self.check_room()?;
         let module = match self {
-            Self::Toten(program) => toten::lower(&program.instructions, lowering),
+            Self::Toten(program) => toten::lower_with(&program.instructions, lowering, inputs, lines),
             Self::Clgp(words) => clgp::lower(words, lowering),
+            Self::Ir(module) => lang::lower_ir(module.clone(), lowering),
         };
         self.check_room().map(|()| module)
     }
@@ -51,13 +65,22 @@ impl Program {
         match self {
             Self::Toten(program) => program.instructions.len() as u64,
             Self::Clgp(words) => words.len() as u64,
+            Self::Ir(module) => {
+                module.functions.iter().map(|one| (one.insts().count() + one.blocks.len()) as u64).sum()
+            }
         }
+    }
+
+    /// Whether it always runs on rows. A toten program does so only if it is given some.
+    fn reads_rows(&self) -> bool {
+        matches!(self, Self::Clgp(_) | Self::Ir(Module { reads_rows: true, .. }))
     }
 
     fn source(&self) -> String {
         match self {
             Self::Toten(program) => program.to_string(),
             Self::Clgp(words) => clgp::to_text(words),
+            Self::Ir(module) => module.to_string(),
         }
     }
 
@@ -65,6 +88,7 @@ impl Program {
         match self {
             Self::Toten(program) => toten::encode(program, table),
             Self::Clgp(words) => Ok(clgp::encode(words)),
+            _ => Err(Error::usage("only toten and CLGP have a form as bytes")),
         }
     }
 }
@@ -98,6 +122,7 @@ impl Input {
         let program = match self.format()? {
             Format::Clgp => Program::Clgp(words_of(&Source::read(path, MAX_FILE_BYTES)?, console)?),
             Format::ClgpBin => Program::Clgp(clgp::decode(&display_name(path), &read_bytes(path, MAX_FILE_BYTES)?)?),
+            Format::Ir => Program::Ir(lang::parse_ir(&Source::read(path, MAX_FILE_BYTES)?)?),
             format => Program::Toten(toten::read(path, format, self.table).map_err(|fault| self.misplaced(fault))?),
         };
         if program.length() == 0 {
@@ -150,7 +175,7 @@ struct Machine {
     #[arg(long, value_name = "BITS", value_parser = PossibleValuesParser::new(["32", "64"]).map(word))]
     word: Option<Type>,
 
-    /// The rows of integers that a CLGP program runs on [default: standard input]
+    /// Run once for each row of integers in this file [default for CLGP: standard input]
     #[arg(long, value_name = "FILE")]
     rows: Option<PathBuf>,
 }
@@ -160,17 +185,23 @@ impl Machine {
         Limits { fuel: self.fuel, max_output: self.max_output }
     }
 
-    /// The program's word. This is also where options for the other language are refused.
+    /// The program's word. This is also where options for another language are refused.
     fn word_for(&self, program: &Program) -> Result<Type> {
         match (program, self.word, &self.rows) {
-            (Program::Toten(_), word, None) => Ok(word.unwrap_or_default()),
-            (Program::Toten(_), ..) => Err(Error::usage("--rows is for CLGP, and toten reads no input")),
+            (Program::Toten(_), word, _) => Ok(word.unwrap_or_default()),
+            (_, _, Some(_)) if !program.reads_rows() => {
+                Err(Error::usage("this program has no inputs, so it takes no --rows"))
+            }
+            (Program::Ir(module), Some(word), _) if word != module.word => {
+                Err(Error::usage(format!("this IR is of i{}, which --word cannot change", module.word.bits())))
+            }
+            (Program::Ir(module), ..) => Ok(module.word),
             (Program::Clgp(_), Some(Type::I64), _) => Err(Error::usage("CLGP's registers are always 32 bits wide")),
             (Program::Clgp(_), ..) => Ok(Type::I32),
         }
     }
 
-    fn read_rows(&self, input: &Input, console: &Console) -> Result<Rows> {
+    fn read_rows(&self, input: &Input, word: Type, console: &Console) -> Result<Rows> {
         let (stdin, path) = (Path::new("-"), self.rows.as_deref().unwrap_or(Path::new("-")));
         if path == stdin && input.path()? == stdin {
             return Err(Error::usage("the program and its rows cannot both come from standard input")
@@ -179,7 +210,8 @@ impl Machine {
         if path == stdin && std::io::stdin().is_terminal() {
             console.note("Type a row of integers on each line, and then Ctrl-D.");
         }
-        let rows = Rows::parse(&Source::read(path, rows::MAX_FILE_BYTES)?)?;
+        let source = Source::read(path, rows::MAX_FILE_BYTES)?;
+        let rows = if word == Type::I32 { Rows::parse(&source) } else { Rows::parse_wide(&source) }?;
         if rows.had_header {
             console.note(format_args!("note: the first line of {} was taken for a header", display_name(path)));
         }

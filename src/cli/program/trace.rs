@@ -7,7 +7,7 @@ use serde_json::json;
 use super::{Input, Machine, Program, status_of};
 use crate::cli::Status;
 use crate::cli::console::Console;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::rows::Rows;
 use crate::ir::{Ending, Limits, Outcome, Type};
 use crate::lang::clgp::{self, Operation, Word};
@@ -20,6 +20,7 @@ const MOST_SHOWN: usize = 12;
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   totc trace examples/count.tot --max-output 2
+  totc trace examples/gcd.tot --inputs 12,8
   echo 5,-7 | totc trace examples/max.clgp")]
 pub struct Args {
     #[command(flatten)]
@@ -27,6 +28,10 @@ pub struct Args {
 
     #[command(flatten)]
     machine: Machine,
+
+    /// The values that a toten program's variables start with, from variable 0 upward
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = |text: &str| text.trim().parse::<i64>())]
+    inputs: Vec<i64>,
 
     /// Print each step, and then the ending, as one JSON object a line
     #[arg(long)]
@@ -36,16 +41,23 @@ pub struct Args {
 pub fn run(args: Args, console: &Console) -> Result<Status> {
     let program = args.input.read(console)?;
     let word = args.machine.word_for(&program)?;
-    let rows = if matches!(program, Program::Clgp(_)) {
-        args.machine.read_rows(&args.input, console)?
-    } else {
-        Rows::default()
+    let rows = match (&program, &args.machine.rows, &args.inputs[..]) {
+        (Program::Toten(_), None, _) => Rows::default(),
+        (Program::Toten(_), ..) => {
+            return Err(Error::usage("a trace of toten is of one run: give its inputs as `--inputs 12,8`"));
+        }
+        (Program::Clgp(_), _, []) => args.machine.read_rows(&args.input, word, console)?,
+        (Program::Clgp(_), ..) => {
+            return Err(Error::usage("--inputs is for toten; CLGP reads --rows, or standard input"));
+        }
+        _ => return Err(Error::usage("only toten and CLGP can be traced")),
     };
     let outcome = console.print_with(|out| {
         let mut tracer = Tracer { out, json: args.json, limits: args.machine.limits(), steps: 0, printed: 0 };
         let ending = match &program {
-            Program::Toten(program) => tracer.toten(&program.instructions, word)?,
+            Program::Toten(program) => tracer.toten(&program.instructions, word, &args.inputs)?,
             Program::Clgp(words) => tracer.clgp(words, &rows)?,
+            _ => unreachable!("it was refused above"),
         };
         tracer.finish(ending)
     })?;
@@ -71,8 +83,8 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    fn toten(&mut self, instructions: &[Instruction], word: Type) -> io::Result<Ending> {
-        let mut state = State::new(instructions, word);
+    fn toten(&mut self, instructions: &[Instruction], word: Type, inputs: &[i64]) -> io::Result<Ending> {
+        let mut state = State::new(instructions, word).with_inputs(inputs);
         loop {
             if let Some(ending) = state.ending(self.limits.budget()) {
                 return Ok(ending);

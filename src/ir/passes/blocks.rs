@@ -33,7 +33,7 @@ pub fn merge(function: &mut Function) -> bool {
             let next = take(&mut function.blocks[edge.target]);
             next.params.iter().zip(edge.args).for_each(|(&param, arg)| replacements.insert(param, arg));
             function.blocks[block].body.extend(next.body);
-            function.blocks[block].exit = next.exit;
+            (function.blocks[block].exit, function.blocks[block].line) = (next.exit, next.line);
             merged = true;
         }
     }

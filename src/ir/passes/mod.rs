@@ -8,6 +8,8 @@ mod exits;
 mod fold;
 mod params;
 mod select;
+#[cfg(test)]
+mod tests;
 
 use cranelift_entity::SecondaryMap;
 
@@ -25,17 +27,18 @@ pub enum Level {
     Full,
 }
 
+/// Its name is that of its folder in `tests/passes`.
 type Pass = (&'static str, fn(&mut Function) -> bool);
 
-const UNREACHABLE: Pass = ("unreachable blocks", blocks::remove_unreachable);
-const MERGE: Pass = ("block merging", blocks::merge);
-const PARAMS: Pass = ("propagation through parameters", params::propagate);
-const DEAD: Pass = ("dead code", dead::remove);
-const FOLD: Pass = ("constant folding", fold::fold);
-const COMMON: Pass = ("common subexpressions", common::share);
-const SELECT: Pass = ("branches to selects", select::convert);
-const EXITS: Pass = ("constants after loops", exits::propagate);
-const COUNTERS: Pass = ("aligning counters", counters::align);
+const UNREACHABLE: Pass = ("unreachable", blocks::remove_unreachable);
+const MERGE: Pass = ("merge", blocks::merge);
+const PARAMS: Pass = ("params", params::propagate);
+const DEAD: Pass = ("dead", dead::remove);
+const FOLD: Pass = ("fold", fold::fold);
+const COMMON: Pass = ("common", common::share);
+const SELECT: Pass = ("select", select::convert);
+const EXITS: Pass = ("exits", exits::propagate);
+const COUNTERS: Pass = ("counters", counters::align);
 
 /// One pass opens chances for another, but late rounds find little, and a bound keeps the time linear.
 const MOST_ROUNDS: usize = 8;

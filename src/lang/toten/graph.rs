@@ -37,6 +37,8 @@ pub struct Graph<'a> {
     pub instructions: &'a [Instruction],
     /// The slot of each instruction's variable.
     pub slots: Vec<usize>,
+    /// The variable of each slot.
+    pub numbers: Vec<i64>,
     pub variables: usize,
     pub in_memory: bool,
     /// The nodes that can be reached.
@@ -70,7 +72,8 @@ impl<'a> Graph<'a> {
             doubtful[at + 1] = if instruction.opcode == Opcode::Mark { skippable } else { doubtful[at] };
         }
         let (variables, nodes) = (numbers.len(), FxHashMap::default());
-        let mut graph = Self { instructions, slots, variables, in_memory: false, nodes, targets, needed, doubtful };
+        let mut graph =
+            Self { instructions, slots, numbers, variables, in_memory: false, nodes, targets, needed, doubtful };
         if !graph.explore() {
             graph.in_memory = true;
             graph.explore();

@@ -11,19 +11,42 @@ use super::{Instruction, Opcode};
 use crate::ir::{Block, Edge, Exit, Function, Inst, Module, Operator, Relation, Test, Value, passes};
 use crate::lang::Lowering;
 
+/// The most variables that can start as inputs.
+pub const MOST_INPUTS: usize = 256;
+
 pub fn lower(instructions: &[Instruction], lowering: Lowering) -> Module {
+    lower_with(instructions, lowering, 0, &[])
+}
+
+/// The first `inputs` variables start as the columns of the row. `lines` is empty, or has each instruction's line.
+pub fn lower_with(instructions: &[Instruction], lowering: Lowering, inputs: usize, lines: &[u32]) -> Module {
     let graph = Graph::new(instructions);
     let mut entries: Vec<Node> =
         graph.nodes.iter().filter(|(_, how)| how.from_outside).map(|(&node, _)| node).collect();
     entries.sort_unstable();
     let parts: Vec<&[Node]> = entries.chunk_by(|&a, &b| graph.part_of(a) == graph.part_of(b)).collect();
-    let lower_part = |entries: &&[Node]| {
+    let column = |&number: &i64| u8::try_from(number).ok().filter(|&column| usize::from(column) < inputs);
+    let columns: Vec<Option<u8>> = graph.numbers.iter().map(column).collect();
+    // Part 0 may be entered again, so inputs are put in memory by a function before it.
+    let first_part = usize::from(graph.in_memory && inputs > 0);
+    let builder = || {
         let (function, joins, pending) = Default::default();
-        Builder { graph: &graph, parts: &parts, lowering, function, joins, pending }.build(entries)
+        Builder {
+            graph: &graph,
+            parts: &parts,
+            first_part,
+            columns: &columns,
+            lines,
+            lowering,
+            function,
+            joins,
+            pending,
+        }
     };
-    let functions = parts.iter().map(lower_part).collect();
+    let prologue = (first_part > 0).then(|| builder().store_inputs());
+    let functions = prologue.into_iter().chain(parts.iter().map(|entries| builder().build(entries))).collect();
     let cells = if graph.in_memory { graph.variables + 2 } else { 0 };
-    let mut module = Module { word: lowering.word, cells, reads_rows: false, functions };
+    let mut module = Module { word: lowering.word, cells, reads_rows: inputs > 0, functions };
     passes::optimize(&mut module, lowering.level);
     module
 }
@@ -49,6 +72,10 @@ struct Builder<'a> {
     graph: &'a Graph<'a>,
     /// For each function, the nodes at which it can be entered, in order.
     parts: &'a [&'a [Node]],
+    first_part: usize,
+    /// The input that each variable starts as.
+    columns: &'a [Option<u8>],
+    lines: &'a [u32],
     lowering: Lowering,
     function: Function,
     /// The block of each node at which paths meet, and the debt that they must all arrive with.
@@ -58,13 +85,30 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn build(mut self, entries: &[Node]) -> Function {
-        let zero = self.constant(0);
-        let variables = vec![zero; if self.graph.in_memory { 0 } else { self.graph.variables }];
+        let in_registers = if self.graph.in_memory { 0 } else { self.graph.variables };
+        let variables = (0..in_registers).map(|slot| self.first_value(slot)).collect();
         self.dispatch(Cursor { block: Function::ENTRY, variables, debt: 0 }, entries);
         while let Some((node, cursor)) = self.pending.pop() {
             self.node(node, cursor);
         }
         self.function
+    }
+
+    fn store_inputs(mut self) -> Function {
+        let columns = self.columns;
+        for slot in (0..columns.len()).filter(|&slot| columns[slot].is_some()) {
+            let (cell, value) = (self.constant(slot as i64), self.first_value(slot));
+            self.function.append(Function::ENTRY, self.lowering.word, Inst::Store { cell, value });
+        }
+        self.function.blocks[Function::ENTRY].exit = Exit::Transfer(self.first_part);
+        self.function
+    }
+
+    fn first_value(&mut self, slot: usize) -> Value {
+        match self.columns[slot] {
+            Some(column) => self.function.append(Function::ENTRY, self.lowering.word, Inst::Input(column)),
+            None => self.constant(0),
+        }
     }
 
     /// After the variables come two cells: the accumulator while it is in doubt, and where a transfer goes on.
@@ -92,6 +136,7 @@ impl Builder<'_> {
 
     fn node(&mut self, node: Node, mut cursor: Cursor) {
         let at = node.at as usize;
+        self.function.blocks[cursor.block].line = self.lines.get(at).or(self.lines.last()).copied().unwrap_or(0);
         cursor.debt += i64::from(at < self.graph.instructions.len());
         match self.graph.successors(node) {
             [Some(next), Some(skip)] => {
@@ -161,7 +206,7 @@ impl Builder<'_> {
             let (cell, value) = (self.resume_cell(), self.constant(to.at.into()));
             self.push(&cursor, Inst::Store { cell, value });
             let function = self.parts.partition_point(|entries| self.graph.part_of(entries[0]) < part);
-            self.function.blocks[cursor.block].exit = Exit::Transfer(function);
+            self.function.blocks[cursor.block].exit = Exit::Transfer(self.first_part + function);
         } else if self.graph.nodes[&to].count == 1 {
             // Every cycle holds a join, but not every join is jumped to from below: the check belongs to the jump.
             if backwards {

@@ -13,10 +13,10 @@ mod text;
 use std::path::Path;
 
 pub use bytes::{Table, decode, encode, instructions_of, parse_nums};
-pub use lower::lower;
+pub use lower::{MOST_INPUTS, lower, lower_with};
 pub use machine::Machine;
 pub use program::{Instruction, Opcode, Program, jump_targets};
-pub use text::parse;
+pub use text::{lines, parse, parse_file};
 
 use super::{Format, MAX_FILE_BYTES, check_length};
 use crate::error::{Error, Result};
@@ -31,12 +31,10 @@ pub fn load(path: &Path) -> Result<Program> {
 pub fn read(path: &Path, format: Format, table: Table) -> Result<Program> {
     let name = display_name(path);
     let bytes = match format {
-        Format::Toten => return parse(&Source::read(path, MAX_FILE_BYTES)?),
+        Format::Toten => return parse_file(&name, read_bytes(path, MAX_FILE_BYTES)?).map(|(program, _)| program),
         Format::Bytes => read_bytes(path, MAX_FILE_BYTES)?,
         Format::Nums => parse_nums(&Source::read(path, MAX_FILE_BYTES)?)?,
-        Format::Clgp | Format::ClgpBin => {
-            return Err(Error::input(format!("{name} is CLGP, and toten is needed here")));
-        }
+        _ => return Err(Error::input(format!("{name} is {}, and toten is needed here", format.language()))),
     };
     check_length(&name, bytes.len() / 2)?;
     Ok(decode(&bytes, table))

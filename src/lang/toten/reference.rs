@@ -6,17 +6,8 @@ use super::{Instruction, Opcode, jump_targets};
 use crate::ir::{Ending, Outcome, Type, quotient, remainder};
 
 /// Runs `instructions` with variables of the type `word`, until they halt, `print` answers false or `fuel` is spent.
-pub fn run(instructions: &[Instruction], word: Type, fuel: u64, mut print: impl FnMut(i64) -> bool) -> Outcome {
-    let mut state = State::new(instructions, word);
-    let ending = loop {
-        if let Some(ending) = state.ending(fuel) {
-            break ending;
-        }
-        if state.step().is_some_and(|value| !print(value)) {
-            break Ending::Output;
-        }
-    };
-    Outcome { ending, fuel_used: state.fuel_used }
+pub fn run(instructions: &[Instruction], word: Type, fuel: u64, print: impl FnMut(i64) -> bool) -> Outcome {
+    State::new(instructions, word).run(fuel, print)
 }
 
 /// A program in mid-run.
@@ -40,6 +31,27 @@ impl<'a> State<'a> {
         let variables = numbers.into_iter().map(|number| (number, 0)).collect();
         let targets = jump_targets(instructions);
         Self { instructions, word, targets, slots, variables, accumulator: 0, next: 0, fuel_used: 0 }
+    }
+
+    /// Starts the variables from 0 upward as `inputs`.
+    pub fn with_inputs(mut self, inputs: &[i64]) -> Self {
+        for (number, value) in &mut self.variables {
+            *value = inputs.get(*number as usize).map_or(0, |&input| self.word.wrap(input));
+        }
+        self
+    }
+
+    /// Runs on until it halts, `print` answers false or `fuel` is spent.
+    pub fn run(mut self, fuel: u64, mut print: impl FnMut(i64) -> bool) -> Outcome {
+        let ending = loop {
+            if let Some(ending) = self.ending(fuel) {
+                break ending;
+            }
+            if self.step().is_some_and(|value| !print(value)) {
+                break Ending::Output;
+            }
+        };
+        Outcome { ending, fuel_used: self.fuel_used }
     }
 
     /// Why no further step may be taken within `fuel`, if that is so.

@@ -90,3 +90,30 @@ pub fn near_a_sequence(random: &mut Generator) -> Program {
     }
     Program { instructions }
 }
+
+/// A loop that counts in variable 0 and has two ways out. On one of them the counter is changed, and then tested.
+pub fn assigning_to_a_counter(random: &mut Generator) -> Program {
+    const AFTERWARDS: [&str; 10] = [
+        "div 3",
+        "mod 1",
+        "sub 3",
+        "dec 0; dec 0",
+        "print 0",
+        "ifnot 0; print 3",
+        "if 0; print 1",
+        "setv 1; div 0; mark 2; setv 0; div 1; if 2; print 2; mark 0",
+        "mark 0; dec 0; print 0; ifnot 0; print 1; if 0; up 1",
+        "mark 0; inc 0; ifnot 0; print 3; mark 2; setv 0; mod 1; if 2; up 2; mark 0",
+    ];
+    let rest: Vec<&str> = (0..random.random_range(2..6)).map(|_| *AFTERWARDS.choose(random).unwrap()).collect();
+    let (period, end, rest) = (random.random_range(2..9), random.random_range(1..30), rest.join(";"));
+    let (to_other_way, other_way) =
+        (2 + rest.matches("mark").count(), "inc 4; print 4; if 4; print 1;".repeat(random.random_range(0..9)));
+    let text = format!(
+        "mark 1; setc {period}; mark 3; setc {end}
+         mark 2; inc 0; print 0; setv 0; sub 3; ifnot 2; down {to_other_way}; setv 0; mod 1; if 2; up 1
+         mark 0; {rest}; stop
+         mark 4; {other_way} up 1"
+    );
+    parse(&Source::new("sample", text)).unwrap()
+}

@@ -3,7 +3,7 @@
 use std::num::IntErrorKind;
 
 use super::{Instruction, Opcode, Program};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::{Diagnostic, Diagnostics, Source, suggest};
 use crate::lang::{check_length, clgp};
 
@@ -11,8 +11,7 @@ use crate::lang::{check_length, clgp};
 pub fn parse(source: &Source) -> Result<Program> {
     let mut instructions = Vec::new();
     let mut faults = Diagnostics::default();
-    let code = source.text.lines().map(|line| line.split('#').next().unwrap_or(line));
-    for statement in code.flat_map(|code| code.split(';')) {
+    for (_, statement) in statements(source) {
         let mut words = statement.split_whitespace();
         let Some(name) = words.next() else { continue };
         match instruction(source, name, words.next(), words.next()) {
@@ -22,6 +21,38 @@ pub fn parse(source: &Source) -> Result<Program> {
         check_length(&source.name, instructions.len())?;
     }
     faults.finish(source).map(|()| Program { instructions })
+}
+
+/// The line of each instruction.
+pub fn lines(source: &Source) -> Vec<u32> {
+    statements(source).filter(|(_, statement)| !statement.trim().is_empty()).map(|(line, _)| line).collect()
+}
+
+fn statements(source: &Source) -> impl Iterator<Item = (u32, &str)> {
+    let code = source.text.lines().map(|line| line.split('#').next().unwrap_or(line));
+    (1..).zip(code).flat_map(|(line, code)| code.split(';').map(move |statement| (line, statement)))
+}
+
+/// Reads the bytes of a file as text. Raw bytes get one error that says so, and not one for each scrap of them.
+pub fn parse_file(name: &str, bytes: Vec<u8>) -> Result<(Program, Source)> {
+    const HELP: &str = "to read raw bytes as a program, add `--from bytes`";
+    let has_zero = bytes.contains(&0);
+    let source = Source::decode(name, bytes).map_err(|fault| if has_zero { fault.with_help(HELP) } else { fault })?;
+    let parsed = parse(&source);
+    let is_control = |c: char| c.is_control() && !c.is_whitespace();
+    let is_raw = match &parsed {
+        Ok(program) => program.instructions.is_empty() && source.text.contains(is_control),
+        Err(_) => {
+            let names = || statements(&source).filter_map(|(_, statement)| statement.split_whitespace().next());
+            let is_odd = |name: &str| name.contains(|c: char| is_control(c) || !c.is_ascii());
+            !names().any(|name| Opcode::from_name(name).is_some())
+                && (names().any(is_odd) || source.text.contains(is_control))
+        }
+    };
+    if is_raw {
+        return Err(Error::input(format!("{name} is not toten text")).with_help(HELP));
+    }
+    parsed.map(|program| (program, source))
 }
 
 // instruction = opcode [ integer ]
@@ -80,7 +111,21 @@ fn is_register(text: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+
     use super::*;
+
+    #[test]
+    fn random_bytes_get_one_error_that_names_their_format() {
+        let random = &mut crate::random::stream(1, &[]);
+        for _ in 0..300 {
+            // With a `#` first, they may well be a comment.
+            let bytes = std::iter::repeat_with(|| random.random()).skip_while(|&byte| byte == b'#').take(24);
+            let said = parse_file("f", bytes.collect()).unwrap_err().to_string();
+            assert!(said.lines().count() == 2 && said.contains("--from bytes"), "{said}");
+        }
+        assert!(parse_file("f", "pritn 0 # café".into()).unwrap_err().to_string().contains("did you mean `print`"));
+    }
 
     #[test]
     fn layout_and_case_make_no_difference() {

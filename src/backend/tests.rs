@@ -1,6 +1,8 @@
 //! One suite on every back end, against the reference interpreters. `TOTC_CASES=50` runs fifty times as many cases.
 
 mod checked;
+mod functions;
+mod text;
 
 use std::io::Write;
 use std::path::Path;
@@ -53,9 +55,12 @@ fn toten_case(seed: u64) -> Case {
         Limits::new(random.random_range(0..300 + program.instructions.len() as u64), random.random_range(1..99));
     let word = *[Type::I32, Type::I64].choose(random).unwrap();
     let lowering = Lowering { word, metered: true, level: level(random) };
-    let wanted = limits.collect(|fuel, print| reference::run(&program.instructions, word, fuel, print));
-    let label = format!("seed {seed}, {limits:?}, {lowering:?}\n{program}");
-    Case { label, module: toten::lower(&program.instructions, lowering), limits, row: [0; Module::ROW], wanted }
+    let row: Row = std::array::from_fn(|_| random.random_range(-2..12));
+    let inputs = &row.map(i64::from)[..*[0, 0, 2, Module::ROW].choose(random).unwrap()];
+    let state = reference::State::new(&program.instructions, word).with_inputs(inputs);
+    let wanted = limits.collect(|fuel, print| state.run(fuel, print));
+    let label = format!("seed {seed}, {limits:?}, {lowering:?}, {inputs:?}\n{program}");
+    Case { label, module: toten::lower_with(&program.instructions, lowering, inputs.len(), &[]), limits, row, wanted }
 }
 
 /// Uniform words seldom reach R0, so most keep to a few registers.
@@ -110,10 +115,10 @@ fn the_jit_agrees_with_the_references() {
 
 #[test]
 fn structured_code_agrees_with_the_reference() {
-    for Case { label, module, limits, wanted, .. } in seeds(1000).map(toten_case) {
+    for Case { label, module, limits, row, wanted } in seeds(1000).map(toten_case) {
         let parts: Vec<_> = module.functions.iter().map(structure::plain).collect();
         assert_eq!(
-            limits.collect(|fuel, print| evaluate(&module, &parts, &[], (fuel, u64::MAX), print)),
+            limits.collect(|fuel, print| evaluate(&module, &parts, &row.map(i64::from), (fuel, u64::MAX), print)),
             wanted,
             "{label}"
         );
@@ -122,17 +127,22 @@ fn structured_code_agrees_with_the_reference() {
 
 #[test]
 fn an_explanation_does_what_its_program_does() {
-    for seed in seeds(2000) {
+    for seed in seeds(3000) {
         let random = &mut stream(seed, &[2]);
-        let program = if seed % 2 == 0 { samples::near_a_sequence(random) } else { toten_program(seed / 2, random) };
-        let module = toten::lower(&program.instructions, Lowering::READABLE);
+        let program = match seed % 3 {
+            0 => samples::near_a_sequence(random),
+            1 => samples::assigning_to_a_counter(random),
+            _ => toten_program(seed / 3, random),
+        };
+        let inputs: Vec<i64> = (0..*[0, 0, 0, 2].choose(random).unwrap()).map(|_| random.random_range(-3..9)).collect();
+        let module = toten::lower_with(&program.instructions, Lowering::READABLE, inputs.len(), &[]);
+        let state = reference::State::new(&program.instructions, Type::I64).with_inputs(&inputs);
         let parts: Vec<_> = module.functions.iter().map(explain::retell).collect();
         let text = explain(&module);
         // A round takes at least one unit of fuel, so the first run gets at least as far as the second.
         let limits = Limits::new(3000, 40);
-        let (told, end) = limits.collect(|fuel, print| evaluate(&module, &parts, &[], (fuel, 2 * fuel), print));
-        let (printed, outcome) =
-            limits.collect(|fuel, print| reference::run(&program.instructions, Type::I64, fuel, print));
+        let (told, end) = limits.collect(|fuel, print| evaluate(&module, &parts, &inputs, (fuel, 2 * fuel), print));
+        let (printed, outcome) = limits.collect(|fuel, print| state.run(fuel, print));
         let agree = match outcome.ending {
             Ending::Fuel => told.starts_with(&printed),
             ending => (&told, end.ending) == (&printed, ending),
