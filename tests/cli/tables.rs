@@ -187,6 +187,7 @@ fn predict_skips_no_row_in_silence() {
     for text in ["x\n1\n\n9\n", "x,z\n1,1\n,\n9,9\n", "x,z\n1,1\n# 5\n9,9\n"] {
         predict(text).fails(0, "<stdin>:3: left out 1 row");
     }
+    predict("z,x\na,1\nb,2\nc,4\nTotal,7\n").fails(0, "<stdin>:5: this row holds the sums");
     for text in ["name,x\n\"big pump,1\nb,9\n\"c\",1\n", "x,name\n1,\"big pump\n9,b\n"] {
         predict(text).fails(1, "<stdin>:2: the quote that begins a cell on this line is not closed");
     }

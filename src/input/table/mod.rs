@@ -69,6 +69,18 @@ impl Table {
         })
     }
 
+    /// Whether at least half of the last row's numbers are their columns' sums, as under a spreadsheet.
+    fn ends_with_totals(&self) -> bool {
+        let last = self.rows() - 1;
+        let is_sum = |column: &Column| {
+            let (total, above) = (column.number(last)?, || (0..last).filter_map(|row| column.number(row)));
+            let has_parts = above().filter(|&number| number != 0.0).nth(2).is_some();
+            Some(has_parts && total != 0.0 && (above().sum::<f64>() / total - 1.0).abs() < 1e-6)
+        };
+        let sums: Vec<bool> = self.columns.iter().filter_map(is_sum).collect();
+        sums.iter().filter(|&&is_sum| is_sum).count() * 2 >= sums.len().max(1)
+    }
+
     /// `file:line` for a row of a file, and `name, row N` for one from memory.
     pub fn place(&self, row: usize) -> String {
         match self.lines[..self.lines.partition_point(|&(first, _)| first <= row)].last() {

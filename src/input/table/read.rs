@@ -164,7 +164,14 @@ impl<'a> Reader<'a> {
         if !self.layout.has_header {
             notes.push(format!("{} has no header, so its columns are named column1, column2, …", self.name));
         }
-        Ok(Table { notes, lines, has_header: self.layout.has_header, ..Table::new(self.name, columns)? })
+        let mut table = Table { notes, lines, has_header: self.layout.has_header, ..Table::new(self.name, columns)? };
+        if table.ends_with_totals() {
+            table.notes.push(format!(
+                "{}: this row holds the sums of those above, and is read as any other",
+                table.place(rows - 1)
+            ));
+        }
+        Ok(table)
     }
 
     /// Calls `visit` with each row's index, line and cells. Returns the number of rows, and notes on what was left out.

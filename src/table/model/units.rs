@@ -84,7 +84,7 @@ impl std::fmt::Display for Sum {
             let mut above: Vec<String> =
                 product.iter().filter(|part| *part.1 > 0).map(|(name, &power)| raised(name, power)).collect();
             if above.is_empty() || figure(factor.abs()) != "1" {
-                above.insert(0, figure(factor.abs()));
+                above.insert(0, if product.is_empty() { level(factor.abs()) } else { figure(factor.abs()) });
             }
             let below: String = product
                 .iter()
@@ -98,10 +98,18 @@ impl std::fmt::Display for Sum {
     }
 }
 
-/// Six significant digits, or all of a short decimal, such as a threshold or a mask.
+/// A factor, to six significant digits.
 fn figure(value: f64) -> String {
-    let [short, long] = [5, 12].map(|digits| format!("{value:.digits$e}").parse().unwrap_or(value));
-    let value: f64 = if format!("{long:e}").len() <= 13 { long } else { short };
+    rounded(value, 6)
+}
+
+/// A constant term or a threshold. A large one may be a time or a count, whose last digits matter.
+fn level(value: f64) -> String {
+    rounded(value, if value.abs() < 1e3 { 6 } else { 12 })
+}
+
+fn rounded(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
     if value == 0.0 || (1e-4..1e12).contains(&value.abs()) { (value + 0.0).to_string() } else { format!("{value:e}") }
 }
 
@@ -242,7 +250,7 @@ impl Translator<'_> {
     fn comparison(&self, mut sum: Sum, condition: Condition) -> String {
         let (constant, signs) = (sum.take_constant(), ["", "<", "<=", "==", "!=", ">=", ">", ""]);
         let Some((text, factor)) = sum.single() else {
-            return format!("{sum} {} {}", signs[condition as usize], figure(-constant));
+            return format!("{sum} {} {}", signs[condition as usize], level(-constant));
         };
         let sign = signs[if factor < 0.0 { [0, 6, 5, 3, 4, 2, 1, 7][condition as usize] } else { condition as usize }];
         let holds = |code: i32| condition.holds((factor * f64::from(code) + constant).round() as i32);
@@ -260,7 +268,7 @@ impl Translator<'_> {
                 _ => {}
             }
         }
-        format!("{text} {sign} {}", figure(-constant / factor))
+        format!("{text} {sign} {}", level(-constant / factor))
     }
 
     fn label(&self, id: Id, levels: &[String]) -> Option<String> {
@@ -307,9 +315,17 @@ fn code_of(field: &Field) -> Option<Sum> {
                 for (function, limit) in [("max", low), ("min", high)] {
                     value = limit
                         .map(scale.decoder())
-                        .map(|limit| format!("{function}({value}, {})", figure(limit)))
+                        .map(|limit| format!("{function}({value}, {})", level(limit)))
                         .unwrap_or(value);
                 }
+            }
+            // Far from 0, a rounded factor would move the result by more than the column does, so it counts from its least value.
+            let (least, range) = (f64::from(scale.seen.0), f64::from(scale.seen.1) - f64::from(scale.seen.0));
+            if (least + scale.offset as f64).abs() > 100.0 * range.max(1.0) {
+                let from = Sum::named(value, 1).plus(-1.0, &Sum::constant(scale.decoder()(scale.seen.0)));
+                return Some(
+                    scaled(format!("({from})"), power_of_ten(scale.decimals)).plus(1.0, &Sum::constant(least)),
+                );
             }
             scaled(value, power_of_ten(scale.decimals)).plus(-1.0, &Sum::constant(scale.offset as f64))
         }
