@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::enumerate::{Bank, Candidate, Matcher, Nanos};
+use super::enumerate::{Bank, Candidate, Matcher, Nanos, Trace};
 use super::evolution::Breeder;
 use super::jury::Find;
 use super::{Settings, Target};
@@ -62,6 +62,9 @@ impl Yield {
 pub struct Position {
     work: Nanos,
     steps: u64,
+    /// Of the first steps, until the matcher closed. A checkpoint of the first release has none.
+    #[serde(default)]
+    traces: Vec<Trace>,
     /// Each with the work that it has done beyond its due. A checkpoint of the first release has none.
     #[serde(default)]
     populations: Vec<(Island, Nanos)>,
@@ -94,7 +97,10 @@ impl Explorer {
     ) -> Result<Yield, Abandoned> {
         while self.steps_taken < self.position.steps {
             clock.check()?;
-            self.matcher.step(target, bank, true);
+            match self.position.traces.get(self.steps_taken as usize) {
+                Some(&trace) => self.matcher.retrace(target, bank, trace),
+                None => self.position.traces.extend(self.matcher.step(target, bank, true).trace),
+            }
             self.steps_taken += 1;
         }
         let work = (self.position.work / 4).clamp(ROUND_WORK[0], ROUND_WORK[1]);
@@ -154,6 +160,7 @@ impl Explorer {
         let step = self.position.steps;
         let stride = self.matcher.step(target, bank, !share.has(step));
         (self.position.steps, self.steps_taken) = (step + 1, step + 1);
+        self.position.traces.extend(stride.trace);
         // With few operations the enumeration runs dry, and its empty steps must still end the round.
         found.work += stride.work.max(LEAST_STEP_WORK);
         // Until the matcher is closed every share takes every step, and the first one reports it.

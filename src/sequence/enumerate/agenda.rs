@@ -14,7 +14,8 @@ pub type Ranks = [usize; 3];
 pub type Nanos = u64;
 
 const CHUNK: Nanos = 250_000;
-const CHUNKS_IN_A_STEP: usize = 64;
+/// A [`Trace`](super::Trace) has a bit for each.
+const CHUNKS_IN_A_STEP: usize = u64::BITS as usize;
 
 /// What the agenda needs to know of a family.
 #[derive(Clone, Copy, Debug)]

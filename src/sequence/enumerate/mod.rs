@@ -13,7 +13,7 @@ mod tests;
 
 pub use agenda::Nanos;
 pub use bank::Bank;
-pub use matcher::{Candidate, Matcher};
+pub use matcher::{Candidate, Matcher, Trace};
 
 /// The parts of the search. All are on, except where a benchmark measures what each contributes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

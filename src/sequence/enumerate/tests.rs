@@ -69,3 +69,21 @@ fn every_kind_of_function_means_the_same_in_lanes_exactly_and_as_toten() {
     }
     assert!(known_lanes > 10_000);
 }
+
+#[test]
+fn a_retraced_matcher_goes_on_as_the_first_does() {
+    let target = crate::sequence::Target::new("t", vec![1, 2, 2, 3, 2, 4, 2, 4, 3, 4, 2, 6, 2, 4, 4, 5, 2, 7], None);
+    let mut bank = Bank::new(OpSet::ALL, DEFAULT_MEMORY, Features::default());
+    let (mut first, mut second) = (Matcher::new(&target, &bank), Matcher::new(&target, &bank));
+    while first.level() < 14 {
+        let trace = first.step(&target, &mut bank, false).trace.unwrap();
+        second.retrace(&target, &mut bank, trace);
+    }
+    while first.level() < 16 {
+        let [wanted, got] = [&mut first, &mut second].map(|matcher| matcher.step(&target, &mut bank, false));
+        assert_eq!(
+            format!("{:?}", (wanted.evaluations, wanted.trace, wanted.candidates)),
+            format!("{:?}", (got.evaluations, got.trace, got.candidates))
+        );
+    }
+}

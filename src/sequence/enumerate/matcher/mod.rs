@@ -15,6 +15,7 @@ mod universe;
 mod window;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::agenda::{Agenda, Block, Nanos, Step};
 use super::bank::{Bank, Growth, Overflow, Pool};
@@ -51,7 +52,14 @@ pub struct Stride {
     pub evaluations: u64,
     /// The shortest fits, and else the closest miss.
     pub candidates: Vec<Candidate>,
+    /// Unless the matcher is closed.
+    pub trace: Option<Trace>,
 }
+
+/// What it takes to do a step again quickly: a bit for each of its chunks that added to the index, and the ceiling after
+/// it. Most chunks only look for rules, and a resumed search has those already.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Trace(u64, f32);
 
 impl Matcher {
     pub fn new(target: &Target, bank: &Bank) -> Self {
@@ -77,12 +85,15 @@ impl Matcher {
 
     /// Does the next step. With `skip`, a step of a closed matcher is only passed over, and only its work is counted.
     pub fn step(&mut self, target: &Target, bank: &mut Bank, skip: bool) -> Stride {
+        let mut adding = 0;
         let mut stride = if !self.agenda.is_empty() {
             let mut step = self.agenda.next_step();
             step.chunks.retain(|_| !(skip && self.target_index.closed));
-            self.own_step(target, bank, &step)
+            let stride;
+            (stride, adding) = self.own_step(target, bank, &step, true);
+            stride
         } else if let Some(growth) = bank.growth(self.growths) {
-            self.follow(target, bank, growth)
+            self.follow(target, bank, growth, true)
         } else {
             self.target_index.closed = true;
             let (mut step, finished) = self.overflow.get_or_insert_with(|| bank.overflow()).next_step(bank);
@@ -103,8 +114,21 @@ impl Matcher {
         if !self.target_index.closed {
             let fits = stride.candidates.iter().filter(|candidate| candidate.matched == target.terms.len());
             self.ceiling = fits.fold(self.ceiling, |ceiling, candidate| ceiling.min(candidate.bits + SOUGHT_BITS));
+            stride.trace = Some(Trace(adding, self.ceiling));
         }
         stride
+    }
+
+    /// Leaves the matcher as the step that gave `trace` left it, without looking for that step's rules.
+    pub fn retrace(&mut self, target: &Target, bank: &mut Bank, Trace(adding, ceiling): Trace) {
+        if !self.agenda.is_empty() {
+            let (mut step, mut places) = (self.agenda.next_step(), 0..);
+            step.chunks.retain(|_| places.next().is_some_and(|at| adding >> at & 1 == 1));
+            self.own_step(target, bank, &step, false);
+        } else if let Some(growth) = bank.growth(self.growths) {
+            self.follow(target, bank, growth, false);
+        }
+        self.ceiling = ceiling;
     }
 
     /// Rules that read the outputs of another program, which it takes `bits` to name.
@@ -148,11 +172,14 @@ impl Matcher {
         self.agenda.plan(level, &families::demands(&self.target_index, bank.features));
     }
 
-    /// Examines the functions that one step of the bank's growth added.
-    fn follow(&mut self, target: &Target, bank: &mut Bank, growth: Growth) -> Stride {
+    /// Examines the functions that one step of the bank's growth added. Unless it `seeks`, they are only indexed.
+    fn follow(&mut self, target: &Target, bank: &mut Bank, growth: Growth, seeks: bool) -> Stride {
         let (from, to) = (self.target_index.sizes.of(Pool::Functions), growth.sizes.of(Pool::Functions));
         let examine = |first: usize| {
             let mut probe = self.probe(target, bank);
+            if !seeks {
+                probe.screen = Screen::shut(target);
+            }
             wide(
                 #[inline(always)]
                 || {
@@ -169,10 +196,11 @@ impl Matcher {
         // Filling the tables takes one thread, so the others start on the bank's next step.
         rayon::join(|| additions.iter().for_each(|more| self.target_index.add(more)), || bank.growth(self.growths));
         growth.finished.into_iter().for_each(|level| self.plan(level, target, bank));
-        Stride { work: growth.work, evaluations: growth.evaluations, candidates: candidates.concat() }
+        Stride { work: growth.work, evaluations: growth.evaluations, candidates: candidates.concat(), trace: None }
     }
 
-    fn own_step(&mut self, target: &Target, bank: &Bank, step: &Step) -> Stride {
+    /// Also gives a bit for each chunk that added to the index.
+    fn own_step(&mut self, target: &Target, bank: &Bank, step: &Step, seeks: bool) -> (Stride, u64) {
         let work = |chunk: &Vec<Block>| {
             let mut probe = self.probe(target, bank);
             chunk.iter().for_each(|block| families::run(block, target, &mut probe));
@@ -180,7 +208,15 @@ impl Matcher {
         };
         let chunks: Vec<_> = step.chunks.par_iter().with_max_len(1).map(work).collect();
         let known_goals = self.target_index.want.entries.len();
-        chunks.iter().for_each(|(_, additions)| self.target_index.add(additions));
+        let mut adding = 0;
+        for (at, (_, additions)) in chunks.iter().enumerate() {
+            let before = self.target_index.extent();
+            self.target_index.add(additions);
+            adding |= u64::from(self.target_index.extent() > before) << at;
+        }
+        if !seeks {
+            return (Stride::default(), adding);
+        }
         // New goals are looked up only now, so that they meet the pieces of the same step too.
         let seek = |goals: &[table::Entry<pieces::Goal>]| {
             let mut probe = self.probe(target, bank);
@@ -190,7 +226,15 @@ impl Matcher {
         let met: Vec<Candidate> =
             self.target_index.want.entries[known_goals..].par_chunks(4096).flat_map_iter(seek).collect();
         let candidates = chunks.into_iter().flat_map(|(candidates, _)| candidates).chain(met).collect();
-        Stride { work: step.work, evaluations: step.chunks.iter().flatten().map(Block::len).sum(), candidates }
+        (
+            Stride {
+                work: step.work,
+                evaluations: step.chunks.iter().flatten().map(Block::len).sum(),
+                candidates,
+                trace: None,
+            },
+            adding,
+        )
     }
 
     /// Examines functions for which the bank has no room, and forgets them.
@@ -210,7 +254,7 @@ impl Matcher {
             (probe.screen.candidates, evaluations)
         };
         let (candidates, evaluations): (Vec<_>, Vec<u64>) = step.chunks.par_iter().with_max_len(1).map(work).unzip();
-        Stride { work: step.work, evaluations: evaluations.iter().sum(), candidates: candidates.concat() }
+        Stride { work: step.work, evaluations: evaluations.iter().sum(), candidates: candidates.concat(), trace: None }
     }
 }
 

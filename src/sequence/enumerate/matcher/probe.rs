@@ -110,7 +110,8 @@ impl Probe<'_> {
     #[inline(always)]
     pub fn function(&mut self, row: &Row, bits: f32, id: Option<usize>, node: &dyn Fn() -> Node) {
         let target_index = self.target_index;
-        for view in &target_index.views[..target_index.first_views] {
+        let seeks = !self.screen.is_shut();
+        for view in &target_index.views[..if seeks { target_index.first_views } else { 0 }] {
             self.view(view, row, bits, node);
         }
         if let Some(sieve) = &target_index.sieve {
@@ -119,9 +120,11 @@ impl Probe<'_> {
         for offset in 0..if id.is_some_and(|id| id < OFFSET_TWO_BELOW) { 3 } else { 2 } {
             let Some(key) = target_index.window.row_key(row, offset) else { continue };
             let bits = bits + offset.max(1) as f32;
-            self.seek_goal(key, bits, row.0[target_index.window.start + offset] as i64, || {
-                shifted(&node(), offset as i64)
-            });
+            if seeks {
+                self.seek_goal(key, bits, row.0[target_index.window.start + offset] as i64, || {
+                    shifted(&node(), offset as i64)
+                });
+            }
             let Some(id) = id else { continue };
             let piece = Piece::Function { id: id as u32, offset: offset as u8 };
             if target_index.have.get(key).is_none() {

@@ -46,6 +46,15 @@ impl<'a> Screen<'a> {
         Self { dry: true, ..Self::new(target, ceiling) }
     }
 
+    /// One that admits no rule, for work whose rules have been offered before.
+    pub fn shut(target: &'a Target) -> Self {
+        Self::new(target, f32::NEG_INFINITY)
+    }
+
+    pub fn is_shut(&self) -> bool {
+        self.ceiling == f32::NEG_INFINITY
+    }
+
     /// Whether a rule of this length could matter.
     #[inline(always)]
     pub fn admits(&self, bits: f32) -> bool {

@@ -200,6 +200,12 @@ impl TargetIndex {
         self.bounds[usize::from(bound.is_wider)].len() < MOST_BOUNDS && !self.known_bounds.contains(&bound.wrong)
     }
 
+    /// Grows with every change that [`add`](Self::add) makes.
+    pub fn extent(&self) -> usize {
+        let bounds: usize = self.bounds.iter().map(Vec::len).sum();
+        self.own_pieces + self.have.entries.len() + self.want.entries.len() + bounds + self.partials.len()
+    }
+
     pub fn add(&mut self, additions: &Additions) {
         for &entry in &additions.pieces {
             if !matches!(entry.origin, Piece::Function { .. }) {
