@@ -24,6 +24,8 @@ pub enum Fault {
     BeforeFirst,
     Circular,
     Inexact,
+    /// No precision that was tried tells a real number from the integer, or the 0, next to it.
+    Undecided,
     /// Only inside the evaluator: a call is put off, to keep the stack shallow.
     Deferred,
 }
@@ -48,6 +50,7 @@ impl fmt::Display for Fault {
             Self::BeforeFirst => "it reads a term before the first; an initial value may be missing",
             Self::Circular => "it depends on itself",
             Self::Inexact => "a value on the way is neither an integer nor a fraction",
+            Self::Undecided => "a real number on the way is too near an integer to tell on which side it lies",
         })
     }
 }

@@ -10,6 +10,7 @@ use super::definitions::{Definition, Rule};
 use super::functions::{self, binary};
 use super::memo::Memo;
 use super::primes::{self, Primes};
+use super::real::Real;
 use super::tree::{Domain, Expr, Name, Reduction};
 use super::vocabulary::Function;
 use crate::number::Number;
@@ -31,6 +32,8 @@ enum Node {
     Call(usize, Vec<Node>),
     Loop(Box<Loop>),
     Iterate(Box<Iterate>),
+    /// A real number's place in the list of them, its exact parts, and the index of a term of its continued fraction.
+    Rounded(usize, Vec<Node>, Option<Box<Node>>),
 }
 
 struct Loop {
@@ -70,6 +73,7 @@ struct State {
     memos: Vec<Memo>,
     meter: Meter,
     primes: Primes,
+    reals: Vec<Real>,
     nesting: usize,
     deferred: Option<(usize, Vec<Number>)>,
 }
@@ -101,7 +105,7 @@ impl Evaluator {
             let is_costly = body.any(|node| matches!(node, Expr::Call(..) | Expr::Loop(_) | Expr::Iterate(_)));
             let is_shared = rule.definitions().iter().any(|other| other.name != *name && other.body.calls(name));
             let is_remembered = rule.is_recursive(definition) || function.is_none() && is_costly && is_shared;
-            let node = compile(body, &rule, &mut parameters.clone());
+            let node = compile(body, &rule, &mut parameters.clone(), &mut state.reals);
             let (first, initial) = (*first, initial.clone());
             routines.push(Routine { body: node, depth: body.depth(), first, initial, is_remembered, function });
             state.memos.push(Memo::new(definition.order().filter(|_| !is_shared)));
@@ -152,12 +156,20 @@ impl Evaluator {
 /// A call that is put off stands in a list and in a set.
 const DEFERRED_BYTES: usize = 256;
 
-fn compile(expr: &Expr, rule: &Rule, scope: &mut Vec<Name>) -> Node {
+fn compile(expr: &Expr, rule: &Rule, scope: &mut Vec<Name>, reals: &mut Vec<Real>) -> Node {
+    if let Expr::Apply(function, operands) = expr
+        && (*function == Function::ContFrac || *function == Function::Floor && operands[0].is_real())
+    {
+        let (place, mut parts) = (reals.len(), Vec::new());
+        reals.push(Real::new(&operands[0], &mut parts));
+        let parts = parts.into_iter().map(|part| compile(part, rule, scope, reals)).collect();
+        return Node::Rounded(place, parts, operands.get(1).map(|index| Box::new(compile(index, rule, scope, reals))));
+    }
     let mut operands = Vec::new();
     for (child, inside) in expr.children() {
         let outer = scope.len();
         scope.extend(expr.bound().iter().filter(|_| inside).cloned());
-        operands.push(compile(child, rule, scope));
+        operands.push(compile(child, rule, scope, reals));
         scope.truncate(outer);
     }
     let mut last = |is_there: bool| if is_there { operands.pop() } else { None };
@@ -222,6 +234,16 @@ impl State {
             }
             Node::Loop(inner) => self.reduce(routines, inner, base),
             Node::Iterate(inner) => self.iterate(routines, inner, base),
+            Node::Rounded(real, parts, index) => self.round(routines, *real, parts, index.as_deref(), base),
+        }
+    }
+
+    #[inline(never)]
+    fn round(&mut self, routines: &[Routine], real: usize, parts: &[Node], index: Option<&Node>, base: usize) -> Value {
+        let parts: Vec<Number> = parts.iter().map(|part| self.value(routines, part, base)).collect::<Result<_, _>>()?;
+        match index.map(|index| self.value(routines, index, base)).transpose()? {
+            Some(index) => self.reals[real].partial_quotient(&parts, &index, &mut self.meter),
+            None => self.reals[real].floor(&parts, &mut self.meter),
         }
     }
 

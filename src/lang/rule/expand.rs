@@ -18,9 +18,19 @@ impl Expr {
     /// Whether its value need not be a fraction. What a rounding, a call or a loop gives always is.
     pub fn is_real(&self) -> bool {
         match self {
-            Self::Apply(Pow, both) if both[1].number().is_some_and(|exponent| !exponent.is_integer()) => true,
+            Self::Apply(Pow, both) if both[0].small() != Some(-1) && both[1].may_be_fraction() => true,
             Self::Apply(Add | Sub | Mul | Div | Neg | Pow | Abs, operands) => operands.iter().any(Self::is_real),
             Self::Apply(function, _) => matches!(function.entry().kind, Kind::Real | Kind::Analytic),
+            _ => false,
+        }
+    }
+
+    /// Whether it has a division that nothing rounds.
+    fn may_be_fraction(&self) -> bool {
+        match self {
+            Self::Number(number) => !number.is_integer(),
+            Self::Apply(Div, _) => true,
+            Self::Apply(Add | Sub | Mul | Neg | Pow | Abs, operands) => operands.iter().any(Self::may_be_fraction),
             _ => false,
         }
     }

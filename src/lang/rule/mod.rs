@@ -18,6 +18,7 @@ mod parse;
 mod polynomial;
 mod primes;
 mod print;
+mod real;
 mod series;
 #[cfg(test)]
 mod tests;

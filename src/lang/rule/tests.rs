@@ -45,6 +45,11 @@ pub const SAMPLES: &[(&str, &str)] = &[
     ("a(n) = n!*[x^n] A(x); A(x) = x*exp(A(x))", "0 1 2 9 64 625"),
     ("a(n) = n!*[x^n] A(x); A(x) = 1 + intformal(A(x)^3)", "1 1 3 15 105"),
     ("a(n) = T(row(n), column(n)); T(n, k) = [x^n] (x/(1 - x))^k/(1 - x)", "1 1 1 1 2 1 1 3 3 1"),
+    ("a(n) = floor(Pi*10^n) % 10", "3 1 4 1 5 9 2 6"),
+    ("a(n) = round(exp(n))", "1 3 7 20 55 148"),
+    ("a(n) = ceil(n*log(n)) for n >= 1", "0 2 4 6 9 11"),
+    ("a(n) = floor(2^(n/2))", "1 1 2 2 4 5 8 11"),
+    ("a(n) = contfrac(2^(1/3), n)", "1 3 1 5 1 1 4 1"),
 ];
 
 fn rule(text: &str) -> Rule {
@@ -119,9 +124,15 @@ fn no_rule_hangs_or_overflows_the_stack() {
         ("a(n) = [x^n] 1/x", Fault::DivisionByZero),
         ("a(n) = [x^n] exp(1 + x)", Fault::DivisionByZero),
         ("a(n) = 2^(1/2)", Fault::Inexact),
+        ("a(n) = floor(sin(1)^2 + cos(1)^2)", Fault::Undecided),
+        ("a(n) = floor(1/(sqrt(2)^2 - 2))", Fault::Undecided),
+        ("a(n) = floor(exp(10^10))", Fault::Steps),
+        ("a(n) = floor(log(n))", Fault::Domain(Function::Log)),
+        ("a(n) = floor(sqrt(-2))", Fault::Domain(Function::Sqrt)),
+        ("a(n) = contfrac(7/2, 2)", Fault::Domain(Function::ContFrac)),
     ];
     for (text, fault) in faults {
-        assert_eq!(rule(text).terms(1, 2_000_000).1, Some(fault), "{text}");
+        assert_eq!(rule(text).terms(1, 5_000_000).1, Some(fault), "{text}");
     }
     let deep = format!("a(n) = a(n-1){}, a(0) = 0", " + 1".repeat(MOST_DEPTH - 10));
     assert_eq!(Evaluator::new(&rule(&deep), STEPS).term(100), Ok((100 * (MOST_DEPTH as i64 - 10)).into()));
@@ -182,4 +193,46 @@ fn rules_compose_without_mixing_their_names() {
     let doubling = rule("a(n) = b(n); b(n) = 2*b(n-1), b(0) = 1");
     let both = Rule::compose(outer("b(n) + b(n+1)"), &[("b", &doubling)]);
     assert_eq!(words(&both.after(&[7.into()]).terms(4, STEPS).0), "7 3 6 12");
+}
+
+#[test]
+fn real_numbers_have_the_digits_that_pari_gives() {
+    let twelve_digits_up_to_the_300th = [
+        ("Pi", 260_249_141_273),
+        ("Euler", 604_325_421_519),
+        ("Catalan", 864_775_113_225),
+        ("zeta(3)", 336_984_941_661),
+        ("zeta(40)", 928_159_682_270),
+        ("exp(-7/3)", 330_597_614_265),
+        ("exp(100)", 966_509_400_466),
+        ("log(1/1000)", 786_799_333_684),
+        ("sin(10^20)", 532_710_931_312),
+        ("cos(2)", 918_205_273_196),
+        ("tan(11)", 831_385_952_697),
+        ("atan(-50)", 808_532_191_132),
+        ("Pi^sqrt(2)", 216_810_559_896),
+        ("abs(1 - 5^(2/7))^(-3)", 902_740_485_980),
+    ];
+    for (real, digits) in twelve_digits_up_to_the_300th {
+        let text = format!("floor(({real})*10^300) % 10^12");
+        assert_eq!(rule(&text).terms(1, STEPS), (vec![digits.into()], None), "{real}");
+    }
+    assert_eq!(Evaluator::new(&rule("contfrac(Pi, n)"), STEPS).term(431), Ok(20776.into()));
+}
+
+#[test]
+fn a_real_number_that_is_whole_is_known_to_be() {
+    let wholes = [
+        ("sqrt(4) + log(1) + exp(0) + 0*Pi", 3),
+        ("log(1000)/log(10)", 3),
+        ("3*log(4/9)/log(27/8)", -2),
+        ("sqrt(2)*sqrt(18)", 6),
+        ("(((1 + sqrt(5))/2)^30 - ((1 - sqrt(5))/2)^30)/sqrt(5)", 832_040),
+        ("2*sin(Pi/6) + tan(Pi/4) + cos(3*Pi)", 1),
+        ("exp(2*log(3))", 9),
+    ];
+    for (real, whole) in wholes {
+        let text = format!("case(n, floor({real}), ceil({real}), floor({real} - 1/10^40) + 1)");
+        assert_eq!(rule(&text).terms(3, STEPS), (vec![whole.into(); 3], None), "{real}");
+    }
 }
