@@ -5,7 +5,7 @@
 //! arrives with the same window, there or at a later checkpoint, the rest of the piece's result is exact.
 
 use super::block::{self, BLOCK, Block, Dispatch};
-use super::tape::{Deck, Reel};
+use super::tape::{Player, TapeCache};
 
 /// How many blocks into a piece its windows are kept.
 pub const CHECKPOINTS: [usize; 4] = [0, 3, 8, 24];
@@ -20,7 +20,7 @@ pub struct Guess {
     /// Whether a tape ran the piece, which passes every checkpoint but the first without a stop.
     pub is_taped: bool,
     /// The piece's, on loan while the guess is made.
-    pub reel: Option<Box<Reel>>,
+    pub cache: Option<Box<TapeCache>>,
     /// The piece's blocks after the run, with one more on each side. The last two are the window that it ends with.
     pub after: Vec<Block>,
     /// Whether the piece before ends with the very window that this one guessed.
@@ -31,7 +31,7 @@ impl Guess {
     /// Room for a piece of `length` blocks.
     pub fn new(length: usize) -> Self {
         let windows = [[[0; BLOCK]; 2]; CHECKPOINTS.len()];
-        Self { first: 0, windows, is_taped: false, reel: None, after: vec![[0; BLOCK]; length + 2], follows: false }
+        Self { first: 0, windows, is_taped: false, cache: None, after: vec![[0; BLOCK]; length + 2], follows: false }
     }
 
     pub fn length(&self) -> usize {
@@ -48,7 +48,7 @@ impl Guess {
 }
 
 /// Runs the pieces one after another, each from `run_up` blocks before its start.
-pub fn run_each(ring: &[Block], guesses: &mut [Guess], run_up: usize, deck: &mut Deck, clock: u64) {
+pub fn run_each(ring: &[Block], guesses: &mut [Guess], run_up: usize, player: &mut Player, clock: u64) {
     let mut blocks = Vec::new();
     for guess in guesses {
         blocks.clear();
@@ -57,7 +57,7 @@ pub fn run_each(ring: &[Block], guesses: &mut [Guess], run_up: usize, deck: &mut
             block::run(&mut blocks, at, Dispatch::Select);
         }
         let piece = &mut blocks[run_up..];
-        let played = guess.reel.as_mut().and_then(|reel| deck.run(reel, piece, clock));
+        let played = guess.cache.as_mut().and_then(|cache| player.run(cache, piece, clock));
         guess.is_taped = played.is_some();
         if let Some(after) = played {
             guess.windows[0] = [piece[0], piece[1]];

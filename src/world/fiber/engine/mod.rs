@@ -1,29 +1,29 @@
 //! One exact timestep, as fast as the world allows.
 //!
 //! The [`sweep`] scans the ring in order and skips what is asleep. Where it meets much work, that piece of the ring is
-//! *busy*, and in the next timestep the [`crew`] runs all busy pieces ahead of the scan, each on a [`guess`]. The scan
+//! *busy*, and in the next timestep the [`workers`] run all busy pieces ahead of the scan, each on a [`guess`]. The scan
 //! then leaps over every piece whose guess it finds true, and runs the others only until it falls in with them.
 //! A busy piece that is not guessed, or whose guesses fail, is played from a [`tape`] while its code stays the same.
 //! Which pieces count as busy decides the speed, never the result.
 
 mod block;
-mod crew;
 mod guess;
 #[cfg(target_arch = "x86_64")]
 mod lanes;
 pub mod plain;
 mod sweep;
 mod tape;
+mod workers;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use block::{BLOCK, Block};
-use crew::Crew;
 use guess::{CHECKPOINTS, Guess};
 use sweep::Sweep;
-use tape::{Deck, Reel};
+use tape::{Player, TapeCache};
+use workers::Workers;
 
 /// Cells in a vector.
 const VECTOR: usize = 32;
@@ -42,15 +42,15 @@ const BUSY_WORK: usize = 6;
 /// timesteps.
 const RESCAN_PERIOD: u64 = 32;
 /// A tape takes up to ten times the memory of its piece, so only this many pieces get one.
-const MOST_REELS: usize = 4096;
+const MOST_TAPES: usize = 4096;
 
 pub struct Engine {
     sweep: Sweep,
-    crew: Crew,
+    workers: Workers,
     piece_length: usize,
     pieces: Vec<Piece>,
-    deck: Deck,
-    spare_reels: usize,
+    player: Player,
+    spare_tapes: usize,
     /// The pieces to guess in the next timestep.
     busy: Vec<usize>,
     /// Kept between timesteps for their memory.
@@ -66,7 +66,7 @@ struct Piece {
     is_busy: bool,
     /// How many of its guesses in a row were of no use.
     failures: u8,
-    reel: Option<Box<Reel>>,
+    cache: Option<Box<TapeCache>>,
 }
 
 /// The part of a guess that the scan leapt over, still to be copied into the ring.
@@ -83,11 +83,11 @@ impl Engine {
         let piece_length = room.div_ceil(PIECES).clamp(PIECE_LENGTHS.0, PIECE_LENGTHS.1) | 1;
         Self {
             sweep,
-            crew: Crew::new(allow_vectors),
+            workers: Workers::new(allow_vectors),
             piece_length,
             pieces: (0..room / piece_length).map(|_| Piece::default()).collect(),
-            deck: Deck::default(),
-            spare_reels: MOST_REELS,
+            player: Player::default(),
+            spare_tapes: MOST_TAPES,
             busy: Vec::new(),
             guesses: Vec::new(),
             changed_by_tapes: false,
@@ -125,17 +125,17 @@ impl Engine {
 
     /// Returns how many of `self.guesses` are now fresh.
     fn guess_busy_pieces(&mut self) -> usize {
-        let count = if self.crew.is_worth(self.busy.len()) { self.busy.len() } else { 0 };
+        let count = if self.workers.is_worth(self.busy.len()) { self.busy.len() } else { 0 };
         if count > 0 {
             self.busy.sort_unstable();
             self.guesses.resize_with(count.max(self.guesses.len()), || Guess::new(self.piece_length));
             for index in 0..count {
                 self.guesses[index].first = self.blocks_of(self.busy[index]).start;
-                self.guesses[index].reel = self.pieces[self.busy[index]].reel.take();
+                self.guesses[index].cache = self.pieces[self.busy[index]].cache.take();
             }
-            self.crew.run(&self.sweep.blocks, &mut self.guesses[..count], self.run_up, self.clock);
+            self.workers.run(&self.sweep.blocks, &mut self.guesses[..count], self.run_up, self.clock);
             for (guess, &piece) in self.guesses.iter_mut().zip(&self.busy) {
-                self.pieces[piece].reel = guess.reel.take();
+                self.pieces[piece].cache = guess.cache.take();
             }
         }
         self.busy.clear();
@@ -186,8 +186,8 @@ impl Engine {
     /// Runs a whole piece from its tape, if it can, and returns how many of its blocks that changed.
     fn play(&mut self, piece: usize) -> Option<usize> {
         let Range { start, end } = self.blocks_of(piece);
-        let reel = self.pieces[piece].reel.as_mut()?;
-        let after = self.deck.run(reel, &self.sweep.blocks[start - 1..=end], self.clock)?;
+        let cache = self.pieces[piece].cache.as_mut()?;
+        let after = self.player.run(cache, &self.sweep.blocks[start - 1..=end], self.clock)?;
         // Only the two windows can be written twice in a timestep, so the rest needs no journal.
         self.sweep.set_window(start, &after[..2]);
         let changed = overwrite(&mut self.sweep.blocks[start + 1..end - 1], &after[2..]);
@@ -206,8 +206,8 @@ impl Engine {
     fn judge(&mut self, piece: usize, is_busy: bool) {
         let state = &mut self.pieces[piece];
         state.is_busy = is_busy;
-        if is_busy && state.reel.is_none() && self.spare_reels > 0 {
-            (state.reel, self.spare_reels) = (Some(Box::default()), self.spare_reels - 1);
+        if is_busy && state.cache.is_none() && self.spare_tapes > 0 {
+            (state.cache, self.spare_tapes) = (Some(Box::default()), self.spare_tapes - 1);
         }
         // Where influence runs the length of a piece, guesses keep failing, so they are tried ever more seldom.
         let period = 1 << state.failures.saturating_sub(2).min(6);
@@ -279,7 +279,7 @@ impl Engine {
             (rest, passed) = (after, blocks.end);
         }
         // Shared out as the guesses were, so that a thread mostly finds its blocks in its own cache.
-        copies.par_chunks_mut(self.crew.share(leaps.len())).for_each(|copies| {
+        copies.par_chunks_mut(self.workers.share(leaps.len())).for_each(|copies| {
             copies.iter_mut().for_each(|(ring, new, changed)| *changed = overwrite(ring, new));
         });
         let changes: Vec<usize> = copies.into_iter().map(|copy| copy.2).collect();

@@ -13,7 +13,7 @@ use crate::world::fiber::cell::{EXECUTABLE, Op, is_executable, offset};
 
 /// The operations of a step, in the order in which it applies them.
 const STAGES: [Op; 6] = [Op::Add, Op::Add, Op::Cshl, Op::Or, Op::Ssub, Op::And];
-/// Two cells of the deck, beyond any piece, whose values make a stage do nothing.
+/// Two cells of the player, beyond any piece, whose values make a stage do nothing.
 const ZERO: u16 = 0x4000;
 const ONES: u16 = ZERO + 1;
 /// Stands for a cell that is written before the scan gets to it. No instruction looks like this.
@@ -139,7 +139,7 @@ impl Tape {
 
 /// A piece's tape, if it has one, and when to try for another.
 #[derive(Debug, Default)]
-pub struct Reel {
+pub struct TapeCache {
     tape: Option<Tape>,
     plays: u32,
     pause: u64,
@@ -147,7 +147,7 @@ pub struct Reel {
     paused_until: u64,
 }
 
-impl Reel {
+impl TapeCache {
     /// Recording costs about as much as a scan, so where tapes do not last it is tried ever more seldom.
     fn discard(&mut self, clock: u64) {
         let pause = if self.plays >= PAYING_PLAYS { 1 } else { (4 * self.pause).clamp(2, LONGEST_PAUSE) };
@@ -165,29 +165,29 @@ type Table = [u16; 1 << 16];
 
 /// One thread's memory for playing tapes. A world that plays none never pays for it.
 #[derive(Default)]
-pub struct Deck(Option<Box<Table>>);
+pub struct Player(Option<Box<Table>>);
 
-impl Deck {
+impl Player {
     /// What the scan of a piece makes of `blocks`, which has one more on each side, if a tape can tell.
-    pub fn run(&mut self, reel: &mut Reel, blocks: &[Block], clock: u64) -> Option<&[Block]> {
-        if clock < reel.paused_until {
+    pub fn run(&mut self, cache: &mut TapeCache, blocks: &[Block], clock: u64) -> Option<&[Block]> {
+        if clock < cache.paused_until {
             return None;
         }
         let cells = blocks.as_flattened();
-        assert!(cells.len() <= usize::from(ZERO), "a piece ends before the deck's own cells");
-        if reel.tape.is_none() {
-            reel.tape = Tape::record(cells);
+        assert!(cells.len() <= usize::from(ZERO), "a piece ends before the player's own cells");
+        if cache.tape.is_none() {
+            cache.tape = Tape::record(cells);
         }
-        if let Some(tape) = reel.tape.as_ref().filter(|tape| tape.suits(cells)) {
+        if let Some(tape) = cache.tape.as_ref().filter(|tape| tape.suits(cells)) {
             let table = self.0.get_or_insert_with(|| vec![0; 1 << 16].try_into().expect("the lengths agree"));
             table[..cells.len()].copy_from_slice(cells);
             table[usize::from(ONES)] = u16::MAX;
             if tape.play(table) {
-                reel.plays = reel.plays.saturating_add(1);
+                cache.plays = cache.plays.saturating_add(1);
                 return Some(table[..cells.len()].as_chunks().0);
             }
         }
-        reel.discard(clock);
+        cache.discard(clock);
         None
     }
 }
@@ -218,11 +218,11 @@ mod tests {
 
     #[test]
     fn a_tape_gives_what_the_plain_loop_does_or_nothing() {
-        let (mut random, mut deck, mut played, mut refused) = (stream(5, &[]), Deck::default(), 0, 0);
+        let (mut random, mut player, mut played, mut refused) = (stream(5, &[]), Player::default(), 0, 0);
         for case in 0..20_000 {
-            let (mut blocks, mut reel) = (crowded_piece(&mut random), Reel::default());
+            let (mut blocks, mut cache) = (crowded_piece(&mut random), TapeCache::default());
             for clock in 0..6 {
-                let found = deck.run(&mut reel, &blocks, clock).map(<[Block]>::to_vec);
+                let found = player.run(&mut cache, &blocks, clock).map(<[Block]>::to_vec);
                 plain::scan(blocks.as_flattened_mut(), BLOCK..3 * BLOCK);
                 assert!(found.as_ref().is_none_or(|found| *found == blocks), "case {case}, timestep {clock}");
                 *if found.is_some() { &mut played } else { &mut refused } += 1;

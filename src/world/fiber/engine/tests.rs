@@ -64,7 +64,7 @@ fn steady_code_is_played_from_tapes_and_exact() {
     for vectors in [true, false] {
         let mut engine = Engine::new(&samples::chained(25_000, 4), vectors);
         (0..20).for_each(|_| _ = engine.step());
-        assert!(engine.pieces.iter().all(|piece| piece.reel.as_ref().is_some_and(|reel| reel.plays() > 10)));
+        assert!(engine.pieces.iter().all(|piece| piece.cache.as_ref().is_some_and(|cache| cache.plays() > 10)));
     }
 }
 

@@ -7,7 +7,7 @@ use super::modular::moved;
 
 /// The bounds of a run of whole loops.
 #[derive(Clone, Copy, Debug)]
-pub struct Trip {
+pub struct LoopBounds {
     /// At least 1.
     pub loops: u64,
     /// A loop that ends on this cell is the last, so that the caller can look for a cycle.
@@ -15,17 +15,17 @@ pub struct Trip {
     pub code_length: usize,
 }
 
-/// How a [`Trip`] ended.
+/// How a run of whole loops ended.
 #[derive(Clone, Copy, Debug)]
 pub struct Ran {
     pub loops: u64,
     pub pointer: usize,
-    /// The touch of the next loop that would write on code, if the trip stopped there.
+    /// The touch of the next loop that would write on code, if the run stopped there.
     pub blocked_at: Option<usize>,
 }
 
 /// A pointer into a mill, in the terms in which the mill's layout moves it fastest.
-pub trait Course {
+pub trait Cursor {
     /// A touch, and the steps from it to the next.
     type Hop: Copy;
 
@@ -42,17 +42,17 @@ pub trait Course {
     fn take(&mut self, hop: &Self::Hop);
 }
 
-/// A trip on a mill of `size` cells. The pointer of `course` is on the cell of the first touch.
-pub struct Circuit<'a, C: Course> {
-    pub course: C,
+/// A run of whole loops on a mill of `size` cells. The pointer of `cursor` is on the cell of the first touch.
+pub struct Circuit<'a, C: Cursor> {
+    pub cursor: C,
     pub body: &'a Body,
     pub hops: &'a [C::Hop],
-    pub trip: Trip,
+    pub bounds: LoopBounds,
     pub size: usize,
 }
 
 /// It uses no vectors, but the processors that have them also have quicker shifts.
-impl<C: Course> WithSimd for Circuit<'_, C> {
+impl<C: Cursor> WithSimd for Circuit<'_, C> {
     type Output = Ran;
 
     #[inline(always)]
@@ -68,26 +68,30 @@ impl<C: Course> WithSimd for Circuit<'_, C> {
     }
 }
 
-impl<C: Course> Circuit<'_, C> {
+impl<C: Cursor> Circuit<'_, C> {
     #[inline(always)]
     fn run(self, hops: &[C::Hop]) -> Ran {
-        let Self { mut course, body, trip, size, .. } = self;
+        let Self { mut cursor, body, bounds, size, .. } = self;
         let lead = body.touches[0].offset;
-        let home = trip.home.map_or(usize::MAX, |home| course.key_of(moved(home, lead, size)));
-        let mut left = trip.loops;
+        let home = bounds.home.map_or(usize::MAX, |home| cursor.key_of(moved(home, lead, size)));
+        let mut left = bounds.loops;
         loop {
             for (touch, hop) in hops.iter().enumerate() {
-                if course.is_near_code() {
+                if cursor.is_near_code() {
                     std::hint::cold_path();
-                    if course.cell() < trip.code_length && body.touches[touch].writes {
-                        return Ran { loops: trip.loops - left, pointer: course.cell(), blocked_at: Some(touch) };
+                    if cursor.cell() < bounds.code_length && body.touches[touch].writes {
+                        return Ran { loops: bounds.loops - left, pointer: cursor.cell(), blocked_at: Some(touch) };
                     }
                 }
-                course.take(hop);
+                cursor.take(hop);
             }
             left -= 1;
-            if left == 0 || course.key() == home {
-                return Ran { loops: trip.loops - left, pointer: moved(course.cell(), -lead, size), blocked_at: None };
+            if left == 0 || cursor.key() == home {
+                return Ran {
+                    loops: bounds.loops - left,
+                    pointer: moved(cursor.cell(), -lead, size),
+                    blocked_at: None,
+                };
             }
         }
     }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::body::Body;
-use super::circuit::{Circuit, Course, Ran, Trip};
+use super::circuit::{Circuit, Cursor, LoopBounds, Ran};
 use super::glide::{Glide, Hop};
 use super::mill::{Approach, Blend, Mill, widen};
 use super::modular::moved;
@@ -86,10 +86,10 @@ impl Columns {
         tile.truncate(period);
     }
 
-    /// Runs those loops of `trip` that keep clear of code and of the ends of the rows, and counts them.
-    fn glide(&mut self, body: &Body, pointer: &mut usize, trip: Trip) -> u64 {
+    /// Runs those loops of `bounds` that keep clear of code and of the ends of the rows, and counts them.
+    fn glide(&mut self, body: &Body, pointer: &mut usize, bounds: LoopBounds) -> u64 {
         let from = self.place(*pointer);
-        let first_free = if body.writes { trip.code_length } else { 0 };
+        let first_free = if body.writes { bounds.code_length } else { 0 };
         let room_below = from.column as isize + body.low - first_free as isize;
         let room_above = self.columns.len() as isize - 1 - (from.column as isize + body.high);
         if room_below < 0 || room_above < 0 {
@@ -97,8 +97,8 @@ impl Columns {
         }
         let room = if body.drift > 0 { room_above } else { room_below } as usize;
         let most = room.checked_div(body.drift.unsigned_abs()).map_or(usize::MAX, |more| more + 1);
-        let mut loops = most.min(usize::try_from(trip.loops).unwrap_or(usize::MAX));
-        let home = trip.home.map(|home| self.place(home));
+        let mut loops = most.min(usize::try_from(bounds.loops).unwrap_or(usize::MAX));
+        let home = bounds.home.map(|home| self.place(home));
         if let Some(home) = home.filter(|_| body.drift != 0) {
             let distance = home.column as isize - from.column as isize;
             if distance % body.drift == 0 && distance / body.drift > 0 {
@@ -112,11 +112,17 @@ impl Columns {
         done as u64
     }
 
-    fn circle(&mut self, body: &Body, pointer: usize, trip: Trip) -> Ran {
+    fn circle(&mut self, body: &Body, pointer: usize, bounds: LoopBounds) -> Ran {
         let size = 16 * self.columns.len();
         let at = self.place(moved(pointer, body.touches[0].offset, size));
         let Self { columns, hops, arch, .. } = self;
-        arch.dispatch(Circuit { course: Walker { columns, at, code_length: trip.code_length }, body, hops, trip, size })
+        arch.dispatch(Circuit {
+            cursor: Walker { columns, at, code_length: bounds.code_length },
+            body,
+            hops,
+            bounds,
+            size,
+        })
     }
 }
 
@@ -192,24 +198,24 @@ impl Mill for Columns {
         Some(Approach { clear: clear as u64, crossing: (1 + zone / step) as u64 })
     }
 
-    fn hop(&mut self, body: &Body, mut pointer: usize, trip: Trip) -> Ran {
+    fn hop(&mut self, body: &Body, mut pointer: usize, bounds: LoopBounds) -> Ran {
         self.hops.clear();
         self.hops.extend(body.legs().map(Hop::new));
         let step = body.drift.unsigned_abs();
         if self.columns.len() < SHORTEST_GLIDE * step {
-            return self.circle(body, pointer, trip);
+            return self.circle(body, pointer, bounds);
         }
         // Without drift, a body that cannot glide now never will.
-        let crossing = (trip.code_length + body.span()).checked_div(step).map_or(u64::MAX, |loops| loops as u64 + 1);
+        let crossing = (bounds.code_length + body.span()).checked_div(step).map_or(u64::MAX, |loops| loops as u64 + 1);
         let mut done = 0;
         loop {
-            let left = trip.loops - done;
-            let ran = match self.glide(body, &mut pointer, Trip { loops: left, ..trip }) {
-                0 => self.circle(body, pointer, Trip { loops: left.min(crossing), ..trip }),
+            let left = bounds.loops - done;
+            let ran = match self.glide(body, &mut pointer, LoopBounds { loops: left, ..bounds }) {
+                0 => self.circle(body, pointer, LoopBounds { loops: left.min(crossing), ..bounds }),
                 loops => Ran { loops, pointer, blocked_at: None },
             };
             (pointer, done) = (ran.pointer, done + ran.loops);
-            if done == trip.loops || ran.blocked_at.is_some() || trip.home == Some(pointer) {
+            if done == bounds.loops || ran.blocked_at.is_some() || bounds.home == Some(pointer) {
                 return Ran { loops: done, ..ran };
             }
         }
@@ -223,7 +229,7 @@ struct Walker<'a> {
     code_length: usize,
 }
 
-impl Course for Walker<'_> {
+impl Cursor for Walker<'_> {
     type Hop = Hop;
 
     #[inline(always)]

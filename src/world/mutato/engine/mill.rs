@@ -7,7 +7,7 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use super::body::Body;
-use super::circuit::{Ran, Trip};
+use super::circuit::{LoopBounds, Ran};
 
 pub trait Mill {
     type Word: Copy + Default + PartialEq;
@@ -42,7 +42,7 @@ pub trait Mill {
     }
 
     /// Runs the loops of a `body` with jumps from `pointer`, and stops short of any write on code.
-    fn hop(&mut self, body: &Body, pointer: usize, trip: Trip) -> Ran;
+    fn hop(&mut self, body: &Body, pointer: usize, bounds: LoopBounds) -> Ran;
 }
 
 #[derive(Clone, Copy, Debug)]

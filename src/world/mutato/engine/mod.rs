@@ -6,7 +6,7 @@
 //!   ticks by whole loops: in closed form if it has no jumps, and by skipping its cycle if it repeats.
 //! - **Melee.** Both run tick by tick, until the hits have stopped for about as long as planning afresh takes.
 //!
-//! A mill is kept as [`Columns`] if its size allows, and otherwise as a [`Helix`].
+//! A mill is kept as [`Columns`] if its size allows, and otherwise as a [`PermutedLayout`].
 //!
 //! A fight whose whole state recurs in a melee is a tie.
 
@@ -14,9 +14,9 @@ mod body;
 mod circuit;
 mod columns;
 mod glide;
-mod helix;
 mod mill;
 mod modular;
+mod permuted_layout;
 mod runner;
 mod stroke;
 #[cfg(test)]
@@ -24,8 +24,8 @@ mod tests;
 
 use super::{Fighter, Outcome, Rules};
 use columns::Columns;
-use helix::Helix;
 use mill::{Mill, Snapshot};
+use permuted_layout::PermutedLayout;
 use runner::{Move, Runner};
 
 /// What planning costs in ticks of melee, beside reading the two codes.
@@ -36,7 +36,7 @@ pub struct Arena(Layout);
 
 enum Layout {
     Columns(Fight<Columns>),
-    Helix(Fight<Helix>),
+    Permuted(Fight<PermutedLayout>),
 }
 
 impl Arena {
@@ -45,14 +45,14 @@ impl Arena {
         Self(if Columns::can_hold(rules.mill_size) {
             Layout::Columns(Fight::new(rules))
         } else {
-            Layout::Helix(Fight::new(rules))
+            Layout::Permuted(Fight::new(rules))
         })
     }
 
     pub fn fight(&mut self, fighters: [Fighter<'_>; 2]) -> Outcome {
         match &mut self.0 {
             Layout::Columns(fight) => fight.run(fighters),
-            Layout::Helix(fight) => fight.run(fighters),
+            Layout::Permuted(fight) => fight.run(fighters),
         }
     }
 }

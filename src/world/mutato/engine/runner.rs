@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::body::Body;
-use super::circuit::Trip;
+use super::circuit::LoopBounds;
 use super::mill::{Approach, Mill, Snapshot};
 use super::modular::{first_landing, moved};
 use super::stroke::stroke;
@@ -313,7 +313,8 @@ impl<M: Mill> Runner<M> {
         if loops == 0 {
             return Ok(0);
         }
-        let ran = self.mill.hop(&self.body, self.at.pointer, Trip { loops, home, code_length: self.enemy_length });
+        let ran =
+            self.mill.hop(&self.body, self.at.pointer, LoopBounds { loops, home, code_length: self.enemy_length });
         (self.at.clock, self.at.pointer) = (self.at.clock + ran.loops * self.period, ran.pointer);
         let Some(touch) = ran.blocked_at else { return Ok(ran.loops) };
         let ticks = self.body.touches[touch].start;

@@ -105,7 +105,7 @@ proptest! {
     #[test]
     fn both_layouts_hold_the_right_cells(rules in rules(multiples_of_16(2..400), 0..30_000), spare in 1..16usize, pair in pair()) {
         assert_same_mills::<Columns>(&rules, &pair);
-        assert_same_mills::<Helix>(&Rules { mill_size: rules.mill_size + spare, ..rules }, &pair);
+        assert_same_mills::<PermutedLayout>(&Rules { mill_size: rules.mill_size + spare, ..rules }, &pair);
     }
 }
 

@@ -6,7 +6,7 @@ use super::block::Block;
 use super::guess::{self, Guess};
 #[cfg(target_arch = "x86_64")]
 use super::lanes::Lanes;
-use super::tape::Deck;
+use super::tape::Player;
 use super::{MOST_LANES, VECTOR};
 
 /// Stands in on processors for which there is no vector kernel.
@@ -30,17 +30,17 @@ impl Lanes {
 
 enum Worker {
     Vector(Box<Lanes>),
-    Scalar(Deck),
+    Scalar(Player),
 }
 
 /// Runs guesses on the threads of the current rayon pool.
-pub struct Crew {
+pub struct Workers {
     vectors: bool,
     /// One for each thread's share.
     workers: Vec<Worker>,
 }
 
-impl Crew {
+impl Workers {
     pub fn new(allow_vectors: bool) -> Self {
         Self { vectors: allow_vectors && Lanes::are_available(), workers: Vec::new() }
     }
@@ -61,13 +61,13 @@ impl Crew {
         let share = self.share(guesses.len());
         while self.workers.len() * share < guesses.len() {
             let lanes = self.vectors.then(Lanes::new).flatten();
-            self.workers.push(lanes.map_or_else(|| Worker::Scalar(Deck::default()), Worker::Vector));
+            self.workers.push(lanes.map_or_else(|| Worker::Scalar(Player::default()), Worker::Vector));
         }
         guesses.par_chunks_mut(share).zip(&mut self.workers).for_each(|(guesses, worker)| {
             let batch = guesses.len().div_ceil(guesses.len().div_ceil(MOST_LANES)).next_multiple_of(VECTOR);
             match worker {
                 Worker::Vector(lanes) => guesses.chunks_mut(batch).for_each(|batch| lanes.run(ring, batch, run_up)),
-                Worker::Scalar(deck) => guess::run_each(ring, guesses, run_up, deck, clock),
+                Worker::Scalar(player) => guess::run_each(ring, guesses, run_up, player, clock),
             }
             guesses[0].follows = false;
             for next in 1..guesses.len() {

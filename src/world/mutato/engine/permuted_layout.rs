@@ -1,17 +1,17 @@
-//! A mill of any size, wound so that every move is a short one.
+//! A mill of any size, permuted so that every move is a short one.
 //!
 //! Sixteen strides fall short of the mill by `size % 16`. So if cell `p` is kept at `16 * p % size`, a step moves 16
 //! places, and a jump at most 15 for each unit that it reads. The pointer then seldom wraps or leaves the cache.
 //!
 //! In an even mill, `gcd(16, size)` cells share that *base*. They lie next to one another, by their *layer*: `p` modulo
-//! their number. A mill whose stride is 1 is not wound at all.
+//! their number. A mill whose stride is 1 keeps its order.
 
 use std::ops::Range;
 
 use num_integer::Integer;
 
 use super::body::{Body, Touch};
-use super::circuit::{Circuit, Course, Ran, Trip};
+use super::circuit::{Circuit, Cursor, LoopBounds, Ran};
 use super::mill::{Blend, Mill, widen};
 use super::modular::moved;
 
@@ -21,36 +21,37 @@ const VALUES: u8 = 7 * UNIT;
 /// The lap that a place belongs to depends only on the place modulo this: 16 for each layer.
 const LAP_PERIOD: usize = 128;
 
-pub struct Helix {
+pub struct PermutedLayout {
     cells: Vec<u8>,
-    winding: Winding,
+    permutation: Permutation,
     tile: Vec<u8>,
     hops: Vec<Hop>,
     arch: pulp::Arch,
 }
 
 /// Where each cell is kept.
-struct Winding {
+struct Permutation {
     size: usize,
     /// Takes a remainder by `size` in two multiplications.
     reciprocal: u64,
     /// The logarithm of the distance between neighbouring cells.
     pitch: u32,
     layer_mask: usize,
-    /// How often the winding has gone round when it comes to each place.
+    /// How often the cells have gone round the mill when they come to each place.
     laps: Box<[u8; LAP_PERIOD]>,
 }
 
-impl Winding {
+impl Permutation {
     fn new(size: usize) -> Self {
         let pitch = if size < 32 { 0 } else { 4 };
         let (layer_mask, reciprocal) = (size.gcd(&(1 << pitch)) - 1, (u64::MAX / size as u64).wrapping_add(1));
         let laps = std::array::from_fn(|place| {
             let comes_here = |&lap: &usize| {
-                let unwound = (place & !layer_mask) + lap * size;
-                unwound.is_multiple_of(1 << pitch) && (unwound >> pitch) & layer_mask == place & layer_mask
+                let unwrapped = (place & !layer_mask) + lap * size;
+                unwrapped.is_multiple_of(1 << pitch) && (unwrapped >> pitch) & layer_mask == place & layer_mask
             };
-            (0..1 << pitch).find(comes_here).expect("16 does not divide a wound mill, so each place has a cell") as u8
+            (0..1 << pitch).find(comes_here).expect("16 does not divide a permuted mill, so each place has a cell")
+                as u8
         });
         Self { size, reciprocal, pitch, layer_mask, laps: Box::new(laps) }
     }
@@ -81,15 +82,15 @@ pub struct Hop {
 }
 
 impl Hop {
-    fn new(touch: &Touch, steps: isize, winding: &Winding) -> Self {
-        let stride = (winding.size / 16).max(1) as isize;
-        let slip = if winding.pitch == 0 { 1 } else { -((winding.size % 16) as isize) };
+    fn new(touch: &Touch, steps: isize, permutation: &Permutation) -> Self {
+        let stride = (permutation.size / 16).max(1) as isize;
+        let slip = if permutation.pitch == 0 { 1 } else { -((permutation.size % 16) as isize) };
         let table = |unit: isize| {
             let byte =
                 |old: usize| ((old as isize + isize::from(touch.delta)) % 8 * isize::from(touch.jump) * unit) as u8;
             u64::from_le_bytes(std::array::from_fn(byte))
         };
-        let (delta, shift) = (touch.delta * UNIT, steps << winding.pitch);
+        let (delta, shift) = (touch.delta * UNIT, steps << permutation.pitch);
         Self { delta, jumps: touch.jump != 0, steps, shift, leaps: table(slip), climbs: table(stride) }
     }
 }
@@ -97,7 +98,7 @@ impl Hop {
 /// The pointer on its way round. An odd mill has one layer, and saves keeping track of it.
 struct Walker<'a, const LAYERED: bool> {
     cells: &'a mut [u8],
-    winding: &'a Winding,
+    permutation: &'a Permutation,
     base: usize,
     /// Only the bits of the layer mask have a meaning.
     layer: usize,
@@ -113,11 +114,11 @@ impl<const LAYERED: bool> Walker<'_, LAYERED> {
     }
 }
 
-impl<const LAYERED: bool> Course for Walker<'_, LAYERED> {
+impl<const LAYERED: bool> Cursor for Walker<'_, LAYERED> {
     type Hop = Hop;
 
     fn key_of(&self, cell: usize) -> usize {
-        self.winding.place(cell)
+        self.permutation.place(cell)
     }
 
     #[inline(always)]
@@ -127,7 +128,7 @@ impl<const LAYERED: bool> Course for Walker<'_, LAYERED> {
 
     #[inline(always)]
     fn cell(&self) -> usize {
-        self.winding.cell(self.place())
+        self.permutation.cell(self.place())
     }
 
     #[inline(always)]
@@ -154,20 +155,20 @@ impl<const LAYERED: bool> Course for Walker<'_, LAYERED> {
     }
 }
 
-impl Helix {
-    fn walk<const LAYERED: bool>(&mut self, body: &Body, pointer: usize, trip: Trip) -> Ran {
-        let Self { cells, winding, hops, arch, .. } = self;
-        let first = moved(pointer, body.touches[0].offset, winding.size);
-        let (layer_mask, code_end) = (winding.layer_mask, trip.code_length << winding.pitch);
-        let base = winding.place(first) & !layer_mask;
-        let course = Walker::<LAYERED> { cells, winding, base, layer: first, layer_mask, code_end };
-        arch.dispatch(Circuit { course, body, hops, trip, size: winding.size })
+impl PermutedLayout {
+    fn walk<const LAYERED: bool>(&mut self, body: &Body, pointer: usize, bounds: LoopBounds) -> Ran {
+        let Self { cells, permutation, hops, arch, .. } = self;
+        let first = moved(pointer, body.touches[0].offset, permutation.size);
+        let (layer_mask, code_end) = (permutation.layer_mask, bounds.code_length << permutation.pitch);
+        let base = permutation.place(first) & !layer_mask;
+        let cursor = Walker::<LAYERED> { cells, permutation, base, layer: first, layer_mask, code_end };
+        arch.dispatch(Circuit { cursor, body, hops, bounds, size: permutation.size })
     }
 
     /// Adds to these `places` what the `laps` of a painting put there. Its cells are counted on without wrapping, and
     /// the pattern begins at `start`.
     fn lay(&mut self, laps: Range<u64>, places: Range<usize>, start: u64, pattern: &[u8]) {
-        let Self { cells, winding: Winding { size, pitch, layer_mask, .. }, tile, arch, .. } = self;
+        let Self { cells, permutation: Permutation { size, pitch, layer_mask, .. }, tile, arch, .. } = self;
         let (period, pitch) = (pattern.len().lcm(&(*layer_mask + 1)) as u64, *pitch);
         tile.clear();
         tile.resize((period << pitch).min(places.len() as u64) as usize, 0);
@@ -192,12 +193,12 @@ impl Helix {
     }
 }
 
-impl Mill for Helix {
+impl Mill for PermutedLayout {
     type Word = u8;
 
     fn new(size: usize) -> Self {
-        let (cells, winding) = (vec![0; size], Winding::new(size));
-        Self { cells, winding, tile: Vec::new(), hops: Vec::new(), arch: pulp::Arch::new() }
+        let (cells, permutation) = (vec![0; size], Permutation::new(size));
+        Self { cells, permutation, tile: Vec::new(), hops: Vec::new(), arch: pulp::Arch::new() }
     }
 
     fn words(&self) -> &[u8] {
@@ -210,19 +211,19 @@ impl Mill for Helix {
 
     #[inline(always)]
     fn get(&self, cell: usize) -> u8 {
-        self.cells[self.winding.place(cell)] / UNIT
+        self.cells[self.permutation.place(cell)] / UNIT
     }
 
     #[inline(always)]
     fn add(&mut self, cell: usize, delta: u8) -> u8 {
-        let value = &mut self.cells[self.winding.place(cell)];
+        let value = &mut self.cells[self.permutation.place(cell)];
         *value = (*value + delta * UNIT) & VALUES;
         *value / UNIT
     }
 
     /// Passes over the mill three times at most: for the first lap, the last, and all those between.
     fn paint(&mut self, start: usize, length: u64, pattern: &[u8]) {
-        let (start, size, pitch) = (start as u64, self.winding.size, self.winding.pitch);
+        let (start, size, pitch) = (start as u64, self.permutation.size, self.permutation.pitch);
         let [(first, from), (last, to)] = [start, start + length].map(|cell| (cell << pitch).div_rem(&(size as u64)));
         let (from, to) = (from as usize, to as usize);
         if first == last {
@@ -236,17 +237,17 @@ impl Mill for Helix {
     }
 
     fn paint_cost(&self, length: u64, pattern_length: u64) -> u64 {
-        let Winding { size, pitch, layer_mask, .. } = self.winding;
+        let Permutation { size, pitch, layer_mask, .. } = self.permutation;
         let (places, size) = (length << pitch, size as u64);
         32 + (2 + places / size) * (8 + pattern_length * (layer_mask as u64 + 1)) + places.min(3 * size) / 64
     }
 
-    fn hop(&mut self, body: &Body, pointer: usize, trip: Trip) -> Ran {
+    fn hop(&mut self, body: &Body, pointer: usize, bounds: LoopBounds) -> Ran {
         self.hops.clear();
-        self.hops.extend(body.legs().map(|(touch, steps)| Hop::new(touch, steps, &self.winding)));
-        match self.winding.layer_mask {
-            0 => self.walk::<false>(body, pointer, trip),
-            _ => self.walk::<true>(body, pointer, trip),
+        self.hops.extend(body.legs().map(|(touch, steps)| Hop::new(touch, steps, &self.permutation)));
+        match self.permutation.layer_mask {
+            0 => self.walk::<false>(body, pointer, bounds),
+            _ => self.walk::<true>(body, pointer, bounds),
         }
     }
 }
@@ -261,9 +262,12 @@ mod tests {
     fn every_cell_has_a_place_of_its_own() {
         let sizes = (1..300).chain([65_535, 100_008, (1 << 24) - 1]);
         for size in sizes.filter(|&size| size < 32 || size % 16 != 0) {
-            let winding = Winding::new(size);
+            let permutation = Permutation::new(size);
             for cell in (0..size).rev().take(100_008) {
-                assert!(winding.place(cell) < size && winding.cell(winding.place(cell)) == cell, "{cell} of {size}");
+                assert!(
+                    permutation.place(cell) < size && permutation.cell(permutation.place(cell)) == cell,
+                    "{cell} of {size}"
+                );
             }
         }
     }
@@ -272,7 +276,7 @@ mod tests {
     fn a_painting_is_the_sum_of_its_cells() {
         let mut random = crate::random::stream(6, &[]);
         for size in (1..700).filter(|&size| size < 32 || size % 16 != 0) {
-            let (mut painted, mut added) = (Helix::new(size), Helix::new(size));
+            let (mut painted, mut added) = (PermutedLayout::new(size), PermutedLayout::new(size));
             for most in [3, size / 8 + 1, size, 20 * size] {
                 let (start, length) = (random.random_range(0..size), random.random_range(1..=most));
                 let pattern: Vec<u8> = (0..random.random_range(1..40)).map(|_| random.random_range(0..8)).collect();
