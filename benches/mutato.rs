@@ -76,7 +76,7 @@ fn breed_under(order: &str) {
     let survivors = |seed| {
         let contest = Contest { rules, fights: 4, seed };
         let first = unwatched(|watch| Generation::first(&founders, 24, &contest, watch));
-        let last = (0..GENERATIONS).fold(first, |last, _| unwatched(|watch| last.next(&contest, watch)));
+        let last = (0..GENERATIONS).fold(first, |last, _| unwatched(|watch| last.next(&contest, &[], watch)));
         let kept = &last.members[..last.members.len() / 2];
         (kept.iter().flat_map(|member| member.muto.ops()).copied().collect::<Vec<Op>>(), kept.len())
     };

@@ -63,6 +63,7 @@ fn a_run_leaves_statistics_and_survivors_that_run_again() {
     let (ticks, alive, left) = (&result["ticks"], &result["alive"], &result["left"]);
     assert!(scratch.read("s.csv").lines().last().unwrap().starts_with(&format!("{ticks},{alive},{left},")));
     assert!(scratch.read("p.svg").contains("Diversity"));
+    assert!(scratch.read("p.svg").contains("Time of each generation"));
 
     let saved = std::fs::read_dir(scratch.path("kept")).unwrap();
     let saved: Vec<_> = saved.map(|entry| format!("kept/{}", entry.unwrap().file_name().display())).collect();

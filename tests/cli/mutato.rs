@@ -143,7 +143,9 @@ fn breeding_writes_each_generation_and_keeps_the_better_half() {
     assert_eq!(scratch.read(result["champion"]["file"].as_str().unwrap()).trim(), result["champion"]["code"]);
     assert_eq!(result["trial"]["opponents"].as_array().unwrap().len(), 3);
     assert_eq!(scratch.read("s.csv").lines().count(), 5);
-    assert!(scratch.read("p.svg").contains("Ancestry"));
+    let points = format!(",{:.3}\n", result["trial"]["points"].as_f64().unwrap());
+    assert!(scratch.read("s.csv").ends_with(&points), "the last champion's points are the closing trial's");
+    assert!(["Ancestry", "against hopper"].iter().all(|text| scratch.read("p.svg").contains(text)));
 }
 
 #[test]
@@ -184,8 +186,37 @@ fn a_folder_of_the_java_tools_and_a_log_of_version_1_are_continued() {
     scratch.write("old/.totc-log.jsonl", format!("{run}\n{}\n{{\"gener", r#"{"generation":0,"scores":[9,0]}"#));
     assert_eq!(mutato(&scratch, "genehill --resume old -generations 2 --json --stats s.csv").json()["seed"], 77);
     assert!(scratch.read("s.csv").contains("\n0,9,0,0,"));
-    scratch.write("old/.totc-log.jsonl", run.replace(":1,", ":2,"));
+    scratch.write("old/.totc-log.jsonl", run.replace(":1,", ":3,"));
     mutato(&scratch, "genehill --resume old").fails(1, "from a newer totc");
+}
+
+#[test]
+fn a_resumed_run_remembers_its_last_generation_and_its_hall_of_fame() {
+    let scratch = with_starting_hill();
+    let whole = mutato(&scratch, &format!("{BREED} -generations 6 --hall-of-fame 5 --results r --json")).json();
+    let last = files_in(&scratch, "r/6");
+    (3..=6).for_each(|generation| std::fs::remove_dir_all(scratch.path(&format!("r/{generation}"))).unwrap());
+    assert_eq!(mutato(&scratch, "genehill --resume r --json --threads 3").json(), whole);
+    assert_eq!((files_in(&scratch, "r/6"), &whole["hall_of_fame"]), (last.clone(), &json!(5)));
+    assert!(mutato(&scratch, "genehill --resume r").stderr.contains("raise -generations"));
+    mutato(&scratch, &format!("{BREED} -generations 6 --results plain")).ok();
+    assert_ne!(files_in(&scratch, "plain/6"), last);
+}
+
+#[test]
+fn each_version_of_the_log_keeps_its_settings() {
+    for (version, generation, hall) in [(1, 100, 0), (2, 3, 4)] {
+        let scratch = Scratch::new();
+        scratch.write("r/0/001-imp-0", "+>\n");
+        scratch.write("r/0/002-mute-0", "....\n");
+        let log = std::fs::read(project_file(&format!("tests/samples/genehill-{version}.jsonl"))).unwrap();
+        scratch.write("r/.totc-log.jsonl", log);
+        let report = mutato(&scratch, "genehill --resume r --json").json();
+        assert_eq!(
+            json!([report["seed"], report["generation"], report["hall_of_fame"]]),
+            json!([77, generation, hall])
+        );
+    }
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use crate::cli::options::SeedOption;
-use crate::input::values::{count, memory, positive, probability, seconds};
-use crate::world::gene::{Pid, Rules, TICKS_PER_SECOND, WhenFull};
+use crate::input::values::{count, memory, positive, probability};
+use crate::world::gene::{Pid, Rules, WhenFull, age_in_ticks};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:\n  totc gene run examples/gene/hello.gene --text\n  \
@@ -154,9 +154,4 @@ impl RunArgs {
             keep_history: self.output.stacks || self.output.tree.is_some(),
         }
     }
-}
-
-fn age_in_ticks(text: &str) -> Result<u64, String> {
-    let ticks = (seconds(text)?.as_secs_f64() * TICKS_PER_SECOND as f64).round() as u64;
-    if ticks == 0 { Err("expected at least one tick, which is 0.001 seconds".to_owned()) } else { Ok(ticks) }
 }

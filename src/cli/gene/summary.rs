@@ -2,15 +2,13 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Map, Value, json};
-
 use super::narrator::in_seconds;
 use crate::report::{counted, grouped, in_bytes};
-use crate::world::gene::{Biography, Cause, End, Sex, World};
+use crate::world::gene::{Biography, End, World};
 
 pub fn in_words(world: &World, end: End) -> String {
-    let (totals, (left, right)) = (world.totals(), by_sex(world));
-    let causes = deaths_by_cause(world).filter(|&(_, deaths)| deaths > 0);
+    let (totals, (left, right)) = (world.totals(), world.by_sex());
+    let causes = world.deaths_by_cause().filter(|&(_, deaths)| deaths > 0);
     let causes = causes.map(|(cause, deaths)| format!("{cause} {}", grouped(deaths))).collect::<Vec<_>>().join(", ");
     let causes = if causes.is_empty() { causes } else { format!(" ({causes})") };
     let (founders, generations) = (counted(totals.founders, "founder"), counted(totals.generations, "generation"));
@@ -38,25 +36,7 @@ pub fn write_text(out: &mut dyn Write, world: &World, end: End, with_stacks: boo
 
 /// The fields alone, without the braces: `events` is streamed before them, and stacks hold integers of any size.
 pub fn write_json_fields(out: &mut dyn Write, world: &World, end: End, with_stacks: bool) -> io::Result<()> {
-    let (totals, (left, right)) = (world.totals(), by_sex(world));
-    let causes: Map<String, Value> = deaths_by_cause(world).map(|(cause, n)| (cause.to_owned(), n.into())).collect();
-    let object = json!({
-        "end": end.name(),
-        "ticks": world.ticks(),
-        "founders": totals.founders,
-        "births": totals.births,
-        "deaths": totals.deaths.iter().sum::<u64>(),
-        "causes": causes,
-        "alive": left + right,
-        "left": left,
-        "right": right,
-        "peak_population": totals.peak_population,
-        "generations": totals.generations,
-        "shouts": totals.shouts,
-        "instructions": totals.instructions,
-        "seed": world.rules().seed,
-    })
-    .to_string();
+    let object = world.summary(Some(end)).to_string();
     out.write_all(&object.as_bytes()[1..object.len() - 1])?;
     if with_stacks {
         write!(out, ",\"stacks\":{{")?;
@@ -83,13 +63,4 @@ fn reason(world: &World, end: End) -> String {
         End::Memory if world.check_shortage().is_err() => "the system has no more memory".to_owned(),
         End::Memory => format!("reached the memory limit of {} (--max-memory)", in_bytes(rules.max_memory)),
     }
-}
-
-fn by_sex(world: &World) -> (u64, u64) {
-    let left = world.living().filter(|process| process.identity.sex == Sex::Left).count() as u64;
-    (left, world.population() - left)
-}
-
-fn deaths_by_cause(world: &World) -> impl Iterator<Item = (&'static str, u64)> {
-    Cause::ALL.map(Cause::name).into_iter().zip(world.totals().deaths)
 }

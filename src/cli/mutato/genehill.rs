@@ -13,18 +13,19 @@ use crate::error::{Error, Result};
 use crate::input::values::within;
 use crate::report::counted;
 use crate::search::StopReason;
-use crate::world::mutato::Rules;
 use crate::world::mutato::breed::{Generation, Trial};
 use crate::world::mutato::folder::{self, Program};
-use crate::world::mutato::hill::{self, Contest, MOST_PROGRAMS, Watch};
-use crate::world::mutato::history::History;
-use crate::world::mutato::results::Results;
+use crate::world::mutato::hill::{Contest, MOST_PROGRAMS, Watch};
+use crate::world::mutato::results::{Plan, Results};
+use crate::world::mutato::{Population, Rules};
 
 const DEFAULT_FIGHTS: u32 = 20;
+const DEFAULT_PLAN: Plan = Plan { generations: 100, hall_opponents: 0 };
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   totc mutato genehill -dir examples/mutato -fights 20 -generations 100 --plot run.svg
+  totc mutato genehill -dir examples/mutato -fights 4 --hall-of-fame --plot run.svg
   totc mutato genehill --resume results.1700000000 -generations 200")]
 pub struct Args {
     /// The folder of mutos to start from, or a results folder to resume
@@ -35,9 +36,14 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = within::<u32>(1..=u32::MAX.into()))]
     fights: Option<u32>,
 
-    /// The number of the last generation; the starting hill is 0
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = within::<u32>(0..=u32::MAX.into()))]
-    generations: u32,
+    /// The number of the last generation; the starting hill is 0 [default: 100]
+    #[arg(long, value_name = "N", value_parser = within::<u32>(0..=u32::MAX.into()))]
+    generations: Option<u32>,
+
+    /// Rank the members against N starting programs and past champions, not against one another [without N: 50]
+    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "50")]
+    #[arg(value_parser = within::<usize>(0..=MOST_PROGRAMS as u64))]
+    hall_of_fame: Option<usize>,
 
     /// Repeat the starting programs until there are at least this many
     #[arg(long, alias = "min-programs", value_name = "N", default_value_t = 50)]
@@ -52,11 +58,11 @@ pub struct Args {
     #[arg(long, value_name = "FOLDER", conflicts_with = "results")]
     resume: Option<PathBuf>,
 
-    /// Write scores, lengths and ancestry as CSV, a row for each generation
+    /// Write progress, scores, lengths and ancestry as CSV, a row for each generation
     #[arg(long, value_name = "FILE.csv")]
     stats: Option<PathBuf>,
 
-    /// Draw scores, lengths and ancestry over the generations
+    /// Draw progress, scores, lengths and ancestry over the generations
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
 
@@ -74,6 +80,14 @@ impl Args {
         }
     }
 
+    fn plan(&self, saved: Option<Plan>) -> Plan {
+        let Plan { generations, hall_opponents } = saved.unwrap_or(DEFAULT_PLAN);
+        Plan {
+            generations: self.generations.unwrap_or(generations),
+            hall_opponents: self.hall_of_fame.unwrap_or(hall_opponents),
+        }
+    }
+
     fn outputs(&self) -> impl Iterator<Item = &Path> {
         [&self.stats, &self.plot].into_iter().filter_map(Option::as_deref)
     }
@@ -81,11 +95,9 @@ impl Args {
 
 /// A run that has at least one generation on disk.
 struct Run {
-    contest: Contest,
+    population: Population,
     results: Results,
-    history: History,
-    first: Generation,
-    last: Generation,
+    generations: u64,
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
@@ -100,12 +112,12 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     };
     // The generations that exist get their statistics, whatever stopped the rest.
     let bred = breed(&mut run, args, console, &cancel);
-    let stats = args.stats.as_ref().map_or(Ok(()), |path| run.history.write_csv(path));
-    let plot = args.plot.as_ref().map_or(Ok(()), |path| run.history.write_svg(path));
+    let stats = args.stats.as_ref().map_or(Ok(()), |path| run.population.history.write_csv(path));
+    let plot = args.plot.as_ref().map_or(Ok(()), |path| run.population.history.write_svg(path));
     all_written([bred, stats, plot])?;
 
     let watch = Watch { cancel: &cancel, fought: &|_| () };
-    let trial = Trial::hold(&run.last.best().muto, &run.first, &run.contest, watch);
+    let trial = run.population.trial(watch);
     if args.shared.json {
         console.print_json(&report(&run, trial.as_ref()))?;
     } else {
@@ -114,15 +126,14 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     if trial.is_some() {
         return Ok(Status::Done);
     }
-    let (path, generations) = (files::shell_word(run.results.path()), args.generations);
-    console
-        .note(format_args!("interrupted; go on with: totc mutato genehill --resume {path} -generations {generations}"));
+    let path = files::shell_word(run.results.path());
+    console.note(format_args!("interrupted; go on with: totc mutato genehill --resume {path}"));
     Ok(Status::Interrupted)
 }
 
 /// Ranks and writes generation 0. `None` if interrupted before that.
 fn start(args: &Args, console: &Console, cancel: &Cancel) -> Result<Option<Run>> {
-    let contest = args.contest(None);
+    let (contest, plan) = (args.contest(None), args.plan(None));
     let programs = folder::read_programs(&args.dir, contest.rules.mill_size)?;
     let count = Generation::first_size(programs.len(), args.minprograms);
     if count < 2 {
@@ -134,7 +145,7 @@ fn start(args: &Args, console: &Console, cancel: &Cancel) -> Result<Option<Run>>
     let inputs: Vec<&Path> = programs.iter().map(|program| program.path.as_path()).collect();
     files::check(&inputs, args.outputs(), args.shared.printing(), console)?;
     let results = named.map_or_else(Results::create_dated, Ok)?;
-    results.begin(&contest)?;
+    results.begin(&contest, plan)?;
     console.note(format_args!("seed {}, {}", contest.seed, counted(count as u64, "program")));
 
     let founders: Vec<_> = programs.iter().map(Program::to_member).collect();
@@ -143,8 +154,9 @@ fn start(args: &Args, console: &Console, cancel: &Cancel) -> Result<Option<Run>>
     let first = Generation::first(&founders, count, &contest, Watch { cancel, fought: &|_| () });
     drop(spinner);
     let Some(first) = first else { return Ok(None) };
-    let mut run = Run { contest, results, history: History::default(), last: first.clone(), first };
-    keep_last(&mut run)?;
+    results.write(&first)?;
+    let population = Population::new(first, contest, plan.hall_opponents);
+    let run = Run { population, results, generations: plan.generations.into() };
     announce_last(&run, args, console)?;
     Ok(Some(run))
 }
@@ -154,12 +166,13 @@ fn resume(path: &Path, args: &Args, console: &Console) -> Result<Run> {
         return Err(Error::usage(format!("{} is resumed in place, so --results has no use", path.display()))
             .with_help("to branch off, give -dir the folder of one generation"));
     }
-    let (results, mut history) = (Results::open(path), History::default());
+    let results = Results::open(path);
     let log = results.read_log()?;
     let (saved, contest) = (log.contest, args.contest(log.contest));
-    let [first, last] =
-        results.read_generations(log, contest.rules.mill_size, |generation| history.record(generation))?;
-    if last.number > u64::from(args.generations) {
+    let (saved_hall, plan) = (log.plan.map_or(0, |saved| saved.hall_opponents), args.plan(log.plan));
+    let population = results.read_population(log, contest, plan.hall_opponents)?;
+    let (last, generations) = (population.last(), u64::from(plan.generations));
+    if last.number > generations {
         return Err(Error::usage(format!("{} already reaches generation {}", path.display(), last.number))
             .with_help("-generations is the number of the last one; give a higher number"));
     }
@@ -170,49 +183,54 @@ fn resume(path: &Path, args: &Args, console: &Console) -> Result<Run> {
     files::check(&[], args.outputs(), args.shared.printing(), console)?;
     let settings = match saved {
         None => "; the folder records no settings, so the flags and defaults apply",
-        Some(saved) if saved != contest => "; the flags given change the folder's settings",
+        Some(saved) if (saved, saved_hall) != (contest, plan.hall_opponents) => {
+            "; the flags given change the folder's settings"
+        }
         Some(_) => "",
     };
     console.note(format_args!("seed {}, going on after generation {}{settings}", contest.seed, last.number));
-    if last.number < u64::from(args.generations) {
-        results.begin(&contest)?;
+    if last.number < generations {
+        results.begin(&contest, plan)?;
+    } else if args.generations.is_none() {
+        console.note("note: that is the last; to breed more, raise -generations");
     }
-    Ok(Run { contest, results, history, first, last })
+    Ok(Run { population, results, generations })
 }
 
 fn breed(run: &mut Run, args: &Args, console: &Console, cancel: &Cancel) -> Result<()> {
-    let generations = u64::from(args.generations);
-    let each = hill::pairs_among(run.last.members.len() / 2 * 2) as u64 * u64::from(run.contest.fights);
-    let bar = console.progress(Some(each.saturating_mul(generations - run.last.number)));
-    while run.last.number < generations {
-        bar.set_message(format!("fights; generation {}, led by {}", run.last.number + 1, run.last.best().muto));
-        let Some(next) = run.last.next(&run.contest, Watch { cancel, fought: &|more| bar.inc(more) }) else { break };
-        run.last = next;
-        keep_last(run)?;
+    let left = run.generations - run.population.last().number;
+    let bar = console.progress(Some(run.population.fights_a_generation().saturating_mul(left)));
+    loop {
+        if args.outputs().next().is_some() {
+            run.population.measure_progress(Watch { cancel, fought: &|_| () });
+        }
+        let last = run.population.last();
+        if last.number == run.generations {
+            return Ok(());
+        }
+        bar.set_message(format!("fights; generation {}, led by {}", last.number + 1, last.best().muto));
+        let Some(next) = run.population.breed(Watch { cancel, fought: &|more| bar.inc(more) }) else { return Ok(()) };
+        run.results.write(next)?;
         bar.suspend(|| announce_last(run, args, console))?;
     }
-    Ok(())
-}
-
-fn keep_last(run: &mut Run) -> Result<()> {
-    run.results.write(&run.last)?;
-    run.history.record(&run.last);
-    Ok(())
 }
 
 fn announce_last(run: &Run, args: &Args, console: &Console) -> Result<()> {
     if args.shared.json {
         return Ok(());
     }
-    console.print(format_args!("Wrote programs to {}\n", run.results.generation_path(run.last.number).display()))
+    console.print(format_args!(
+        "Wrote programs to {}\n",
+        run.results.generation_path(run.population.last().number).display()
+    ))
 }
 
 fn champion_path(run: &Run) -> PathBuf {
-    run.results.generation_path(run.last.number).join(folder::file_name(1, run.last.best()))
+    run.results.generation_path(run.population.last().number).join(folder::file_name(1, run.population.last().best()))
 }
 
 fn write_ending(out: &mut dyn Write, run: &Run, trial: Option<&Trial>) -> io::Result<()> {
-    writeln!(out, "champion: {} is {}", champion_path(run).display(), run.last.best().muto)?;
+    writeln!(out, "champion: {} is {}", champion_path(run).display(), run.population.last().best().muto)?;
     let Some(trial) = trial else { return Ok(()) };
     for (opponent, record) in &trial.records {
         writeln!(
@@ -225,7 +243,7 @@ fn write_ending(out: &mut dyn Write, run: &Run, trial: Option<&Trial>) -> io::Re
         )?;
     }
     let (now, before) = (trial.total().points_a_fight(), trial.yardstick.points_a_fight());
-    let yardstick = run.first.best().name();
+    let yardstick = run.population.first().best().name();
     writeln!(
         out,
         "against the starting hill it takes {now:.2} points a fight; that hill's best, {yardstick}, takes {before:.2}"
@@ -233,29 +251,20 @@ fn write_ending(out: &mut dyn Write, run: &Run, trial: Option<&Trial>) -> io::Re
 }
 
 fn report(run: &Run, trial: Option<&Trial>) -> serde_json::Value {
-    let champion = run.last.best();
-    let trial_report = |trial: &Trial| {
-        let opponents = trial.records.iter().map(|(opponent, record)| {
-            json!({ "name": opponent.name(), "wins": record.wins, "ties": record.ties, "losses": record.losses })
-        });
-        json!({
-            "opponents": opponents.collect::<Vec<_>>(),
-            "points": trial.total().points_a_fight(),
-            "starting_points": trial.yardstick.points_a_fight(),
-        })
-    };
+    let champion = run.population.last().best();
     json!({
         "results": run.results.path().to_string_lossy(),
-        "generation": run.last.number,
+        "generation": run.population.last().number,
         "end": if trial.is_some() { StopReason::Finished } else { StopReason::Interrupted },
         "champion": {
             "file": champion_path(run).to_string_lossy(),
             "code": champion.muto.to_string(),
             "ancestor": &*champion.ancestor,
             "mutations": champion.mutations,
-            "score": run.last.scores.as_ref().map(|scores| scores[0]),
+            "score": run.population.last().scores.as_ref().map(|scores| scores[0]),
         },
-        "trial": trial.map(trial_report),
-        "seed": run.contest.seed,
+        "trial": trial.map(Trial::to_json),
+        "hall_of_fame": run.population.hall_opponents,
+        "seed": run.population.contest.seed,
     })
 }

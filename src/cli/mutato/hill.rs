@@ -3,8 +3,6 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use serde::Serialize;
-
 use super::SharedOptions;
 use crate::cli::{Console, Status};
 use crate::error::{Error, Result};
@@ -35,25 +33,6 @@ pub struct Args {
     pub(super) shared: SharedOptions,
 }
 
-#[derive(Serialize)]
-struct Report<'a> {
-    results: Vec<Standing<'a>>,
-    #[serde(flatten)]
-    contest: Contest,
-}
-
-#[derive(Serialize)]
-struct Standing<'a> {
-    name: &'a str,
-    score: u64,
-    #[serde(flatten)]
-    record: Record,
-    code: String,
-    /// Its wins against each of the results, in their order.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    wins_against: Option<Vec<u64>>,
-}
-
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let rules = args.shared.rules(Rules::default());
     let contest = Contest { rules, fights: args.fights, seed: args.shared.seed.or_fresh() };
@@ -73,14 +52,8 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let ranking = table.ranking();
 
     if args.shared.json {
-        let standing = |&(index, record): &(usize, Record)| Standing {
-            name: &programs[index].name,
-            score: record.score(),
-            record,
-            code: mutos[index].to_string(),
-            wins_against: args.table.then(|| ranking.iter().map(|other| table.record(index, other.0).wins).collect()),
-        };
-        console.print_json(&Report { results: ranking.iter().map(standing).collect(), contest })?;
+        let names: Vec<&str> = programs.iter().map(|program| program.name.as_str()).collect();
+        console.print_json(&table.report(contest, &names, &mutos, args.table))?;
         return Ok(Status::Done);
     }
     console.print_with(|out| {

@@ -33,9 +33,13 @@ pub struct Row {
     pub diversity: f64,
 }
 
+#[derive(Clone)]
 pub struct Census {
     rows: Vec<Row>,
     interval: u64,
+    /// The population after the tick in which each `generation_interval`th generation was first born.
+    generations: Vec<Row>,
+    generation_interval: u64,
     current: Row,
     genomes: FxHashMap<Arc<Genome>, u64>,
     /// How many of the living have each instruction at each place.
@@ -49,6 +53,8 @@ impl Default for Census {
         Self {
             rows: Vec::new(),
             interval: 1,
+            generations: Vec::new(),
+            generation_interval: 1,
             current: Row::default(),
             genomes: FxHashMap::default(),
             carriers: vec![0; Instruction::KINDS * LENGTH],
@@ -61,6 +67,10 @@ impl Census {
     pub fn observe(&mut self, tick: u64, process: &Process, event: Event) {
         if matches!(event, Event::Born | Event::Died(_)) {
             self.record_rows_before(tick);
+            if tick > self.current.tick {
+                self.record_generation();
+                self.current.tick = tick;
+            }
             if event == Event::Born {
                 self.add(process)
             } else {
@@ -76,8 +86,9 @@ impl Census {
     /// Closes the record of a run that took `ticks`.
     pub fn finish(mut self, ticks: u64) -> History {
         self.record_rows_before(ticks);
+        self.record_generation();
         self.rows.push(Row { tick: ticks, ..self.current });
-        History(self.rows)
+        History { rows: self.rows, generations: self.generations }
     }
 
     fn add(&mut self, process: &Process) {
@@ -108,6 +119,17 @@ impl Census {
         if sex == Sex::Left { &mut self.current.left } else { &mut self.current.right }
     }
 
+    /// Is called between ticks, since within one the population may pass its limit.
+    fn record_generation(&mut self) {
+        if self.current.generation >= self.generations.len() as u64 * self.generation_interval {
+            self.generations.push(self.current);
+            if self.generations.len() == MOST_ROWS {
+                self.generation_interval *= 2;
+                self.generations = self.generations.iter().copied().step_by(2).collect();
+            }
+        }
+    }
+
     fn record_rows_before(&mut self, end: u64) {
         while let Some(tick) = Some(self.rows.len() as u64 * self.interval).filter(|&tick| tick < end) {
             self.rows.push(Row { tick, ..self.current });
@@ -124,38 +146,77 @@ fn alleles(genome: &Genome) -> impl Iterator<Item = usize> {
     genome.0.iter().enumerate().map(|(place, instruction)| usize::from(instruction.code()) * LENGTH + place)
 }
 
-/// Evenly spaced rows over a whole run, and one for its end.
-pub struct History(pub Vec<Row>);
+pub struct History {
+    /// Evenly spaced over a whole run, and one for its end.
+    pub rows: Vec<Row>,
+    /// At evenly spaced generations.
+    pub generations: Vec<Row>,
+}
 
 impl History {
     pub fn write_csv(&self, path: &Path) -> Result<()> {
-        let header = ["tick", "population", "left", "right", "births", "deaths", "generation", "genomes", "diversity"];
-        let rows = self.0.iter().map(|row| {
-            let Row { tick, left, right, births, deaths, generation, genomes, diversity } = *row;
-            let counts = [tick, left + right, left, right, births, deaths, generation, genomes];
-            counts.map(|count| count.to_string()).into_iter().chain([format!("{diversity:.3}")])
-        });
+        let (header, rows) = self.table();
         stats::write_csv(path, &header, rows)
     }
 
+    /// The names of the columns, and the rows over time.
+    pub fn table(&self) -> (Vec<&'static str>, Vec<Vec<String>>) {
+        let header = ["tick", "population", "left", "right", "births", "deaths", "generation", "genomes", "diversity"];
+        let rows = self.rows.iter().map(|row| {
+            let Row { tick, left, right, births, deaths, generation, genomes, diversity } = *row;
+            let counts = [tick, left + right, left, right, births, deaths, generation, genomes];
+            counts.map(|count| count.to_string()).into_iter().chain([format!("{diversity:.3}")]).collect()
+        });
+        (header.into(), rows.collect())
+    }
+
+    /// Generations can follow one another a thousand times faster at one time than at another. So where there are
+    /// several, they are the axis, and time gets panels of its own.
     pub fn write_plot(&self, path: &Path) -> Result<()> {
-        let line = |name: &str, value: fn(&Row) -> f64| {
-            let points = self.0.iter().map(|row| (row.tick as f64 / TICKS_PER_SECOND as f64, value(row)));
-            Series::new(name, Mark::Line, points)
+        let seconds: Figure = |row| row.tick as f64 / TICKS_PER_SECOND as f64;
+        let by_time = Axis { name: "virtual seconds", figure: seconds, rows: &self.rows };
+        let by_generation = Axis { name: "generation", figure: |row| row.generation as f64, rows: &self.generations };
+        let panels = match self.generations.len() {
+            ..3 => vec![by_time.population("Population"), by_time.diversity()],
+            _ => vec![
+                by_generation.population("Population at each generation's first birth"),
+                by_generation.diversity(),
+                by_generation.panel("Time of each generation's first birth", by_time.name, &[("first birth", seconds)]),
+                by_time.population("Population over time"),
+            ],
         };
-        let population = vec![
-            line("left", |row| row.left as f64),
-            line("right", |row| row.right as f64),
-            line("all", |row| (row.left + row.right) as f64),
-            line("different genomes", |row| row.genomes as f64),
-        ];
-        let diversity = vec![line("mean over all pairs", |row| row.diversity)];
-        let generation = vec![line("latest born", |row| row.generation as f64)];
-        let panels = [
-            Panel::new("Population by sex", "virtual seconds", "processes", population),
-            Panel::new("Diversity", "virtual seconds", "places that differ, of 256", diversity),
-            Panel::new("Generations", "virtual seconds", "generation", generation),
-        ];
         plot::write_svg(path, &panels)
+    }
+}
+
+type Figure = fn(&Row) -> f64;
+
+/// What a panel has across.
+struct Axis<'a> {
+    name: &'a str,
+    figure: Figure,
+    rows: &'a [Row],
+}
+
+impl Axis<'_> {
+    fn panel(&self, title: &str, unit: &str, lines: &[(&str, Figure)]) -> Panel {
+        let line = |&(name, figure): &(&str, Figure)| {
+            Series::new(name, Mark::Line, self.rows.iter().map(|row| ((self.figure)(row), figure(row))))
+        };
+        Panel::new(title, self.name, unit, lines.iter().map(line).collect())
+    }
+
+    fn population(&self, title: &str) -> Panel {
+        let lines: [(&str, Figure); 4] = [
+            ("left", |row| row.left as f64),
+            ("right", |row| row.right as f64),
+            ("all", |row| (row.left + row.right) as f64),
+            ("different genomes", |row| row.genomes as f64),
+        ];
+        self.panel(title, "processes", &lines)
+    }
+
+    fn diversity(&self) -> Panel {
+        self.panel("Diversity", "places that differ, of 256", &[("mean over all pairs", |row| row.diversity)])
     }
 }

@@ -12,13 +12,13 @@ use crate::error::Result;
 use crate::report::file;
 
 /// What is remembered of a dead process.
-pub(super) struct Grave {
+pub(super) struct DeadProcess {
     identity: Identity,
     stack: Stack,
     cause: Cause,
 }
 
-impl Grave {
+impl DeadProcess {
     pub fn new(process: Process, cause: Cause) -> Self {
         Self { identity: process.identity, stack: process.stack, cause }
     }
@@ -36,9 +36,9 @@ pub struct Biography<'a> {
     pub death: Option<Cause>,
 }
 
-impl<'a> From<&'a Grave> for Biography<'a> {
-    fn from(grave: &'a Grave) -> Self {
-        Self { identity: &grave.identity, stack: &grave.stack, death: Some(grave.cause) }
+impl<'a> From<&'a DeadProcess> for Biography<'a> {
+    fn from(dead: &'a DeadProcess) -> Self {
+        Self { identity: &dead.identity, stack: &dead.stack, death: Some(dead.cause) }
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::event::{Cause, End, Event, Observer};
-use super::family::{Biography, Grave};
+use super::family::{Biography, DeadProcess};
 use super::genome::{Genome, Mutation};
 use super::mail::{Inbox, ShoutLog};
 use super::offers::{Offer, Offers};
@@ -46,7 +46,7 @@ pub struct World {
     pub(super) mutation: Mutation,
     /// The tick that is running, or between ticks the next one.
     pub(super) now: u64,
-    /// What the processes and the graves count for.
+    /// What the processes and the dead count for.
     pub(super) bytes: u64,
     pub(super) end: Option<End>,
     /// Those that run in the next tick. It may still name some who have died since.
@@ -55,7 +55,7 @@ pub struct World {
     spare: Vec<Handle>,
     /// When each sleep and each offer runs out.
     alarms: BTreeSet<(u64, Handle)>,
-    graves: Vec<Grave>,
+    dead: Vec<DeadProcess>,
     /// The system is known to have room until the count of memory passes this.
     room: u64,
     shortage: Option<Error>,
@@ -84,7 +84,7 @@ impl World {
             runnable: Vec::new(),
             spare: Vec::new(),
             alarms: BTreeSet::new(),
-            graves: Vec::new(),
+            dead: Vec::new(),
             room: 0,
             shortage: None,
             rules,
@@ -130,8 +130,7 @@ impl World {
 
     /// The living and, if the rules keep history, the dead, in PID order.
     pub fn biographies(&self) -> Vec<Biography<'_>> {
-        let mut all: Vec<_> =
-            self.graves.iter().map(Biography::from).chain(self.living().map(Biography::from)).collect();
+        let mut all: Vec<_> = self.dead.iter().map(Biography::from).chain(self.living().map(Biography::from)).collect();
         all.sort_by_key(|biography| biography.identity.pid);
         all
     }
@@ -148,7 +147,7 @@ impl World {
         }
         self.ring_alarms(observer);
         while let Some((_, oldest)) = self.next_death_of_age().filter(|&(tick, _)| tick <= self.now) {
-            self.bury(oldest, Cause::Age, observer);
+            self.kill(oldest, Cause::Age, observer);
         }
         self.end = self.reason_to_end();
         if self.end.is_none() {
@@ -216,7 +215,7 @@ impl World {
         while self.population() > self.rules.max_population
             && let Some(oldest) = self.population.oldest()
         {
-            self.bury(oldest, Cause::Culled, observer);
+            self.kill(oldest, Cause::Culled, observer);
         }
         if self.shouts.wants_pruning(self.population.slots()) {
             self.shouts.prune(self.population.unordered_mut().map(|process| &mut process.inbox));
@@ -265,7 +264,7 @@ impl World {
         let process = &mut self.population[handle];
         process.recharge(&mut self.bytes);
         match process.cause_of_death(&self.rules) {
-            Some(cause) => self.bury(handle, cause, observer),
+            Some(cause) => self.kill(handle, cause, observer),
             None => self.runnable.push(handle),
         }
     }
@@ -313,16 +312,16 @@ impl World {
         self.go_on(handle, observer);
     }
 
-    fn bury(&mut self, handle: Handle, cause: Cause, observer: &mut Observer<'_>) {
+    fn kill(&mut self, handle: Handle, cause: Cause, observer: &mut Observer<'_>) {
         self.release(handle);
         let process = self.population.remove(handle);
         self.bytes -= process.charged;
         self.totals.deaths[cause as usize] += 1;
         observer(self.now, &process, Event::Died(cause));
         if self.rules.keep_history {
-            let grave = Grave::new(process, cause);
-            self.bytes += grave.bytes();
-            self.graves.push(grave);
+            let dead = DeadProcess::new(process, cause);
+            self.bytes += dead.bytes();
+            self.dead.push(dead);
         }
     }
 }

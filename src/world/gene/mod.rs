@@ -17,6 +17,7 @@ mod population;
 mod process;
 mod rules;
 mod stack;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -28,5 +29,5 @@ pub use genome::{Genome, Sex};
 pub use integer::Integer;
 pub use machine::World;
 pub use process::{Pid, Process};
-pub use rules::{Rules, TICKS_PER_SECOND, WhenFull};
+pub use rules::{Rules, TICKS_PER_SECOND, WhenFull, age_in_ticks};
 pub use text::MAX_FILE_BYTES;

@@ -1,6 +1,7 @@
 //! What a run is given besides its programs.
 
 use super::process::Pid;
+use crate::input::values::seconds;
 
 pub const TICKS_PER_SECOND: u64 = 1000;
 
@@ -52,4 +53,10 @@ impl Rules {
         traced: Vec::new(),
         keep_history: false,
     };
+}
+
+/// Reads an age limit that is given in seconds.
+pub fn age_in_ticks(text: &str) -> Result<u64, String> {
+    let ticks = (seconds(text)?.as_secs_f64() * TICKS_PER_SECOND as f64).round() as u64;
+    if ticks == 0 { Err("expected at least one tick, which is 0.001 seconds".to_owned()) } else { Ok(ticks) }
 }

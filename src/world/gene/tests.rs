@@ -230,7 +230,7 @@ fn the_census_counts_sexes_genomes_and_differences() {
     let programs = ["PUSH 1", "PUSH 1", "PUSH 3;SLEEP 3"].map(genome);
     let (mut world, mut census) = (World::new(&programs, None, exact()).unwrap(), Census::default());
     while world.advance(&mut |tick, process, event| census.observe(tick, process, event)).is_none() {}
-    let rows = census.finish(world.ticks()).0;
+    let rows = census.finish(world.ticks()).rows;
     let (first, last) = (rows[0], rows[rows.len() - 1]);
     assert_eq!((first.left, first.right, first.genomes), (2, 1, 2));
     assert!((first.diversity - 4.0 / 3.0).abs() < 1e-9 && rows.len() <= 1000);

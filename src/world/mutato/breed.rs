@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::hill::{Contest, MOST_PROGRAMS, Record, Watch};
+use super::hill::{Contest, MOST_PROGRAMS, Record, Watch, rank};
 use super::{Muto, Op};
 use crate::random::{self, Generator};
 
@@ -50,11 +50,12 @@ impl Generation {
     pub fn first(founders: &[Member], least: usize, contest: &Contest, watch: Watch<'_>) -> Option<Self> {
         let size = Self::first_size(founders.len(), least);
         let members: Vec<Member> = founders.iter().cycle().take(size).cloned().collect();
-        Self::ranked(0, &members, contest, watch)
+        Self::ranked(0, &members, contest, &[], watch)
     }
 
-    /// It depends only on the contest and on this generation's members, so a run can go on from its files.
-    pub fn next(&self, contest: &Contest, watch: Watch<'_>) -> Option<Self> {
+    /// Its members score against `opponents` or, if there are none, against one another. It depends only on the arguments and on this
+    /// generation's members, so a run can go on from its files.
+    pub fn next(&self, contest: &Contest, opponents: &[&Muto], watch: Watch<'_>) -> Option<Self> {
         let mut random = random::stream(contest.seed, &[self.number]);
         let survivors = &self.members[..self.members.len() / 2];
         let children = survivors.iter().map(|parent| Member {
@@ -63,12 +64,21 @@ impl Generation {
             mutations: parent.mutations.saturating_add(1),
         });
         let members: Vec<Member> = survivors.iter().cloned().chain(children).collect();
-        Self::ranked(self.number + 1, &members, contest, watch)
+        Self::ranked(self.number + 1, &members, contest, opponents, watch)
     }
 
-    fn ranked(number: u64, members: &[Member], contest: &Contest, watch: Watch<'_>) -> Option<Self> {
+    fn ranked(
+        number: u64,
+        members: &[Member],
+        contest: &Contest,
+        opponents: &[&Muto],
+        watch: Watch<'_>,
+    ) -> Option<Self> {
         let mutos: Vec<&Muto> = members.iter().map(|member| &member.muto).collect();
-        let ranking = contest.hill(&mutos, number, watch)?.ranking();
+        let ranking = match opponents {
+            [] => contest.hill(&mutos, number, watch)?.ranking(),
+            _ => rank(contest.against_all(&mutos, opponents, number, watch)?),
+        };
         let (members, scores) = ranking.iter().map(|(index, record)| (members[*index].clone(), record.score())).unzip();
         Some(Self { number, members, scores: Some(scores) })
     }
@@ -124,11 +134,21 @@ pub struct Trial {
 impl Trial {
     /// `None` if cancelled.
     pub fn hold(champion: &Muto, start: &Generation, contest: &Contest, watch: Watch<'_>) -> Option<Self> {
-        let contest = Contest { fights: TRIAL_FIGHTS, ..*contest };
+        let yardstick = Self::records(&start.best().muto, start, contest, watch)?.iter().map(|it| it.1).sum();
+        Some(Self { records: Self::records(champion, start, contest, watch)?, yardstick })
+    }
+
+    /// Every muto meets the same offsets, and no hill is ranked on them. `None` if cancelled.
+    pub fn records(
+        muto: &Muto,
+        start: &Generation,
+        contest: &Contest,
+        watch: Watch<'_>,
+    ) -> Option<Vec<(Member, Record)>> {
         let starters = start.distinct();
         let opponents: Vec<&Muto> = starters.iter().map(|member| &member.muto).collect();
-        let records = starters.into_iter().cloned().zip(contest.trial(champion, &opponents, watch)?).collect();
-        Some(Self { records, yardstick: contest.trial(&start.best().muto, &opponents, watch)?.into_iter().sum() })
+        let records = Contest { fights: TRIAL_FIGHTS, ..*contest }.trial(muto, &opponents, watch)?;
+        Some(starters.into_iter().cloned().zip(records).collect())
     }
 
     pub fn total(&self) -> Record {

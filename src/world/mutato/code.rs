@@ -126,8 +126,11 @@ impl Muto {
 
     /// Reads a muto that must fit a mill of `mill_size` cells.
     pub fn read(path: &Path, mill_size: usize) -> Result<Self> {
-        let source = Source::read(path, MOST_BYTES)?;
-        let muto = Self::parse(&source)?;
+        Self::parse_for_mill(&Source::read(path, MOST_BYTES)?, mill_size)
+    }
+
+    pub fn parse_for_mill(source: &Source, mill_size: usize) -> Result<Self> {
+        let muto = Self::parse(source)?;
         let length = muto.ops().len();
         if length > mill_size {
             let (length, cells) = (counted(length as u64, "instruction"), counted(mill_size as u64, "cell"));

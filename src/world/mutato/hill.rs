@@ -90,6 +90,27 @@ impl Contest {
         Some(wins.as_chunks().0.iter().map(both).collect())
     }
 
+    /// The total of each of `mutos` against all `opponents`, moving first against every other one. `None` if cancelled.
+    pub fn against_all(
+        &self,
+        mutos: &[&Muto],
+        opponents: &[&Muto],
+        round: u64,
+        watch: Watch<'_>,
+    ) -> Option<Vec<Record>> {
+        let pair = |index: usize| {
+            let (muto, place) = (mutos[index / opponents.len()], index % opponents.len());
+            if place % 2 == 0 { [muto, opponents[place]] } else { [opponents[place], muto] }
+        };
+        // A generation's number has 32 bits, so these offsets differ from those of any hill.
+        let wins = self.play(mutos.len() * opponents.len(), pair, round | 1 << 32, watch)?;
+        let record = |muto: usize, place: usize| {
+            let wins = wins[muto * opponents.len() + place];
+            Record::of(wins[place % 2], wins[1 - place % 2], self.fights)
+        };
+        Some((0..mutos.len()).map(|muto| (0..opponents.len()).map(|place| record(muto, place)).sum()).collect())
+    }
+
     /// The wins of each side of each pair.
     fn play<'a>(
         &self,
@@ -129,6 +150,13 @@ pub fn pairs_among(count: usize) -> usize {
     count * count.saturating_sub(1) / 2
 }
 
+/// Each record with its index, best first. Equal scores keep their order.
+pub fn rank(records: impl IntoIterator<Item = Record>) -> Vec<(usize, Record)> {
+    let mut ranking: Vec<_> = records.into_iter().enumerate().collect();
+    ranking.sort_by_key(|(_, record)| Reverse(record.score()));
+    ranking
+}
+
 /// Who beat whom on a hill.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Table {
@@ -147,13 +175,43 @@ impl Table {
         Record::of(wins[side], wins[1 - side], self.fights)
     }
 
-    /// Each muto's index and total, best first. Equal scores keep their order.
+    /// Each muto's index and total, best first.
     pub fn ranking(&self) -> Vec<(usize, Record)> {
         let total = |muto| (0..self.count).map(|against| self.record(muto, against)).sum::<Record>();
-        let mut ranking: Vec<_> = (0..self.count).map(|muto| (muto, total(muto))).collect();
-        ranking.sort_by_key(|(_, record)| Reverse(record.score()));
-        ranking
+        rank((0..self.count).map(total))
     }
+
+    pub fn report<'a>(&self, contest: Contest, names: &[&'a str], mutos: &[&Muto], with_wins: bool) -> Report<'a> {
+        let ranking = self.ranking();
+        let standing = |&(index, record): &(usize, Record)| Standing {
+            name: names[index],
+            score: record.score(),
+            record,
+            code: mutos[index].to_string(),
+            wins_against: with_wins.then(|| ranking.iter().map(|other| self.record(index, other.0).wins).collect()),
+        };
+        Report { results: ranking.iter().map(standing).collect(), contest }
+    }
+}
+
+/// A hill's results, best first.
+#[derive(Serialize)]
+pub struct Report<'a> {
+    results: Vec<Standing<'a>>,
+    #[serde(flatten)]
+    contest: Contest,
+}
+
+#[derive(Serialize)]
+struct Standing<'a> {
+    name: &'a str,
+    score: u64,
+    #[serde(flatten)]
+    record: Record,
+    code: String,
+    /// Its wins against each of the results, in their order.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wins_against: Option<Vec<u64>>,
 }
 
 #[cfg(test)]
@@ -171,6 +229,8 @@ mod tests {
 
         let trial = contest.trial(&mutos[2], &[&mutos[0], &mutos[2]], watch).unwrap();
         assert_eq!(trial, [Record { wins: 74, ties: 0, losses: 0 }, Record { wins: 37, ties: 0, losses: 37 }]);
+        let totals = contest.against_all(&[&mutos[1], &mutos[2]], &[&mutos[0], &mutos[2]], 0, watch).unwrap();
+        assert_eq!(totals, [Record { wins: 74, ties: 0, losses: 0 }; 2]);
         watch.cancel.raise();
         assert_eq!(contest.hill(&mutos.each_ref(), 0, watch), None);
     }

@@ -6,13 +6,16 @@ pub mod breed;
 mod code;
 mod engine;
 pub mod folder;
+mod hall;
 pub mod hill;
 pub mod history;
 pub mod picture;
 pub mod plain;
+mod population;
 pub mod results;
 mod rules;
 
 pub use code::{Muto, Op, Order};
 pub use engine::Arena;
+pub use population::Population;
 pub use rules::{Fighter, MOST_CELLS, MOST_TICKS, Outcome, Rules};

@@ -1,6 +1,6 @@
 //! A results folder: a folder of programs for each generation, as the Java tools write it, and a hidden log.
 //!
-//! The log has a JSON object on each line: the contest, whenever a run starts or goes on, and each generation's scores.
+//! The log has a JSON object on each line: the settings, whenever a run starts or goes on, and each generation's scores.
 //! It only ever grows, and a folder without one can still be continued.
 
 use std::collections::BTreeMap;
@@ -11,21 +11,38 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
+use super::Population;
 use super::breed::Generation;
 use super::folder::{self, Program};
-use super::hill::Contest;
+use super::hill::{Contest, MOST_PROGRAMS};
 use crate::error::{Error, Result};
 use crate::input;
 
 const LOG: &str = ".totc-log.jsonl";
-const LOG_VERSION: u32 = 1;
+const LOG_VERSION: u32 = 2;
 const MOST_LOG_BYTES: u64 = 1 << 30;
 
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
 enum Entry {
-    Scores { generation: u64, scores: Vec<u64> },
-    Run { version: u32, contest: serde_json::Value },
+    Scores {
+        generation: u64,
+        scores: Vec<u64>,
+    },
+    Run {
+        version: u32,
+        contest: serde_json::Value,
+        #[serde(default)]
+        plan: serde_json::Value,
+    },
+}
+
+/// How far to breed, and against whom. Version 1 of the log does not have it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Plan {
+    /// The number of the last generation.
+    pub generations: u32,
+    pub hall_opponents: usize,
 }
 
 #[derive(Debug)]
@@ -38,6 +55,7 @@ pub struct Results {
 pub struct Log {
     /// The settings of the latest run.
     pub contest: Option<Contest>,
+    pub plan: Option<Plan>,
     scores: BTreeMap<u64, Vec<u64>>,
 }
 
@@ -112,52 +130,53 @@ impl Results {
             match entry {
                 Entry::Scores { generation, scores } => _ = log.scores.insert(generation, scores),
                 Entry::Run { version, .. } if version > LOG_VERSION => return Err(refusal("is from a newer totc")),
-                Entry::Run { contest, .. } => {
+                Entry::Run { version, contest, plan } => {
                     let is_valid = |contest: &Contest| contest.rules.are_in_range() && contest.fights > 0;
                     let contest = serde_json::from_value(contest).ok().filter(is_valid);
-                    log.contest = Some(contest.ok_or_else(|| refusal("has damaged settings"))?);
+                    let plan = serde_json::from_value(plan).ok().filter(|it: &Plan| it.hall_opponents <= MOST_PROGRAMS);
+                    if contest.is_none() || (version > 1 && plan.is_none()) {
+                        return Err(refusal("has damaged settings"));
+                    }
+                    (log.contest, log.plan) = (contest, plan);
                 }
             }
         }
         if log.contest.is_none() { Err(refusal("has lost its settings")) } else { Ok(log) }
     }
 
-    /// Shows each generation to `visit`, in order, and gives the first and the last.
-    pub fn read_generations(
-        &self,
-        mut log: Log,
-        mill_size: usize,
-        mut visit: impl FnMut(&Generation),
-    ) -> Result<[Generation; 2]> {
+    /// Reads all generations, to go on under the given settings.
+    pub fn read_population(&self, mut log: Log, contest: Contest, hall_opponents: usize) -> Result<Population> {
         let mut numbers: Vec<u64> =
             folder::entries(&self.path)?.iter().filter_map(|(name, _)| generation_number(name)).collect();
         numbers.sort_unstable();
-        let mut ends: Option<[Generation; 2]> = None;
+        let mut population: Option<Population> = None;
         for &number in &numbers {
             let path = self.generation_path(number);
-            let programs = folder::read_programs(&path, mill_size)?;
+            let programs = folder::read_programs(&path, contest.rules.mill_size)?;
             // The Java tools leave part of a generation when they are stopped while writing it.
-            let expected = ends.as_ref().map_or(2, |[_, last]| last.members.len() / 2 * 2);
+            let expected = population.as_ref().map_or(2, |it| it.last().members.len() / 2 * 2);
             if programs.len() < 2 || (programs.len() < expected && Some(&number) == numbers.last()) {
                 let message = format!("{} has only {} of {expected} programs", path.display(), programs.len());
                 return Err(Error::input(message).with_help("move it away to go on from the generation before"));
             }
             let scores = log.scores.remove(&number).filter(|scores| scores.len() == programs.len());
             let generation = Generation { number, members: programs.iter().map(Program::to_member).collect(), scores };
-            visit(&generation);
-            ends = Some([ends.map_or_else(|| generation.clone(), |[first, _]| first), generation]);
+            match &mut population {
+                Some(population) => population.push(generation),
+                None => population = Some(Population::new(generation, contest, hall_opponents)),
+            }
         }
-        ends.ok_or_else(|| {
+        population.ok_or_else(|| {
             Error::input(format!("{} holds no generations", self.path.display()))
                 .with_help("name a folder such as results.1700000000; to start from a folder of programs, use -dir")
         })
     }
 
     /// Notes the settings under which the next generations are bred.
-    pub fn begin(&self, contest: &Contest) -> Result<()> {
-        let contest = serde_json::to_value(contest).expect("a contest is plain data");
+    pub fn begin(&self, contest: &Contest, plan: Plan) -> Result<()> {
+        let (contest, plan) = (serde_json::json!(contest), serde_json::json!(plan));
         // The blank line ends any that a crash left open.
-        self.append("\n", &Entry::Run { version: LOG_VERSION, contest })
+        self.append("\n", &Entry::Run { version: LOG_VERSION, contest, plan })
     }
 
     /// Writes a generation whole or not at all, and never over another.
