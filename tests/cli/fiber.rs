@@ -68,6 +68,8 @@ fn a_piped_world_takes_the_place_of_the_soups() {
 fn bad_input_is_refused_with_its_cause() {
     let scratch = with_example("counter.fib");
     scratch.write("bad.fib", "0001\nmov +1, +33\n");
+    scratch.write("open.bf", "+[");
+    scratch.write("left.bf", "<+");
     for (arguments, status, message) in [
         ("run bad.fib", 1, "bad.fib:2:9: error: this offset is out of reach\n  2 | mov +1, +33\n    |         ^^^"),
         ("run missing.fib", 1, "cannot read missing.fib"),
@@ -81,6 +83,14 @@ fn bad_input_is_refused_with_its_cause() {
         ("run counter.fib --json --stats -", 2, "only one result"),
         ("run --random 1.5", 2, "from 0 to 1"),
         ("replicators --reach 3", 2, "--length"),
+        ("run counter.fib --mutation 2", 2, "from 0 to 1"),
+        ("run counter.fib --set 0=1;2", 1, "just one cell"),
+        ("transfer 745", 2, "744"),
+        ("compile open.bf", 1, "open.bf:1:2: error: this `[` is never closed"),
+        ("compile left.bf --run", 1, "the pointer left the tape of 64 cells"),
+        ("compile left.bf --tape 0", 2, "--tape"),
+        ("compile left.bf --inputs 1 --input ab", 2, "room for 1"),
+        ("compile left.bf --save left.bf", 1, "is an input"),
         ("play --size 1e7", 1, "up to 2,000,000 cells"),
     ] {
         fiber(&scratch, arguments).fails(status, message);
@@ -97,6 +107,8 @@ fn the_census_has_a_row_for_each_timestep_that_was_asked_for() {
     let wanted = ["0,0,0.002000,0.022814", "1,998,1.000000,1.000000", "2,0,1.000000,1.000000"];
     assert_eq!(columns(scratch.read("census.csv"))[1..], wanted);
     let sparse = columns(fiber(&scratch, "run replicator.fib --steps 25 --stats - --every 10 --png p.png").ok());
+    fiber(&scratch, "run replicator.fib --steps 1e15 --plot census.svg").ok();
+    assert!(scratch.read("census.svg").contains("entropy of the values"));
     let steps: Vec<_> = sparse.iter().map(|row| row.split(',').next().unwrap()).collect();
     assert_eq!(steps, ["timestep", "0", "10", "20", "25"]);
 }
@@ -143,6 +155,70 @@ fn q1_carries_a_value_and_leaves_it_nowhere_else() {
 #[test]
 fn q2_carries_a_block_and_leaves_it_nowhere_else() {
     assert_carries("q2.fib", &[&[1, 2, 3, 4], &[0; 4], &[0x7fff; 4], &[0x5e7, 0, 0x7fe3, 0x4000]]);
+}
+
+fn cells_after(scratch: &Scratch, arguments: &str) -> Vec<u16> {
+    let hex = fiber(scratch, &format!("run {arguments} --emit hex")).ok();
+    hex.lines().map(|line| u16::from_str_radix(line, 16).unwrap()).collect()
+}
+
+#[test]
+fn a_generated_world_moves_a_long_block_half_a_million_cells() {
+    let scratch = Scratch::new();
+    let report = fiber(&scratch, "transfer 70 --save w.fib --json").json();
+    let arrived = cells_after(&scratch, &format!("w.fib --steps {} --window 500000..500071", report["steps"]));
+    assert_eq!(arrived, (1..=70).chain([0]).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_compiled_program_reads_what_is_set_afterwards() {
+    let scratch = Scratch::new();
+    scratch.write("p.bf", "\u{feff}multiply\r\n,>,<[>[>+>+<<-]>>[<<+>>-]<<<-]>>.");
+    let layout = fiber(&scratch, "compile p.bf --tape 4 --inputs 2 --outputs 1 --save w.fib --json").json();
+    let place = |value: &serde_json::Value| value.as_u64().unwrap() as usize;
+    let arguments = format!("w.fib --set {}=14 --set {}=0d --steps 1e9", layout["input"][0], layout["input"][1]);
+    let cells = cells_after(&scratch, &arguments);
+    assert_eq!((cells[place(&layout["output"][0])], cells[place(&layout["done"])]), (20 * 13 % 256, 1));
+}
+
+#[test]
+fn a_program_is_run_compiled_or_interpreted_within_its_budgets() {
+    let scratch = with_example("hello.bf");
+    scratch.write("echo.bf", ",[.,]");
+    scratch.write("loop.bf", "+[]");
+    for way in ["--run", "--run --interpreter"] {
+        assert_eq!(fiber(&scratch, &format!("compile hello.bf {way}")).ok(), "Hello fiber\n");
+        assert_eq!(fiber(&scratch, &format!("compile echo.bf --input é- {way}")).ok(), "é-");
+        let endless = fiber(&scratch, &format!("compile loop.bf --steps 1e15 {way}"));
+        assert!(endless.stderr.contains("has not ended after 1,000,000,000,000,000 timesteps"));
+    }
+    assert!(fiber(&scratch, "compile hello.bf --run --outputs 5").stderr.contains("7 more bytes found no room"));
+}
+
+#[test]
+fn a_world_that_mutates_goes_on_exactly_from_a_save() {
+    let scratch = with_example("counter.fib");
+    let noisy = "run counter.fib --mutation 0.001 --seed 4";
+    fiber(&scratch, &format!("{noisy} --steps 30 --save half.fib")).ok();
+    let unbroken = fiber(&scratch, &format!("{noisy} --steps 50 --emit source")).ok();
+    assert_eq!(fiber(&scratch, "run half.fib --steps 20 --emit source").ok(), unbroken);
+    assert!(unbroken.lines().count() > 50 && fiber(&scratch, "run half.fib --json").json()["seed"] == 4);
+    assert!(!fiber(&scratch, "run half.fib --mutation 0 --emit source").ok().contains("mutation"));
+}
+
+#[test]
+fn cargo_is_inherited_from_the_copy_in_which_it_changed() {
+    let scratch = with_example("cargo.fib");
+    // By then the founder has three whole descendants, the youngest at cell 960.
+    fiber(&scratch, "run cargo.fib --steps 42 --save young.fib").ok();
+    let cells = cells_after(&scratch, "young.fib --set 963=7abc --steps 500");
+    let third_of_each: Vec<u16> = cells[512..].chunks(16).map(|copy| copy[3]).collect();
+    assert_eq!(third_of_each, [vec![0x7abc; 29], vec![3; 3]].concat());
+
+    let found = fiber(&scratch, "replicators cargo.fib --steps 600 --heredity --json").json();
+    assert_eq!(found["replicators"][0]["heredity"]["cargo"], serde_json::json!([1, 2, 3, 4, 5, 6, 7, 8, 9]));
+    let pair = scratch.piped(&["fiber", "replicators", "--heredity", "--json"], "mov +3, +1; mov +1, -1").json();
+    assert_eq!(pair["replicators"][0]["heredity"]["cargo"], serde_json::json!([]));
 }
 
 #[test]
@@ -222,6 +298,9 @@ fn the_playground_serves_its_own_page_and_nobody_else() {
     let playground = Playground::start(&scratch);
     let (host, port) = (format!("Host: {}", playground.host), playground.host.strip_prefix("127.0.0.1:").unwrap());
     assert!(playground.send("GET /", &host, "").contains("<title>Fiber playground"));
+    let head = playground.send("HEAD /", "Host: localhost:9", "");
+    assert!(head.contains("200 OK") && head.ends_with("\r\n\r\n"), "through a tunnel, and without a body: {head}");
+    assert!(playground.post("reset?world=another", "").contains("409 Conflict"));
     assert!(playground.post("edit", r#"[2, "00aa"]"#).contains("200 OK"));
     for (line, headers, status) in [
         ("GET /", format!("Host: elsewhere.example:{port}"), "403"),

@@ -24,14 +24,18 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
     check_size(args.world.size.unwrap_or(DEFAULT_SIZE))?;
-    let (world, name) = match args.world.file_or(|| files::prompt_input(console)) {
+    let input = args.world.file_or(|| files::prompt_input(console));
+    let (world, name) = match input {
         Some(path) => (args.world.read(path)?, crate::input::display_name(path)),
         None => {
             let (world, seed) = args.world.soup(args.world.random.unwrap_or(FIRST_DENSITY))?;
             (world, format!("soup, seed {seed}"))
         }
     };
-    let playground = Playground::open(args.port.unwrap_or(0), name, world)?;
+    let mut playground = Playground::open(args.port.unwrap_or(0), name, world)?;
+    if input.is_none() {
+        playground.run_ahead();
+    }
     let cancel = console.catch_interrupt();
     console.print(format_args!("{}\n", playground.url()))?;
     console.note("Open this address in a browser. Ctrl-C ends the playground.");

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{Console, Status, WorldOptions};
@@ -15,7 +16,7 @@ use crate::world::fiber::World;
 use crate::world::fiber::cell::REACH;
 use crate::world::fiber::replicator::search::Space;
 use crate::world::fiber::replicator::soup::Survey;
-use crate::world::fiber::replicator::{LONGEST, Replicator};
+use crate::world::fiber::replicator::{Heredity, LONGEST, Replicator};
 
 const SOUP_DENSITY: f64 = 0.3;
 const SOUP_SIZE: u64 = 100_000;
@@ -44,7 +45,7 @@ pub struct Args {
 
     /// Watch no world, but try patterns of this many cells
     #[arg(long, value_name = "N", value_parser = within::<u8>(1..=LONGEST as u64))]
-    #[arg(conflicts_with_all = ["file", "random", "size", "steps", "soups"])]
+    #[arg(conflicts_with_all = ["file", "random", "size", "steps", "soups", "mutation"])]
     length: Option<u8>,
 
     /// With --length: the greatest offset in a pattern
@@ -59,6 +60,10 @@ pub struct Args {
     /// List only the first N [default: 20, and all with --json]
     #[arg(long, value_name = "N")]
     top: Option<usize>,
+
+    /// Flip each bit of each listed replicator, and count the mutants whose copies inherit the flip
+    #[arg(long)]
+    heredity: bool,
 
     /// Save the first replicator of the list
     #[arg(long, value_name = "FILE.fib")]
@@ -96,20 +101,27 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     let end = StopReason::unless_cancelled(&cancel);
     let (total, floods) = (replicators.len(), replicators.iter().filter(|(it, _)| it.flood).count());
     replicators.truncate(args.top.unwrap_or(if args.json { total } else { 20 }));
+    let tested = |(it, _): &(Replicator, Value)| (args.heredity && !cancel.is_raised()).then(|| it.heredity());
+    let heredities: Vec<Option<Heredity>> = replicators.par_iter().map(tested).collect();
     let printed = if args.json {
-        let listed: Vec<Value> = replicators.into_iter().map(|(it, more)| joined(to_json(&it), more)).collect();
+        let listed = replicators.into_iter().zip(&heredities);
+        let listed: Vec<Value> = listed.map(|((it, more), heredity)| joined(to_json(&it, heredity), more)).collect();
         console
             .print_json(&joined(json!({"found": total, "floods": floods, "replicators": listed, "end": end}), fields))
     } else {
         console.print_with(|out| {
             writeln!(out, "{} ({}) {effort}", counted(total as u64, "replicator"), counted(floods as u64, "flood"))?;
             if !replicators.is_empty() {
-                writeln!(out, "length  speed    kind     cells")?;
+                let heredity = if args.heredity { "inherited  cargo  " } else { "" };
+                writeln!(out, "length  speed    kind     {heredity}cells")?;
             }
-            for (it, _) in &replicators {
+            for ((it, _), heredity) in replicators.iter().zip(&heredities) {
                 let speed = it.speed.map_or("instant".to_owned(), |speed| format!("{speed:+.2}"));
                 let kind = if it.flood { "flood" } else { "pattern" };
-                writeln!(out, "{:>6}  {speed:<7}  {kind:<7}  {it}", it.cells.len())?;
+                let heredity = heredity.as_ref().map_or(String::new(), |Heredity { mutants, inherited, cargo }| {
+                    format!("{:>9}  {:>5}  ", format!("{inherited}/{mutants}"), cargo.len())
+                });
+                writeln!(out, "{:>6}  {speed:<7}  {kind:<7}  {heredity}{it}", it.cells.len())?;
             }
             let more = (total - replicators.len()) as u64;
             if more > 0 { writeln!(out, "and {} more; see --top", grouped(more)) } else { Ok(()) }
@@ -137,16 +149,21 @@ fn search(args: &Args, length: usize, seed: u64, console: &Console, cancel: &Can
 
 fn survey(args: &Args, mut given: Option<World>, seed: u64, console: &Console, cancel: &Cancel) -> Result<Found> {
     let (size, density) = (args.world.size.unwrap_or(SOUP_SIZE), args.world.random.unwrap_or(SOUP_DENSITY));
-    let (worlds, reported_seed) = if given.is_some() { (1, None) } else { (args.soups.unwrap_or(SOUPS), Some(seed)) };
+    let (worlds, reported_seed) = match &given {
+        Some(world) => (1, world.mutation().map(|mutation| mutation.seed)),
+        None => (args.soups.unwrap_or(SOUPS), Some(seed)),
+    };
+    let is_given = given.is_some();
     let (mut survey, progress, mut watched) = (Survey::default(), console.progress(Some(worlds)), 0);
     while watched < worlds && !cancel.is_raised() {
-        let mut world = given.take().map_or_else(|| World::random(size, density, seed.wrapping_add(watched)), Ok)?;
+        let mut world =
+            given.take().map_or_else(|| args.world.soup_of(size, density, seed.wrapping_add(watched)), Ok)?;
         survey.watch(&mut world, args.steps, cancel);
         watched += 1;
         progress.set_position(watched);
     }
-    let place =
-        reported_seed.map_or("this world".to_owned(), |seed| format!("{} (seed {seed})", counted(watched, "soup")));
+    let place = if is_given { "this world".to_owned() } else { counted(watched, "soup") };
+    let seed = reported_seed.map_or(String::new(), |seed| format!(" (seed {seed})"));
     let unconfirmed = survey.unconfirmed();
     let others = match unconfirmed {
         0 => String::new(),
@@ -157,14 +174,15 @@ fn survey(args: &Args, mut given: Option<World>, seed: u64, console: &Console, c
         replicators: sightings
             .map(|it| (it.replicator, json!({"timestep": it.timestep, "copies": it.copies})))
             .collect(),
-        effort: format!("in {place}{others}"),
+        effort: format!("in {place}{seed}{others}"),
         fields: json!({"worlds": watched, "unconfirmed": unconfirmed, "seed": reported_seed}),
     })
 }
 
-fn to_json(it: &Replicator) -> Value {
+fn to_json(it: &Replicator, heredity: &Option<Heredity>) -> Value {
     let cells: Vec<String> = it.cells.iter().map(|cell| format!("{cell:04x}")).collect();
-    json!({"source": it.to_string(), "cells": cells, "length": it.cells.len(), "speed": it.speed, "flood": it.flood})
+    json!({"source": it.to_string(), "cells": cells, "length": it.cells.len(), "speed": it.speed, "flood": it.flood,
+        "heredity": heredity})
 }
 
 fn joined(mut object: Value, more: Value) -> Value {

@@ -20,6 +20,7 @@ use crate::world::fiber::{Fate, Recording, Tally, World, text};
   totc fiber run examples/fiber/replicator.fib --size 1000000 --steps 100 --save after.fib
   totc fiber run --random 0.2 --size 100000 --steps 1000 --seed 1 --stats census.csv --png soup.png
   totc fiber run examples/fiber/q1.fib --set 0=1234 --steps 3 --window 500000..500001 --emit hex")]
+#[command(group = clap::ArgGroup::new("census").args(["stats", "plot"]).multiple(true))]
 pub struct Args {
     #[command(flatten)]
     pub(super) world: WorldOptions,
@@ -52,9 +53,13 @@ pub struct Args {
     #[arg(long, value_name = "FILE.csv")]
     stats: Option<PathBuf>,
 
-    /// Take the census only every N timesteps, and at the last
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = positive, requires = "stats")]
-    every: u64,
+    /// Draw the census over time
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+
+    /// Take the census only every N timesteps, and at the last [default: 1; for --plot alone, 500 in all]
+    #[arg(long, value_name = "N", value_parser = positive, requires = "census")]
+    every: Option<u64>,
 
     /// Print the result as JSON
     #[arg(long)]
@@ -86,7 +91,7 @@ struct Summary {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<Status> {
-    let outputs = [&args.save, &args.png, &args.stats].into_iter().filter_map(Option::as_deref);
+    let outputs = [&args.save, &args.png, &args.stats, &args.plot].into_iter().filter_map(Option::as_deref);
     let printing = args.json.then_some("--json").or(args.emit.map(|_| "--emit"));
     // Without FILE or --random, the world is on standard input.
     let input = args.world.file.as_deref().or(args.world.random.is_none().then_some(Path::new("-")));
@@ -97,13 +102,13 @@ pub fn run(args: &Args, console: &Console) -> Result<Status> {
     if window.end > size {
         return Err(Error::usage(format!("--window goes past the ring's {}", counted(size as u64, "cell"))));
     }
-    if world.cells().iter().all(|&cell| cell == 0) {
+    if world.mutation().is_none() && world.cells().iter().all(|&cell| cell == 0) {
         console.note("note: the world is empty: every cell is zero");
     }
 
     let (cancel, progress) = (console.catch_interrupt(), console.progress(Some(args.steps)));
     let (png, stats) = (args.png.as_deref(), args.stats.as_deref());
-    let recording = Recording { png, window: window.clone(), stats, every: args.every };
+    let recording = Recording { png, window: window.clone(), stats, plot: args.plot.as_deref(), every: args.every };
     recording.check(&world)?;
     let recorded = recording.run(&mut world, args.steps, &cancel, |done| progress.set_position(done));
     drop(progress);
@@ -132,6 +137,7 @@ fn starting_world(args: &Args) -> Result<(World, Option<u64>)> {
     for (at, value) in &args.set {
         world.set(*at, text::assemble_cell("--set", value)?)?;
     }
+    let seed = seed.or(world.mutation().map(|mutation| mutation.seed));
     Ok((world, seed))
 }
 

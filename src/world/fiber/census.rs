@@ -37,9 +37,10 @@ impl Histogram {
 }
 
 /// The figures that take one pass over the cells.
+#[derive(Clone)]
 pub struct Tally {
     size: usize,
-    operations: [u32; Op::ALL.len()],
+    pub operations: [u32; Op::ALL.len()],
     pub distinct: usize,
     /// Shannon entropy of the values, in bits a cell.
     pub entropy: f64,
@@ -69,15 +70,42 @@ impl Tally {
     }
 }
 
-/// Makes the rows of a census table.
+/// One row of a census.
+#[derive(Clone)]
+pub struct Figures {
+    pub time: u64,
+    /// The cells that differ from the row before.
+    pub changed: usize,
+    pub tally: Tally,
+    pub compressed_bytes: usize,
+    patterns: Vec<([u16; PATTERN], u32)>,
+}
+
+/// Makes the rows of a census.
 #[derive(Default)]
 pub struct Census {
     cells: Vec<u16>,
     /// The figures of `cells`, which serve again while the world is still.
-    figures: Vec<String>,
+    last: Option<Figures>,
 }
 
 impl Census {
+    pub fn take(&mut self, time: u64, cells: &[u16]) -> &Figures {
+        let changed = self.cells.iter().zip(cells).filter(|(before, now)| before != now).count();
+        let figures = match self.last.take().filter(|_| changed == 0) {
+            Some(last) => Figures { time, changed, ..last },
+            None => {
+                cells.clone_into(&mut self.cells);
+                let ((tally, patterns), compressed_bytes) =
+                    rayon::join(|| (Tally::of(cells), patterns(cells)), || compressed(cells));
+                Figures { time, changed, tally, compressed_bytes, patterns }
+            }
+        };
+        self.last.insert(figures)
+    }
+}
+
+impl Figures {
     pub fn header() -> Vec<String> {
         let first = ["timestep", "changed", "executable_share", "entropy", "compressed_bytes", "distinct"];
         let ranked = |name| (1..=LISTED).flat_map(move |at| [format!("{name}_{at}"), format!("{name}_{at}_count")]);
@@ -85,30 +113,22 @@ impl Census {
         first.chain(ranked("value")).chain(ranked("pattern")).collect()
     }
 
-    pub fn row(&mut self, time: u64, cells: &[u16]) -> Vec<String> {
-        let changed = self.cells.iter().zip(cells).filter(|(before, now)| before != now).count();
-        if changed > 0 || self.cells.is_empty() {
-            cells.clone_into(&mut self.cells);
-            self.figures = figures(cells);
+    pub fn row(&self) -> Vec<String> {
+        let Self { time, changed, tally, compressed_bytes, patterns } = self;
+        let mut row = vec![time.to_string(), changed.to_string()];
+        row.extend([tally.executable_share(), tally.entropy].map(|figure| format!("{figure:.6}")));
+        row.extend([*compressed_bytes, tally.distinct].map(|figure| figure.to_string()));
+        row.extend(tally.operations.map(|count| count.to_string()));
+        // Without the prefix a spreadsheet would take `1e05` or `0010` for a decimal number.
+        let hex = |cell: u16| format!("{cell:#06x}");
+        let values: Vec<_> = tally.values.iter().map(|&(value, count)| [hex(value), count.to_string()]).collect();
+        let patterns = patterns.iter().map(|(cells, count)| [cells.map(hex).join(" "), count.to_string()]).collect();
+        for mut ranked in [values, patterns] {
+            ranked.resize(LISTED, Default::default());
+            row.extend(ranked.into_iter().flatten());
         }
-        [time.to_string(), changed.to_string()].into_iter().chain(self.figures.iter().cloned()).collect()
+        row
     }
-}
-
-fn figures(cells: &[u16]) -> Vec<String> {
-    let ((tally, patterns), compressed) = rayon::join(|| (Tally::of(cells), patterns(cells)), || compressed(cells));
-    let mut row = vec![format!("{:.6}", tally.executable_share()), format!("{:.6}", tally.entropy)];
-    row.extend([compressed, tally.distinct].map(|figure| figure.to_string()));
-    row.extend(tally.operations.map(|count| count.to_string()));
-    // Without the prefix a spreadsheet would take `1e05` or `0010` for a decimal number.
-    let hex = |cell: u16| format!("{cell:#06x}");
-    let values: Vec<_> = tally.values.iter().map(|&(value, count)| [hex(value), count.to_string()]).collect();
-    let patterns = patterns.iter().map(|(cells, count)| [cells.map(hex).join(" "), count.to_string()]).collect();
-    for mut ranked in [values, patterns] {
-        ranked.resize(LISTED, Default::default());
-        row.extend(ranked.into_iter().flatten());
-    }
-    row
 }
 
 /// The commonest runs of [`PATTERN`] cells that start with an instruction. They may overlap, and wrap round the ring.
@@ -155,10 +175,10 @@ mod tests {
     #[test]
     fn a_row_holds_the_figures_that_its_header_names() {
         let mut census = Census::default();
-        census.row(0, &[0; 8]);
-        let row = census.row(1, &[0x9000, 0, 0, 7, 0x9000, 0, 0, 7]);
-        let named: Vec<_> = Census::header().iter().zip(&row).map(|(name, value)| format!("{name}={value}")).collect();
-        assert_eq!(row.len(), Census::header().len());
+        census.take(0, &[0; 8]);
+        let row = census.take(1, &[0x9000, 0, 0, 7, 0x9000, 0, 0, 7]).row();
+        let named: Vec<_> = Figures::header().iter().zip(&row).map(|(name, value)| format!("{name}={value}")).collect();
+        assert_eq!(row.len(), Figures::header().len());
         assert_eq!(named[..4], ["timestep=1", "changed=4", "executable_share=0.250000", "entropy=1.500000"]);
         let pattern = "pattern_1=0x9000 0x0000 0x0000 0x0007";
         for wanted in ["distinct=3", "add=2", "value_1=0x0000", "value_2=0x0007", pattern, "pattern_2="] {

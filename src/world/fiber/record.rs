@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::World;
-use super::census::Census;
+use super::census::{Census, Figures};
 use super::picture::Spacetime;
 use super::ring::BYTES_FOR_A_CELL;
+use super::{World, chart};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::memory::check_room;
@@ -14,6 +14,10 @@ use crate::report::stats::write_csv;
 
 /// The census keeps the cells of its last row, and sorts a key of 8 bytes for each instruction.
 const CENSUS_BYTES_FOR_A_CELL: u64 = 10;
+/// A picture of a wide window keeps the cells of its last row.
+const PICTURE_BYTES_FOR_A_CELL: u64 = 2;
+/// The rows of a census that its chart shows: about one for each pixel or two.
+const MOST_POINTS: u64 = 500;
 
 /// The files that a run is to leave.
 pub struct Recording<'a> {
@@ -21,15 +25,22 @@ pub struct Recording<'a> {
     /// The cells that the picture shows.
     pub window: Range<usize>,
     pub stats: Option<&'a Path>,
-    /// Timesteps from one row of the census to the next; at least 1.
-    pub every: u64,
+    pub plot: Option<&'a Path>,
+    /// Timesteps from one row of the census to the next; at least 1. By default, as many rows are taken as can be used.
+    pub every: Option<u64>,
 }
 
 impl Recording<'_> {
-    /// Refuses a census for which there is no memory.
+    /// Refuses a census or a picture for which there is no memory.
     pub fn check(&self, world: &World) -> Result<()> {
-        let cells = if self.stats.is_some() { world.cells().len() as u64 } else { 0 };
-        check_room(cells * (BYTES_FOR_A_CELL + CENSUS_BYTES_FOR_A_CELL), "this world's census")
+        let cells = world.cells().len() as u64;
+        let picture = self.png.map_or(0, |_| PICTURE_BYTES_FOR_A_CELL);
+        match self.stats.or(self.plot) {
+            Some(_) => {
+                check_room(cells * (BYTES_FOR_A_CELL + CENSUS_BYTES_FOR_A_CELL + picture), "this world's census")
+            }
+            None => check_room(self.window.len() as u64 * picture, "this world's picture"),
+        }
     }
 
     /// Runs `steps` timesteps, telling `watch` how many are done. A cancelled run still leaves its files.
@@ -50,17 +61,34 @@ impl Recording<'_> {
             }
             done
         };
-        let counted = if let Some(path) = self.stats {
-            let (mut census, mut last) = (Census::default(), None::<u64>);
-            let rows = std::iter::from_fn(|| {
-                let done = run_to(world, last.map_or(0, |last| last.saturating_add(self.every).min(steps)));
-                (last.replace(done) != Some(done)).then(|| census.row(world.time(), world.cells()))
-            });
-            write_csv(path, &Census::header().iter().map(String::as_str).collect::<Vec<_>>(), rows)
-        } else {
-            run_to(world, steps);
-            Ok(())
+        let (every, mut census, mut last) = (self.interval(steps), Census::default(), None::<u64>);
+        let (size, mut charted) = (world.cells().len(), Vec::new());
+        let chart_every = every.saturating_mul((steps / every).div_ceil(MOST_POINTS).max(1));
+        let rows = std::iter::from_fn(|| {
+            let done = run_to(world, last.map_or(0, |last| last.saturating_add(every).min(steps)));
+            let figures = (last.replace(done) != Some(done)).then(|| census.take(world.time(), world.cells()))?;
+            if done.is_multiple_of(chart_every) || done == steps {
+                charted.push(figures.clone());
+            }
+            Some(figures.row())
+        });
+        let counted = match (self.stats, self.plot) {
+            (Some(path), _) => write_csv(path, &Figures::header().iter().map(String::as_str).collect::<Vec<_>>(), rows),
+            (None, Some(_)) => {
+                rows.for_each(drop);
+                Ok(())
+            }
+            (None, None) => {
+                run_to(world, steps);
+                Ok(())
+            }
         };
-        picture.zip(self.png).map_or(Ok(()), |(picture, path)| picture.draw().write_png(path)).and(counted)
+        let drawn = picture.zip(self.png).map_or(Ok(()), |(picture, path)| picture.draw().write_png(path));
+        drawn.and(self.plot.map_or(Ok(()), |path| chart::write_svg(path, &charted, size))).and(counted)
+    }
+
+    /// Timesteps from one row of the census to the next.
+    fn interval(&self, steps: u64) -> u64 {
+        self.every.unwrap_or(if self.stats.is_some() { 1 } else { steps.div_ceil(MOST_POINTS).max(1) })
     }
 }

@@ -6,6 +6,7 @@ use rand::RngExt;
 use serde::Serialize;
 
 use super::engine::Engine;
+use super::mutation::Mutation;
 use super::text;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -34,6 +35,12 @@ pub enum Fate {
     Repeating { period: u64, since: u64 },
 }
 
+impl Fate {
+    pub fn is_settled(self) -> bool {
+        self != Self::Changing
+    }
+}
+
 impl fmt::Display for Fate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
@@ -51,7 +58,8 @@ pub struct World {
     engine: Engine,
     time: u64,
     fate: Fate,
-    landmark: Landmark,
+    cycles: CycleDetector,
+    mutation: Option<Mutation>,
 }
 
 impl World {
@@ -71,7 +79,7 @@ impl World {
 
     /// The world of a `.fib` text. `size` takes the place of the text's own size, or of the default.
     pub fn from_source(source: &Source, size: Option<u64>) -> Result<Self> {
-        let text::Listing { mut cells, ring, timestep } = text::assemble(source)?;
+        let text::Listing { mut cells, ring, timestep, mutation } = text::assemble(source)?;
         let given = cells.len() as u64;
         let wanted = size.or(ring).unwrap_or(given.max(DEFAULT_SIZE));
         if wanted < given {
@@ -80,7 +88,7 @@ impl World {
             return Err(Error::input(format!("{name} has {given}, too many for a ring of {wanted}")).with_help(help));
         }
         cells.resize(check_size(wanted)?, 0);
-        Ok(Self { time: timestep, ..Self::new(&cells)? })
+        Ok(Self { time: timestep, mutation, ..Self::new(&cells)? })
     }
 
     /// A world that runs as it would on a processor without the vector instructions.
@@ -90,7 +98,7 @@ impl World {
     }
 
     fn around(engine: Engine) -> Self {
-        Self { engine, time: 0, fate: Fate::Changing, landmark: Landmark::default() }
+        Self { engine, time: 0, fate: Fate::Changing, cycles: CycleDetector::default(), mutation: None }
     }
 
     pub fn cells(&self) -> &[u16] {
@@ -106,9 +114,23 @@ impl World {
         self.fate
     }
 
+    pub fn mutation(&self) -> Option<Mutation> {
+        self.mutation
+    }
+
+    /// A world that mutates never counts as still or repeating.
+    pub fn set_mutation(&mut self, mutation: Option<Mutation>) {
+        (self.mutation, self.fate, self.cycles) = (mutation, Fate::Changing, CycleDetector::default());
+    }
+
     /// The same cells at the same timestep, to be run apart from this world.
     pub fn fork(&self) -> Self {
-        Self { time: self.time, ..Self::around(Engine::new(self.cells(), true)) }
+        self.with_state(self.time, self.cells())
+    }
+
+    /// This world as it was at another timestep, with the cells that it had then.
+    pub(super) fn with_state(&self, time: u64, cells: &[u16]) -> Self {
+        Self { time, mutation: self.mutation, ..Self::around(Engine::new(cells, true)) }
     }
 
     /// Writes one cell from outside, which opens the world's fate again.
@@ -118,7 +140,7 @@ impl World {
             return Err(Error::input(format!("there is no cell {at}: the last is {}", size - 1)));
         }
         self.engine.set(at, value);
-        (self.fate, self.landmark) = (Fate::Changing, Landmark::default());
+        (self.fate, self.cycles) = (Fate::Changing, CycleDetector::default());
         Ok(())
     }
 
@@ -147,10 +169,14 @@ impl World {
     fn step_once(&mut self) {
         let changed = self.engine.step();
         self.time += 1;
-        if !changed {
+        if let Some(mutation) = self.mutation {
+            for (at, bit) in mutation.flips(self.time, self.cells().len()) {
+                self.engine.set(at, self.cells()[at] ^ bit);
+            }
+        } else if !changed {
             self.fate = Fate::Still { since: self.time - 1 };
         } else if self.fate == Fate::Changing
-            && let Some(period) = self.landmark.period(self.engine.cells())
+            && let Some(period) = self.cycles.period(self.engine.cells())
         {
             self.fate = Fate::Repeating { period, since: self.time - period };
         }
@@ -159,7 +185,7 @@ impl World {
 
 /// Brent's cycle detection: each state is compared with one that was kept, and that is replaced at doubling intervals.
 #[derive(Default)]
-struct Landmark {
+struct CycleDetector {
     cells: Vec<u16>,
     age: u64,
     lifetime: u64,
@@ -167,7 +193,7 @@ struct Landmark {
     witness: usize,
 }
 
-impl Landmark {
+impl CycleDetector {
     const STRETCH: usize = 256;
 
     /// Takes the next state, and returns the period if it is the one that was kept.

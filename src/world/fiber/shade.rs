@@ -1,14 +1,18 @@
 //! The colours of cells, for pictures and the playground alike.
 
+use std::ops::Range;
+
 use super::cell::{Op, is_executable};
 use crate::report::raster::Colour;
 
 /// An index into [`palette`]: 0 for empty, and otherwise a kind of cell at one of [`LEVELS`] brightnesses.
+/// From [`DIM`] on, the same again, much darker.
 pub type Shade = u8;
 
 const LEVELS: usize = 8;
 /// The kind after the eight operations.
 const DATA: usize = Op::ALL.len();
+const DIM: Shade = (1 + (DATA + 1) * LEVELS) as Shade;
 const EMPTY: Colour = [16, 18, 24];
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, with white for black; then a grey for data.
 const KINDS: [Colour; DATA + 1] = [
@@ -28,7 +32,9 @@ pub fn palette() -> Vec<Colour> {
     let levels = |full: Colour| {
         (0..LEVELS).map(move |level| full.map(|part| (usize::from(part) * (level + 5) / (LEVELS + 4)) as u8))
     };
-    std::iter::once(EMPTY).chain(KINDS.into_iter().flat_map(levels)).collect()
+    let bright = std::iter::once(EMPTY).chain(KINDS.into_iter().flat_map(levels));
+    let dimmed = |colour: Colour| std::array::from_fn(|part| EMPTY[part] - EMPTY[part] / 5 + colour[part] / 5);
+    bright.clone().chain(bright.map(dimmed)).collect()
 }
 
 /// Each name with its full colour.
@@ -38,8 +44,25 @@ pub fn legend() -> impl Iterator<Item = (&'static str, Colour)> {
 
 /// `cells` squeezed into `columns`, which must be no more than there are cells.
 pub fn row(cells: &[u16], columns: usize) -> Vec<Shade> {
-    let edge = |column: usize| (column as u64 * cells.len() as u64 / columns as u64) as usize;
-    (0..columns).map(|column| of_cells(&cells[edge(column)..edge(column + 1)])).collect()
+    stretches(cells.len(), columns).map(|stretch| of_cells(&cells[stretch])).collect()
+}
+
+/// Like [`row`], but a column shows only its cells that differ from `before`, and is dim if none does. Most of a large
+/// world stands still, and would otherwise drown the rest in stripes.
+pub fn row_of_changes(before: &[u16], cells: &[u16], columns: usize) -> Vec<Shade> {
+    let shade = |stretch: Range<usize>| {
+        let (before, cells) = (&before[stretch.clone()], &cells[stretch]);
+        // A cell that was cleared shows as what it was.
+        let changed = before.iter().zip(cells).filter(|(old, new)| old != new);
+        let changed: Vec<u16> = changed.map(|(&old, &new)| if new == 0 { old } else { new }).collect();
+        if changed.is_empty() { DIM + of_cells(cells) } else { of_cells(&changed) }
+    };
+    stretches(cells.len(), columns).map(shade).collect()
+}
+
+fn stretches(cells: usize, columns: usize) -> impl Iterator<Item = Range<usize>> {
+    let edge = move |column: usize| (column as u64 * cells as u64 / columns as u64) as usize;
+    (0..columns).map(move |column| edge(column)..edge(column + 1))
 }
 
 /// The commonest operation, brighter as fewer cells are zero. Averaging the colours would turn every soup grey, and
@@ -88,5 +111,10 @@ mod tests {
         cells[1999] = st;
         let colours: Vec<_> = row(&cells, 3).into_iter().map(|shade| palette()[usize::from(shade)]).collect();
         assert_eq!(colours, [EMPTY, [106; 3], KINDS[Op::Add as usize]]);
+
+        let before = cells.clone();
+        cells[2000] = st;
+        let colours: Vec<_> = row_of_changes(&before, &cells, 3).iter().map(|&it| palette()[usize::from(it)]).collect();
+        assert_eq!(colours, [EMPTY, [34, 36, 41], KINDS[Op::St as usize]]);
     }
 }

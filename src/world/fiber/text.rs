@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use super::cell::{Disassembled, Op, REACH, instruction};
+use super::mutation::Mutation;
 use super::ring::{MOST_CELLS, World};
 use crate::error::Result;
 use crate::input::{Diagnostic, Diagnostics, Source, suggest};
@@ -15,13 +16,15 @@ pub const MOST_BYTES: u64 = 16 * MOST_CELLS as u64;
 const SKIPPED_ZEROS: usize = 3;
 
 /// What a `.fib` text says.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Listing {
     pub cells: Vec<u16>,
-    /// From `# ring: N`. The two headings are comments, so that other readers of the format pass over them.
+    /// From `# ring: N`. The headings are comments, so that other readers of the format pass over them.
     pub ring: Option<u64>,
     /// From `# timestep: N`.
     pub timestep: u64,
+    /// From `# mutation: RATE, seed N`.
+    pub mutation: Option<Mutation>,
 }
 
 type Parsed<T> = std::result::Result<T, Diagnostic>;
@@ -49,6 +52,9 @@ pub fn assemble(source: &Source) -> Result<Listing> {
 pub fn assemble_cell(name: &str, text: &str) -> Result<u16> {
     let source = Source::new(name, text);
     let assembler = Assembler { source: &source, listing: Listing::default() };
+    if let Some(at) = source.text.find(';') {
+        return Err(Diagnostic::new(at..at + 1, "expected just one cell").into_error(&source));
+    }
     assembler.cell(source.text.trim()).map_err(|fault| fault.into_error(&source))
 }
 
@@ -79,12 +85,13 @@ impl Assembler<'_> {
         Diagnostic::new(self.source.span_of(place), message)
     }
 
-    /// heading = ("ring" | "timestep") ":" decimal, before the first cell
+    /// heading = ("ring" | "timestep") ":" decimal | "mutation:" rate ", seed" decimal, before the first cell
     fn heading(&mut self, comment: &str) {
         let Some((key, value)) = comment.split_once(':').filter(|_| self.listing.cells.is_empty()) else { return };
         match (key.trim(), decimal(value.trim())) {
             ("ring", Some(size)) => self.listing.ring = Some(size),
             ("timestep", Some(time)) => self.listing.timestep = time,
+            ("mutation", _) => self.listing.mutation = Mutation::parse(value).or(self.listing.mutation),
             _ => {}
         }
     }
@@ -201,6 +208,7 @@ fn decimal(text: &str) -> Option<u64> {
 pub fn write_source(world: &World, window: Range<usize>, out: &mut dyn Write) -> io::Result<()> {
     let cells = world.cells();
     writeln!(out, "# ring: {}\n# timestep: {}", cells.len(), world.time())?;
+    world.mutation().iter().try_for_each(|mutation| writeln!(out, "# mutation: {mutation}"))?;
     let mut next = 0;
     // The last cell is written even if it is zero, so that the text's length is the ring's.
     for at in window.clone().filter(|&at| cells[at] != 0 || at + 1 == cells.len()) {
@@ -258,7 +266,7 @@ mod tests {
     #[test]
     fn headings_count_only_before_the_first_cell() {
         let listing = read("# ring: 50\n# timestep: 7\n# ring: of five\n1\n# ring: 9").unwrap();
-        assert_eq!(listing, Listing { cells: vec![1], ring: Some(50), timestep: 7 });
+        assert_eq!(listing, Listing { cells: vec![1], ring: Some(50), timestep: 7, mutation: None });
     }
 
     #[test]

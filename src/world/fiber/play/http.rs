@@ -19,6 +19,7 @@ pub struct Request {
     pub method: String,
     /// Without its query.
     pub path: String,
+    pub query: String,
     pub body: Vec<u8>,
 }
 
@@ -37,7 +38,7 @@ impl Response {
         Self { status, content_type: "text/plain", body: reason.to_string().into_bytes().into() }
     }
 
-    fn send(&self, mut stream: &TcpStream) -> io::Result<()> {
+    fn send(&self, mut stream: &TcpStream, with_body: bool) -> io::Result<()> {
         let head = format!(
             "HTTP/1.1 {}\r\nContent-Type: {}; charset=utf-8\r\nContent-Length: {}\r\nCache-Control: no-store\r\n\
              X-Content-Type-Options: nosniff\r\nCross-Origin-Resource-Policy: same-origin\r\n\
@@ -46,7 +47,7 @@ impl Response {
             self.content_type,
             self.body.len()
         );
-        stream.write_all(&[head.as_bytes(), &self.body].concat())
+        stream.write_all(&[head.as_bytes(), if with_body { &self.body } else { &[] }].concat())
     }
 }
 
@@ -55,9 +56,11 @@ pub fn converse(stream: &TcpStream, answer: impl Fn(Request) -> Response) -> io:
     stream.set_nodelay(true)?;
     stream.set_read_timeout(Some(IDLE))?;
     stream.set_write_timeout(Some(IDLE))?;
-    let (port, mut reader) = (stream.local_addr()?.port(), BufReader::new(stream));
+    let mut reader = BufReader::new(stream);
     while !reader.fill_buf()?.is_empty() {
-        match judge(&read_head(&mut reader)?, port) {
+        let head = read_head(&mut reader)?;
+        let with_body = !head.starts_with(b"HEAD ");
+        match judge(&head) {
             Ok(mut admitted) => {
                 if admitted.awaits_consent {
                     (&mut &*stream).write_all(b"HTTP/1.1 100 Continue\r\n\r\n")?;
@@ -66,13 +69,13 @@ pub fn converse(stream: &TcpStream, answer: impl Fn(Request) -> Response) -> io:
                 if (read as u64) < admitted.length {
                     break;
                 }
-                answer(admitted.request).send(stream)?;
+                answer(admitted.request).send(stream, with_body)?;
                 if admitted.is_last {
                     break;
                 }
             }
             Err(refusal) => {
-                refusal.send(stream)?;
+                refusal.send(stream, with_body)?;
                 // Closing with unread bytes would reset the connection, and the refusal might be lost.
                 stream.shutdown(Shutdown::Write)?;
                 stream.set_read_timeout(Some(LINGER))?;
@@ -98,7 +101,7 @@ struct Admitted {
     is_last: bool,
 }
 
-fn judge(head: &[u8], port: u16) -> Result<Admitted, Response> {
+fn judge(head: &[u8]) -> Result<Admitted, Response> {
     let malformed = || Response::refusal("400 Bad Request", "the request's head is malformed or too long");
     let mut headers = [httparse::EMPTY_HEADER; MOST_HEADERS];
     let mut parsed = httparse::Request::new(&mut headers);
@@ -114,11 +117,11 @@ fn judge(head: &[u8], port: u16) -> Result<Admitted, Response> {
     };
 
     // Another site can point its own name at 127.0.0.1, or have the browser post here. The first shows in `Host`, and
-    // the second in `Origin`.
+    // the second in `Origin`. The port in `Host` tells nothing, and through a tunnel it is not ours.
     let host = header("host")?.unwrap_or_default();
-    let (name, given_port) = host.rsplit_once(':').unwrap_or((&host, "80"));
-    if !["127.0.0.1", "localhost"].contains(&name) || given_port != port.to_string() {
-        return Err(Response::refusal("403 Forbidden", format!("the playground answers only as 127.0.0.1:{port}")));
+    let name = host.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok()).map_or(host.as_str(), |it| it.0);
+    if !["127.0.0.1", "localhost", "[::1]"].contains(&name) {
+        return Err(Response::refusal("403 Forbidden", "the playground answers only as 127.0.0.1 or localhost"));
     }
     if header("origin")?.is_some_and(|origin| origin != format!("http://{host}")) {
         return Err(Response::refusal("403 Forbidden", "the playground answers only its own page"));
@@ -131,9 +134,14 @@ fn judge(head: &[u8], port: u16) -> Result<Admitted, Response> {
         let reason = format!("this is larger than the playground's limit of {} MiB", MOST_BODY_BYTES >> 20);
         return Err(Response::refusal("413 Content Too Large", reason));
     }
-    let path = target.split('?').next().unwrap_or(target).to_owned();
+    let (path, query) = target.split_once('?').unwrap_or((target, ""));
     Ok(Admitted {
-        request: Request { method: method.to_owned(), path, body: Vec::new() },
+        request: Request {
+            method: method.to_owned(),
+            path: path.to_owned(),
+            query: query.to_owned(),
+            body: Vec::new(),
+        },
         length: length as u64,
         awaits_consent: header("expect")?.is_some_and(|expect| expect == "100-continue"),
         is_last: parsed.version == Some(0) || header("connection")?.is_some_and(|wish| wish == "close"),
@@ -150,7 +158,9 @@ mod tests {
             ("Host: 127.0.0.1:81", "200"),
             ("host: LOCALHOST:81\r\nOrigin: http://localhost:81\r\nContent-Length: 33554432", "200"),
             ("Accept: */*", "403"),
-            ("Host: 127.0.0.1", "403"),
+            ("Host: 127.0.0.1", "200"),
+            ("Host: [::1]:9000\r\nOrigin: http://[::1]:9000", "200"),
+            ("Host: localhost:81.example", "403"),
             ("Host: 127.0.0.1.example:81", "403"),
             ("Host: 127.0.0.1:81\r\nOrigin: null", "403"),
             ("Host: 127.0.0.1:81\r\nOrigin: http://127.0.0.1:82", "403"),
@@ -159,7 +169,7 @@ mod tests {
             ("Host: 127.0.0.1:81\r\nContent-Length: 33554433", "413"),
             ("Host: 127.0.0.1:81\r\nTransfer-Encoding: chunked", "411"),
         ] {
-            let judged = judge(format!("POST /api/reset HTTP/1.1\r\n{headers}\r\n\r\n").as_bytes(), 81);
+            let judged = judge(format!("POST /api/reset HTTP/1.1\r\n{headers}\r\n\r\n").as_bytes());
             assert_eq!(judged.map_or_else(|refusal| &refusal.status[..3], |_| "200"), wanted, "{headers}");
         }
     }

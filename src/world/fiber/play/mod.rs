@@ -1,7 +1,9 @@
 //! The playground: a page, and the server that runs its world.
 //!
-//! The page holds no rule of the machine. It asks the [`session`] for rows of shades, and draws them.
+//! The page holds no rule of the machine. It asks for a [`frame`] with rows of shades, and draws them.
 
+mod examples;
+mod frame;
 mod http;
 mod session;
 
@@ -20,12 +22,15 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::random::fresh_seed;
+use examples::EXAMPLES;
 use http::{Request, Response};
-use session::Session;
 pub use session::check_size;
+use session::{Session, Title};
 
 /// The share of random cells in the soup that the playground opens with.
 pub const FIRST_DENSITY: f64 = 1.0;
+/// The timesteps that fill the first picture, and the most cells that run them in no noticeable time.
+const HEAD_START: (u64, usize) = (250, 100_000);
 const MOST_CONNECTIONS: usize = 64;
 /// How often Ctrl-C is looked for.
 const POLL: Duration = Duration::from_millis(50);
@@ -34,10 +39,8 @@ macro_rules! embedded {
     ($folder:literal: $($name:literal),*) => { [$(($name, include_str!(concat!($folder, $name)))),*] };
 }
 
-const PAGE: [(&str, &str); 6] =
-    embedded!("page/": "index.html", "style.css", "main.js", "api.js", "view.js", "inspector.js");
-const EXAMPLES: [(&str, &str); 5] =
-    embedded!("../../../../examples/fiber/": "replicator.fib", "creeper.fib", "counter.fib", "q1.fib", "q2.fib");
+const PAGE: [(&str, &str); 10] = embedded!("page/": "index.html", "style.css", "main.js", "api.js", "dom.js",
+    "editor.js", "inspector.js", "painter.js", "player.js", "view.js");
 
 type Call = (Request, Sender<Response>);
 
@@ -50,12 +53,20 @@ pub struct Playground {
 impl Playground {
     /// Listens on the loopback address; port 0 is any that is free. `name` is what the page calls the world.
     pub fn open(port: u16, name: String, world: World) -> Result<Self> {
-        let session = Session::new(name, world)?;
+        let session = Session::new(Title::of(name, &world), world)?;
         let failure = |cause: std::io::Error| {
             Error::input(format!("cannot listen on port {port}: {}", cause.kind())).with_help("choose another, or none")
         };
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(failure)?;
         Ok(Self { address: listener.local_addr().map_err(failure)?, listener, session })
+    }
+
+    /// Runs a small world ahead, so that the page opens with a picture.
+    pub fn run_ahead(&mut self) {
+        let (timesteps, most_cells) = HEAD_START;
+        if self.session.world().cells().len() <= most_cells {
+            (0..timesteps).for_each(|_| self.session.advance(1, 1));
+        }
     }
 
     pub fn url(&self) -> String {
@@ -90,11 +101,13 @@ fn accept(listener: &TcpListener, calls: &Arc<Sender<Call>>) {
     }
 }
 
-fn route(session: &mut Session, Request { method, path, body }: Request) -> Result<Response> {
+fn route(session: &mut Session, Request { method, path, query, body }: Request) -> Result<Response> {
     let name = if path == "/" { "index.html" } else { path.trim_start_matches('/') };
+    let is_for_another_world = query.strip_prefix("world=").is_some_and(|id| id != session.id().to_string());
     match (method.as_str(), path.strip_prefix("/api/"), PAGE.iter().find(|file| file.0 == name)) {
+        ("POST", Some(_), _) if is_for_another_world => Ok(outdated()),
         ("POST", Some(action), _) => act(session, action, body),
-        ("GET", _, Some((name, text))) => {
+        ("GET" | "HEAD", _, Some((name, text))) => {
             let content_type = match name.rsplit('.').next() {
                 Some("html") => "text/html",
                 Some("css") => "text/css",
@@ -115,15 +128,17 @@ fn act(session: &mut Session, action: &str, body: Vec<u8>) -> Result<Response> {
     }
 
     let reply = |value: serde_json::Value| Ok(Response::ok("application/json", value.to_string().into_bytes()));
-    let mut load = |source: Source| session.replace(source.name.clone(), World::from_source(&source, None)?);
+    let replace = |session: &mut Session, name: String, world: World| session.replace(Title::of(name, &world), world);
     match action {
         "setup" => {
             let legend: Vec<_> = shade::legend().collect();
-            let examples = EXAMPLES.map(|example| example.0);
+            let examples = EXAMPLES.each_ref().map(|example| example.name);
             let (palette, limit) = (shade::palette(), http::MOST_BODY_BYTES);
             return reply(json!({"palette": palette, "legend": legend, "examples": examples, "limit": limit}));
         }
-        "frame" => return reply(json!(session.frame(&parse(&body)?))),
+        "frame" => return reply(json!(frame::frame(session, &parse(&body)?))),
+        // The page names the revision that it shows.
+        "save" if parse::<u64>(&body).is_ok_and(|shown| shown != session.revision()) => return Ok(outdated()),
         "save" => {
             let (world, mut text) = (session.world(), Vec::new());
             text::write_source(world, 0..world.cells().len(), &mut text).expect("writing to memory cannot fail");
@@ -133,23 +148,31 @@ fn act(session: &mut Session, action: &str, body: Vec<u8>) -> Result<Response> {
             // The file's name and a newline come first. The file is not JSON, since it may be in any encoding.
             let mut parts = body.splitn(2, |&byte| byte == b'\n');
             let name = String::from_utf8_lossy(parts.next().unwrap_or_default());
-            load(Source::decode(name, parts.next().unwrap_or_default().to_vec())?)?;
+            let source = Source::decode(name, parts.next().unwrap_or_default().to_vec())?;
+            replace(session, source.name.clone(), World::from_source(&source, None)?)?;
         }
         "example" => {
             let wanted: String = parse(&body)?;
-            let Some(&(name, text)) = EXAMPLES.iter().find(|it| it.0 == wanted) else { return Ok(not_found()) };
-            load(Source::new(name, text))?;
+            let Some(example) = EXAMPLES.iter().find(|it| it.name == wanted) else { return Ok(not_found()) };
+            let (title, world) = example.load()?;
+            session.replace(title, world)?;
         }
         "soup" => {
             let Soup { size, density, seed } = parse(&body)?;
             let seed = seed.unwrap_or_else(fresh_seed);
             check_size(size)?;
-            session.replace(format!("soup, seed {seed}"), World::random(size, density, seed)?)?;
+            replace(session, format!("soup, seed {seed}"), World::random(size, density, seed)?)?;
         }
         "edit" => {
             let (at, text): (usize, String) = parse(&body)?;
-            session.edit(at, text::assemble_cell("cell", &text)?)?;
+            let cells = text::assemble(&Source::new("value", text))?.cells;
+            if cells.is_empty() {
+                return Err(Error::input("there is no value to write").with_help("type `00ff`, or `mov +3, +1`"));
+            }
+            session.edit(at, &cells)?;
         }
+        "rewind" => session.rewind(parse(&body)?)?,
+        "undo" => session.undo(),
         "reset" => session.reset(),
         _ => return Ok(not_found()),
     }
@@ -158,6 +181,10 @@ fn act(session: &mut Session, action: &str, body: Vec<u8>) -> Result<Response> {
 
 fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
     serde_json::from_slice(body).map_err(|cause| Error::input(format!("the request is not understood: {cause}")))
+}
+
+fn outdated() -> Response {
+    Response::refusal("409 Conflict", "Nothing was done: the world was changed elsewhere. The page now shows it.")
 }
 
 fn not_found() -> Response {

@@ -1,29 +1,26 @@
-//! The playground's world, its recent past, and what the page is shown of them.
+//! The playground's world, its recent past, and the changes that can be undone.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::report::grouped;
-use crate::world::fiber::cell::{Disassembled, Op, is_executable, offset};
-use crate::world::fiber::shade::{self, Shade};
-use crate::world::fiber::{Fate, World};
+use crate::report::{counted, grouped};
+use crate::world::fiber::World;
 
 const MOST_CELLS: u64 = 2_000_000;
 /// The past is kept whole, so that it can be zoomed into: at most this many timesteps, and this many cells in all.
 const MOST_ROWS: usize = 512;
 const MOST_KEPT_CELLS: usize = 1 << 27;
-const MOST_COLUMNS: usize = 4096;
+/// Each holds two worlds, so at the largest size they take about as much memory as the past.
+const MOST_UNDOS: usize = 32;
 /// A frame stops running the world after this long, so that the page keeps answering whatever speed it asks for.
 const FRAME: Duration = Duration::from_millis(12);
-/// The inspector lists this many cells on each side of the chosen one.
-const NEIGHBOURS: isize = 6;
-/// A row travels as text, a character for each shade from this one on.
-const FIRST_SHADE: u8 = b'#';
+/// A world with few cells in use is first shown with this many more on each side.
+const MARGIN: usize = 24;
 
 /// Refuses a world that is too large to play with.
 pub fn check_size(size: u64) -> Result<()> {
@@ -34,149 +31,184 @@ pub fn check_size(size: u64) -> Result<()> {
     Err(Error::input(message).with_help("`totc fiber run` takes larger worlds"))
 }
 
-pub struct Session {
-    name: String,
+/// How the page introduces a world.
+#[derive(Clone, Serialize)]
+pub struct Title {
+    pub name: String,
+    pub note: &'static str,
+    /// The cells to show first.
+    pub view: Range<usize>,
+}
+
+impl Title {
+    pub fn of(name: String, world: &World) -> Self {
+        let (cells, is_used) = (world.cells(), |&cell: &u16| cell != 0);
+        let (first, last) = (cells.iter().position(is_used).unwrap_or(0), cells.iter().rposition(is_used).unwrap_or(0));
+        let note = "Each row is the ring at one timestep. Run or step to add rows, zoom in to read the cells, and click \
+                    one to see what it does.";
+        Self { name, note, view: first.saturating_sub(MARGIN)..cells.len().min(last + 1 + MARGIN) }
+    }
+}
+
+/// All that an undo brings back.
+struct State {
+    /// Tells this world from any other that a page may still show, also from one of an earlier server.
+    id: u32,
+    title: Title,
     /// What a reset returns to.
     start: World,
     world: World,
+}
+
+impl State {
+    fn new(title: Title, world: World) -> Result<Self> {
+        check_size(world.cells().len() as u64)?;
+        Ok(Self { id: rand::random(), title, start: world.fork(), world })
+    }
+
+    fn fork(&self) -> Self {
+        Self { id: self.id, title: self.title.clone(), start: self.start.fork(), world: self.world.fork() }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Change {
+    Edit,
+    Rewind,
+    Reset,
+    Load,
+}
+
+pub struct Session {
+    state: State,
     /// Oldest first; the last is the present.
     past: VecDeque<(u64, Vec<u16>)>,
-    /// Counts the changes that make rows already sent untrue.
+    /// Changes whenever rows that were sent become untrue. It starts at random, so that it does so at a restart too.
     revision: u64,
-}
-
-/// What the page asks for, many times a second. Values out of range are brought into it.
-#[derive(Deserialize)]
-pub struct Wish {
-    /// First add this many rows, each `stride` timesteps after the last.
-    advance: u32,
-    stride: u32,
-    first: usize,
-    count: usize,
-    columns: usize,
-    rows: usize,
-    /// The revision and the timestep up to which the page already has the rows of this view.
-    known: Option<(u64, u64)>,
-    selected: usize,
-}
-
-#[derive(Serialize)]
-pub struct Frame {
-    name: String,
-    size: usize,
-    time: u64,
-    fate: String,
-    still: bool,
-    revision: u64,
-    /// Each with its timestep.
-    rows: Vec<(u64, String)>,
-    /// The selected cell is in the middle.
-    cells: Vec<Cell>,
-    /// What the selected cell would use if it ran now.
-    operands: Vec<(&'static str, Cell)>,
-}
-
-#[derive(Serialize)]
-struct Cell {
-    at: usize,
-    hex: String,
-    text: String,
-    shade: Shade,
+    /// Each change with the state before it, oldest first.
+    undos: VecDeque<(Change, State)>,
 }
 
 impl Session {
-    pub fn new(name: String, world: World) -> Result<Self> {
-        check_size(world.cells().len() as u64)?;
-        let past = VecDeque::from([(world.time(), world.cells().to_vec())]);
-        Ok(Self { name, start: world.fork(), world, past, revision: 0 })
+    pub fn new(title: Title, world: World) -> Result<Self> {
+        let (past, undos) = Default::default();
+        let mut session =
+            Self { state: State::new(title, world)?, past, revision: rand::random::<u32>().into(), undos };
+        session.remember();
+        Ok(session)
+    }
+
+    pub fn id(&self) -> u32 {
+        self.state.id
+    }
+
+    pub fn title(&self) -> &Title {
+        &self.state.title
     }
 
     pub fn world(&self) -> &World {
-        &self.world
+        &self.state.world
     }
 
-    pub fn replace(&mut self, name: String, world: World) -> Result<()> {
-        *self = Self { revision: self.revision + 1, ..Self::new(name, world)? };
+    pub fn past(&self) -> &VecDeque<(u64, Vec<u16>)> {
+        &self.past
+    }
+
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    pub fn last_change(&self) -> Option<Change> {
+        self.undos.back().map(|undo| undo.0)
+    }
+
+    pub fn replace(&mut self, title: Title, world: World) -> Result<()> {
+        let state = State::new(title, world)?;
+        self.prepare_undo(Change::Load);
+        self.state = state;
+        self.revise_from(0);
         Ok(())
     }
 
     pub fn reset(&mut self) {
-        self.world = self.start.fork();
-        self.past.clear();
-        self.revise();
+        self.prepare_undo(Change::Reset);
+        self.state.world = self.state.start.fork();
+        self.revise_from(0);
     }
 
     /// An edit before the first timestep is part of the start, so that a reset does not lose a world that was typed in.
-    pub fn edit(&mut self, at: usize, value: u16) -> Result<()> {
-        self.world.set(at, value)?;
-        if self.world.time() == self.start.time() {
-            self.start.set(at, value)?;
+    pub fn edit(&mut self, first: usize, values: &[u16]) -> Result<()> {
+        let size = self.world().cells().len();
+        if first.saturating_add(values.len()) > size {
+            let (cells, last) = (counted(values.len() as u64, "cell"), grouped(size as u64 - 1));
+            return Err(Error::input(format!("{cells} from cell {first} would pass the last one, {last}")));
         }
-        self.past.pop_back();
-        self.revise();
+        self.prepare_undo(Change::Edit);
+        let State { start, world, .. } = &mut self.state;
+        for (at, &value) in (first..).zip(values) {
+            world.set(at, value)?;
+            if world.time() == start.time() {
+                start.set(at, value)?;
+            }
+        }
+        self.revise_from(self.world().time());
         Ok(())
     }
 
-    fn revise(&mut self) {
+    /// Makes a row of the past the present.
+    pub fn rewind(&mut self, time: u64) -> Result<()> {
+        let row = self.past.iter().find(|row| row.0 == time);
+        let (_, cells) = row.ok_or_else(|| Error::input(format!("timestep {} is not kept", grouped(time))))?;
+        let world = self.world().with_state(time, cells);
+        // Running on brings back all that is dropped, except for edits. Other steps back would only crowd out undos.
+        if self.undos.back().is_some_and(|(change, before)| *change == Change::Edit && before.world.time() > time) {
+            self.prepare_undo(Change::Rewind);
+        }
+        self.state.world = world;
+        self.revise_from(time);
+        Ok(())
+    }
+
+    pub fn undo(&mut self) {
+        let Some((change, state)) = self.undos.pop_back() else { return };
+        self.state = state;
+        self.revise_from(if change == Change::Edit { self.world().time() } else { 0 });
+    }
+
+    fn prepare_undo(&mut self, change: Change) {
+        if self.undos.len() == MOST_UNDOS {
+            self.undos.pop_front();
+        }
+        self.undos.push_back((change, self.state.fork()));
+    }
+
+    /// Puts the present in place of the rows from `time` on.
+    fn revise_from(&mut self, time: u64) {
+        self.past.retain(|row| row.0 < time);
         self.revision += 1;
         self.remember();
     }
 
     fn remember(&mut self) {
-        let is_full = self.past.len() >= MOST_ROWS.min(MOST_KEPT_CELLS / self.world.cells().len());
+        let world = &self.state.world;
+        let is_full = self.past.len() >= MOST_ROWS.min(MOST_KEPT_CELLS / world.cells().len());
         let (_, mut cells) = is_full.then(|| self.past.pop_front()).flatten().unwrap_or_default();
-        self.world.cells().clone_into(&mut cells);
-        self.past.push_back((self.world.time(), cells));
+        world.cells().clone_into(&mut cells);
+        self.past.push_back((world.time(), cells));
     }
 
-    pub fn frame(&mut self, wish: &Wish) -> Frame {
-        self.advance(wish.advance, wish.stride);
-        let (cells, size) = (self.world.cells(), self.world.cells().len());
-        let count = wish.count.clamp(1, size);
-        let (first, columns) = (wish.first.min(size - count), wish.columns.clamp(1, count.min(MOST_COLUMNS)));
-        let known = wish.known.filter(|known| known.0 == self.revision).map(|known| known.1);
-        let unknown = self.past.partition_point(|row| Some(row.0) <= known);
-        let wanted: Vec<_> = self.past.range(unknown.max(self.past.len().saturating_sub(wish.rows))..).collect();
-        let encode = |cells| shade::row(cells, columns).into_iter().map(|it| char::from(FIRST_SHADE + it)).collect();
-        let rows = wanted.par_iter().with_min_len(4).map(|(time, cells)| (*time, encode(&cells[first..][..count])));
-
-        let selected = wish.selected.min(size - 1);
-        let place = |offset: isize| (selected as isize + offset).rem_euclid(size as isize) as usize;
-        let describe = |offset: isize| {
-            let (at, cell) = (place(offset), cells[place(offset)]);
-            Cell {
-                at,
-                hex: format!("{cell:04x}"),
-                text: Disassembled(cell).to_string(),
-                shade: shade::of_cells(&[cell]),
-            }
-        };
-        let word = cells[selected];
-        let operands = [("a", offset(word >> 6)), ("b", offset(word)), ("*b", offset(cells[place(offset(word))]))];
-        let used = if is_executable(word) { 2 + usize::from(matches!(Op::of(word), Op::Ld | Op::St)) } else { 0 };
-        Frame {
-            name: self.name.clone(),
-            size,
-            time: self.world.time(),
-            fate: self.world.fate().to_string(),
-            still: matches!(self.world.fate(), Fate::Still { .. }),
-            revision: self.revision,
-            rows: rows.collect(),
-            cells: (-NEIGHBOURS..=NEIGHBOURS).map(describe).collect(),
-            operands: operands[..used].iter().map(|&(role, offset)| (role, describe(offset))).collect(),
-        }
-    }
-
-    fn advance(&mut self, rows: u32, stride: u32) {
+    /// Adds up to `rows` rows, each `stride` timesteps after the last, in the time of one frame.
+    pub fn advance(&mut self, rows: u32, stride: u32) {
         let (began, late) = (Instant::now(), Cancel::default());
         for _ in 0..rows {
-            let start = self.world.time();
+            let start = self.world().time();
             let watch = |time| {
                 if time > start && began.elapsed() > FRAME {
                     late.raise();
                 }
             };
-            if self.world.step_watched(stride.into(), &late, watch) == 0 {
+            if self.state.world.step_watched(stride.into(), &late, watch) == 0 {
                 break;
             }
             self.remember();
@@ -188,37 +220,47 @@ impl Session {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
-    use crate::world::fiber::cell::instruction;
+    use crate::world::fiber::cell::{Op, instruction};
 
-    fn look(session: &mut Session, advance: u32, known: Option<(u64, u64)>) -> Frame {
-        let (count, columns) = (usize::MAX, usize::MAX);
-        session.frame(&Wish { advance, stride: 1, first: 9, count, columns, rows: 3, known, selected: 0 })
+    /// Cell 1 counts the timesteps.
+    pub fn counter(steps: u32) -> Session {
+        let world = World::new(&[instruction(Op::Add, 1, 2), 0, 1, 0]).unwrap();
+        let mut session = Session::new(Title::of("counter".to_owned(), &world), world).unwrap();
+        (0..steps).for_each(|_| session.advance(1, 1));
+        session
     }
 
-    fn counter() -> Session {
-        Session::new("counter".to_owned(), World::new(&[instruction(Op::Add, 1, 2), 0, 1, 0]).unwrap()).unwrap()
-    }
-
-    #[test]
-    fn only_rows_that_the_page_lacks_are_sent() {
-        let mut session = counter();
-        let times = |frame: Frame| frame.rows.iter().map(|row| row.0).collect::<Vec<_>>();
-        assert_eq!(times(look(&mut session, 1, None)), [0, 1]);
-        assert_eq!(times(look(&mut session, 1, Some((0, 1)))), [2]);
-        look(&mut session, 1, None);
-        session.edit(3, 7).unwrap();
-        assert_eq!(times(look(&mut session, 0, Some((0, 3)))), [1, 2, 3]);
+    fn numbers(session: &Session) -> (u64, &[u16]) {
+        (session.world().time(), &session.world().cells()[1..])
     }
 
     #[test]
     fn a_reset_keeps_the_edits_from_before_the_first_timestep() {
-        let mut session = counter();
-        session.edit(2, 5).unwrap();
-        assert_eq!(look(&mut session, 1, None).operands[0].1.hex, "0005");
-        session.edit(3, 7).unwrap();
+        let mut session = counter(0);
+        session.edit(2, &[5]).unwrap();
+        session.advance(1, 1);
+        session.edit(3, &[7]).unwrap();
         session.reset();
-        assert_eq!(session.world().cells()[1..], [0, 5, 0]);
+        assert_eq!(numbers(&session), (0, &[0, 5, 0][..]));
+    }
+
+    #[test]
+    fn every_change_that_loses_something_is_undone_in_turn() {
+        let mut session = counter(3);
+        assert!(session.edit(3, &[8, 9]).is_err() && session.edit(usize::MAX, &[1]).is_err());
+        session.edit(2, &[8, 9]).unwrap();
+        session.rewind(2).unwrap();
+        session.rewind(1).unwrap();
+        session.reset();
+        let other = World::new(&[0, 4]).unwrap();
+        session.replace(Title::of("other".to_owned(), &other), other).unwrap();
+        for wanted in [(0, [0, 1, 0]), (1, [1, 1, 0]), (3, [3, 8, 9]), (3, [3, 1, 0]), (3, [3, 1, 0])] {
+            session.undo();
+            assert_eq!(numbers(&session), (wanted.0, &wanted.1[..]));
+            assert_eq!(session.past().back().unwrap().1, session.world().cells());
+        }
+        assert!(session.rewind(7).is_err());
     }
 }

@@ -1,8 +1,9 @@
 //! Finding patterns that copy themselves: in a [`soup`], or by a [`search`] of short ones.
 //!
-//! Both only propose patterns. What counts is a trial alone in an empty world, the [`dish`].
+//! Both only propose patterns. What counts is a trial alone in an empty world, the [`sandbox`].
 
-mod dish;
+mod heredity;
+mod sandbox;
 pub mod search;
 pub mod soup;
 
@@ -10,6 +11,7 @@ use std::cmp::Reverse;
 use std::fmt;
 
 use super::cell::Disassembled;
+pub use heredity::Heredity;
 
 /// The most cells in a replicator.
 pub const LONGEST: usize = 48;

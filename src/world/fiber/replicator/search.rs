@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 use rayon::prelude::*;
 
 use super::Replicator;
-use super::dish::{Dish, Outcome};
+use super::sandbox::{Outcome, Sandbox};
 use crate::cancel::Cancel;
 use crate::random::stream;
 use crate::world::fiber::cell::{Op, address, instruction};
@@ -65,7 +65,7 @@ impl Space {
     }
 
     fn try_batch(&self, batch: u64, total: u64, in_order: bool, seed: u64) -> Vec<Replicator> {
-        let (mut dish, mut random, mut found) = (Dish::default(), stream(seed, &[batch]), Vec::new());
+        let (mut sandbox, mut random, mut found) = (Sandbox::default(), stream(seed, &[batch]), Vec::new());
         let (mut pattern, letters) = (vec![0; self.length], self.alphabet.len() as u64);
         for mut number in (batch * BATCH..total).take(BATCH as usize) {
             for cell in &mut pattern {
@@ -80,7 +80,7 @@ impl Space {
             // With a zero at an end, it is a shorter pattern.
             if pattern[0] != 0
                 && pattern[self.length - 1] != 0
-                && let Outcome::Replicates(replicator) = dish.try_alone(&pattern)
+                && let Outcome::Replicates(replicator) = sandbox.try_alone(&pattern)
             {
                 found.push(replicator);
             }
@@ -93,7 +93,7 @@ impl Space {
 mod tests {
     use super::*;
     use crate::world::fiber::World;
-    use crate::world::fiber::replicator::dish::count_copies;
+    use crate::world::fiber::replicator::sandbox::count_copies;
 
     #[test]
     fn no_single_cell_replicates() {

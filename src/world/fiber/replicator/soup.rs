@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::dish::{Dish, Outcome, count_copies};
+use super::sandbox::{Outcome, Sandbox, count_copies};
 use super::{LONGEST, Replicator};
 use crate::cancel::Cancel;
 use crate::world::fiber::cell::is_executable;
@@ -97,22 +97,22 @@ fn species(pattern: &[u16]) -> Vec<u16> {
 fn isolate(cells: &[u16], value: u16, count: u32) -> Option<Replicator> {
     let places = (0..cells.len()).filter(|&at| cells[at] == value);
     let gap = count as usize / PLACES;
-    let mut dish = Dish::default();
+    let mut sandbox = Sandbox::default();
     places.skip(gap / 2).step_by(gap).take(PLACES).find_map(|place| {
         let first = place + cells.len() * STARTS - STARTS / 2;
         let sample: Vec<u16> = (first..first + STARTS + LONGEST).map(|at| cells[at % cells.len()]).collect();
         // In a soup, copies lie among debris. If a cut spreads something else, its offspring are a clean sample.
-        cuts(&sample).find_map(|cut| match dish.try_alone(cut) {
+        cuts(&sample).find_map(|cut| match sandbox.try_alone(cut) {
             Outcome::Stays => None,
             Outcome::Replicates(replicator) => Some(Some(replicator)),
-            Outcome::Spreads => Some(first_replicator(dish.offspring())),
+            Outcome::Spreads => Some(first_replicator(sandbox.offspring())),
         })?
     })
 }
 
 fn first_replicator(sample: &[u16]) -> Option<Replicator> {
-    let mut dish = Dish::default();
-    cuts(sample).find_map(|cut| match dish.try_alone(cut) {
+    let mut sandbox = Sandbox::default();
+    cuts(sample).find_map(|cut| match sandbox.try_alone(cut) {
         Outcome::Replicates(replicator) => Some(replicator),
         _ => None,
     })

@@ -1,182 +1,170 @@
-// The controls, and the one loop that talks to the server.
+// The controls.
 
 import { post } from "./api.js";
-import { Inspector, element, grouped, swatch } from "./inspector.js";
-import { View, clamp } from "./view.js";
+import { element, grouped, say, swatch, warn } from "./dom.js";
+import { Editor } from "./editor.js";
+import { Inspector } from "./inspector.js";
+import { Painter } from "./painter.js";
+import { Player } from "./player.js";
+import { View } from "./view.js";
 
-/** @import { Frame, Row, Setup } from "./api.js" */
-
-/** At higher speeds a row stands for several timesteps. */
-const MOST_ROWS_A_SECOND = 300;
+/** @import { Frame, Setup } from "./api.js" */
+/** @import { Scope } from "./view.js" */
 
 /** @type {Setup} */
 const setup = await (await post("setup")).json();
 const canvas = element("view", HTMLCanvasElement);
-const view = new View(canvas, setup.palette);
-const inspector = new Inspector(setup.palette, select);
-const speed = element("speed", HTMLSelectElement);
 const examples = element("examples", HTMLSelectElement);
 const file = element("file", HTMLInputElement);
 const soup = element("soup", HTMLFormElement);
-
-let running = false;
-let selected = 0;
-/** Rows that the speed has earned and the server has not yet been asked for. */
-let owed = 0;
-/** Whether the picture is out of date although time stands still. */
-let stale = true;
-/** What has been drawn, and the scope and revision that it belongs to. */
-let held = { scope: "", revision: -1, time: 0, rows: /** @type {Row[]} */ ([]) };
-/** What the user has asked of the server. It is done in order, between frames. @type {(() => Promise<unknown>)[]} */
-const errands = [];
+const history = element("history", HTMLInputElement);
+const view = new View(canvas);
+const painter = new Painter(canvas, setup.palette);
+const player = new Player(view, show);
+const inspector = new Inspector(setup.palette, select);
+const editor = new Editor((at) => player.select(at), write);
 
 /**
- * @param {string} id
- * @param {string} text
+ * @param {Frame} frame
+ * @param {Scope} scope
  */
-function say(id, text) {
-  const place = element(id, HTMLElement);
-  if (place.textContent !== text) place.textContent = text;
-}
-
-/** @param {boolean} on */
-function setRunning(on) {
-  [running, owed] = [on, on ? 1 : 0];
-  say("run", on ? "Pause" : "Run");
+function show(frame, scope) {
+  const { moment, effect, times } = frame;
+  painter.draw(scope, player.rows, view.rowHeight(player.rows.length), { at: player.selected, moment, effect });
+  inspector.show(frame);
+  editor.show(frame);
+  say("name", frame.name);
+  say("note", frame.note);
+  say("time", `timestep ${grouped(frame.time)}`);
+  say("fate", frame.fate);
+  say("shown", `cells ${grouped(scope.first)} to ${grouped(scope.first + scope.count - 1)} of ${grouped(frame.size)}`);
+  say("back", moment < frame.time ? `Back to ${grouped(moment)}` : "Back");
+  say("undo", `Undo ${frame.undo ?? ""}`.trim());
+  element("back", HTMLButtonElement).disabled = times.length < 2;
+  element("undo", HTMLButtonElement).disabled = frame.undo === null;
+  Object.assign(history, { max: times.length - 1, value: player.row, ariaValueText: `timestep ${grouped(moment)}` });
 }
 
 /** @param {number} at */
 function select(at) {
-  selected = clamp(at, 0, view.size - 1);
-  view.reveal(selected);
-  stale = true;
+  player.select(at);
+  editor.follow(player.selected);
 }
 
 /**
- * @param {number} advance rows to add first
- * @param {number} stride timesteps in each
+ * @param {number} at
+ * @param {string} text
  */
-async function refresh(advance, stride) {
-  stale = false;
-  const scope = view.scope;
-  const key = JSON.stringify(scope);
-  const known = key === held.scope ? [held.revision, held.time] : null;
-  /** @type {Frame} */
-  const frame = await (await post("frame", { advance, stride, known, selected, ...scope })).json();
-  if (frame.size !== view.size) {
-    view.size = frame.size;
-    view.showAll();
-    select(selected);
-    return refresh(0, 1);
-  }
-  const kept = known && frame.revision === held.revision ? held.rows : [];
-  held = { scope: key, revision: frame.revision, time: frame.time, rows: [...kept, ...frame.rows].slice(-scope.rows) };
-  view.draw(scope, held.rows, selected);
-  inspector.show(frame);
-  say("name", frame.name);
-  say("time", `timestep ${grouped(frame.time)}`);
-  say("fate", frame.fate);
-  say("shown", `cells ${grouped(scope.first)} to ${grouped(scope.first + scope.count - 1)} of ${grouped(frame.size)}`);
-  // Running on would only scroll away what happened.
-  if (frame.still && advance > 0) setRunning(false);
+async function write(at, text) {
+  if (player.isInThePast) throw new Error("This row is in the past. Go back to it first, or choose the last row.");
+  const world = player.frame?.world;
+  await player.enqueue(() => post("edit", [at, text], world));
 }
 
-/** @param {number} seconds since the last tick */
-async function tick(seconds) {
-  for (let errand; (errand = errands.shift()); ) {
-    say("error", "");
-    stale = true;
-    await errand();
-  }
-  const stride = Math.ceil(Number(speed.value) / MOST_ROWS_A_SECOND);
-  if (running) owed += (Math.min(seconds, 0.1) * Number(speed.value)) / stride;
-  const advance = Math.floor(owed);
-  owed -= advance;
-  if (advance > 0 || stale) await refresh(advance, stride);
+/** @param {Promise<unknown>} request whose refusal is to be shown */
+function report(request) {
+  say("error", "");
+  request.catch((/** @type {Error} */ error) => warn("error", error.message));
 }
 
 /**
- * Queues a change to another world, or to this one's start.
+ * Pauses, and changes to another world or another state of this one.
  * @param {string} action
  * @param {unknown} [body]
  */
-function restart(action, body) {
-  setRunning(false);
-  if (action !== "reset" && action !== "example") examples.value = "";
-  errands.push(() => post(action, body));
+function change(action, body) {
+  player.setRunning(false);
+  report(player.enqueue(() => post(action, body)));
 }
 
 async function save() {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(await (await post("save")).blob());
-  link.download = `world-${held.time}.fib`;
+  link.href = URL.createObjectURL(await (await post("save", player.frame?.revision, player.frame?.world)).blob());
+  link.download = `world-${player.frame?.time}.fib`;
   link.click();
   URL.revokeObjectURL(link.href);
 }
 
 /** Each button's id, its keys, and what it does. @type {[string, string[], () => void][]} */
 const buttons = [
-  ["run", [" "], () => setRunning(!running)],
-  ["step", ["s"], () => (setRunning(false), errands.push(() => refresh(1, 1)))],
-  ["reset", ["r"], () => restart("reset")],
+  ["run", [" "], () => player.setRunning(!player.running)],
+  ["step", ["s"], () => report(player.step())],
+  ["back", ["b"], () => report(player.back())],
+  ["reset", ["r"], () => change("reset")],
+  ["undo", ["z", "control z"], () => change("undo")],
   ["load", ["o"], () => file.click()],
-  ["save", ["d"], () => errands.push(save)],
-  ["zoom-in", ["+", "="], () => view.zoom(2, selected + 0.5)],
-  ["zoom-out", ["-"], () => view.zoom(0.5, selected + 0.5)],
-  ["zoom-all", ["0"], () => view.showAll()],
+  ["save", ["d"], () => report(player.enqueue(save))],
+  ["zoom-in", ["+", "="], () => view.zoom(2, player.selected + 0.5)],
+  ["zoom-out", ["-"], () => view.zoom(0.5, player.selected + 0.5)],
+  ["zoom-all", ["0"], () => view.show(0, view.size)],
 ];
 /** @type {Map<string, () => void>} */
 const keys = new Map([
   ["n", () => soup.requestSubmit()],
-  ["e", () => inspector.edit()],
-  ["arrowleft", () => select((selected + view.size - 1) % view.size)],
-  ["arrowright", () => select((selected + 1) % view.size)],
-  ["shift arrowleft", () => view.pan(-canvas.clientWidth / 4)],
-  ["shift arrowright", () => view.pan(canvas.clientWidth / 4)],
+  ["e", () => editor.focus()],
+  ["arrowleft", () => select((player.selected + view.size - 1) % view.size)],
+  ["arrowright", () => select((player.selected + 1) % view.size)],
+  ["arrowup", () => player.selectRow(player.row - 1)],
+  ["arrowdown", () => player.selectRow(player.row + 1)],
+  ["pageup", () => player.selectRow(player.row - view.scope.rows)],
+  ["pagedown", () => player.selectRow(player.row + view.scope.rows)],
+  ["shift arrowleft", () => view.pan(-view.width / 4)],
+  ["shift arrowright", () => view.pan(view.width / 4)],
 ]);
 for (const [id, shortcuts, act] of buttons) {
-  element(id, HTMLButtonElement).addEventListener("click", () => (act(), (stale = true)));
+  element(id, HTMLButtonElement).addEventListener("click", () => (act(), (player.stale = true)));
   for (const key of shortcuts) keys.set(key, act);
 }
 
 addEventListener("keydown", (event) => {
   const { target } = event;
-  const key = event.key.toLowerCase();
+  const key = `${event.ctrlKey || event.metaKey ? "control " : ""}${event.key.toLowerCase()}`;
   const isTheControls =
-    target instanceof HTMLInputElement ||
-    (target instanceof HTMLSelectElement && (key === " " || key.startsWith("arrow"))) ||
+    (target instanceof HTMLInputElement && (target !== history || /^(arrow|page)/.test(key))) ||
+    (target instanceof HTMLSelectElement && (key === " " || /^(arrow|page)/.test(key))) ||
     (target instanceof HTMLButtonElement && key === " ");
   const act = (event.shiftKey && keys.get(`shift ${key}`)) || keys.get(key);
+  player.stale = true;
   if (key === "escape") {
     say("error", "");
-    canvas.focus();
-  } else if (act && !isTheControls && !event.ctrlKey && !event.metaKey && !event.altKey) {
+    editor.discard();
+  } else if (isTheControls || event.altKey) {
+    return;
+  } else if (act) {
     event.preventDefault();
     act();
+  } else if (/^[a-z1-9]$/.test(key)) {
+    // Someone is typing a value, and its further letters must not act as shortcuts.
+    editor.focus();
   }
-  stale = true;
 });
 
 soup.addEventListener("submit", (event) => {
   event.preventDefault();
   const [size, percent, seed] = ["size", "density", "seed"].map((id) => element(id, HTMLInputElement).valueAsNumber);
-  restart("soup", { size, density: percent / 100, seed: Number.isNaN(seed) ? null : seed });
+  change("soup", { size, density: percent / 100, seed: Number.isNaN(seed) ? null : seed });
 });
-element("editor", HTMLFormElement).addEventListener("submit", (event) => {
+examples.addEventListener("keydown", (event) => {
+  if (!/^(Arrow|Page|Home|End)/.test(event.key)) return;
+  // On a closed list these keys choose at once, which would load an example unseen.
   event.preventDefault();
-  const edit = [selected, inspector.text];
-  errands.push(() => post("edit", edit).then(() => canvas.focus()));
+  examples.showPicker?.();
 });
-examples.addEventListener("change", () => restart("example", examples.value));
+examples.addEventListener("change", () => {
+  change("example", examples.value);
+  // Otherwise choosing the same again would not be a change.
+  examples.value = "";
+  editor.discard();
+});
 file.addEventListener("change", () => {
   const chosen = file.files?.[0];
   if (!chosen) return;
   // The server would refuse it too, but a browser does not hear the reason while it is still sending.
-  if (chosen.size > setup.limit) say("error", `${chosen.name} is larger than the limit of ${setup.limit >> 20} MiB`);
-  else restart("load", new Blob([chosen.name.replaceAll("\n", " "), "\n", chosen]));
-  // Otherwise choosing the same file again would not be a change.
+  if (chosen.size > setup.limit) warn("error", `${chosen.name} is larger than the limit of ${setup.limit >> 20} MiB`);
+  else change("load", new Blob([chosen.name.replaceAll("\n", " "), "\n", chosen]));
   file.value = "";
 });
+history.addEventListener("input", () => player.selectRow(history.valueAsNumber));
 
 /** How far the pointer has moved since it was pressed; a press that hardly moves chooses a cell. */
 let dragged = 0;
@@ -188,30 +176,30 @@ canvas.addEventListener("pointermove", (event) => {
   if (!canvas.hasPointerCapture(event.pointerId)) return;
   dragged += Math.abs(event.movementX);
   view.pan(-event.movementX);
-  stale = true;
+  player.stale = true;
 });
 canvas.addEventListener("click", (event) => {
-  if (dragged < 4) select(Math.floor(view.placeOf(event)));
+  if (dragged >= 4 || !player.frame) return;
+  select(Math.floor(view.placeOf(event)));
+  player.selectRow(player.frame.times.indexOf(player.rows[view.rowOf(event, player.rows.length)].time));
 });
 canvas.addEventListener("wheel", (event) => {
   event.preventDefault();
   const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 40;
+  if (event.shiftKey) {
+    // With Shift, some systems turn the wheel's movement sideways.
+    const rows = ((event.deltaY || event.deltaX) * pixels) / view.rowHeight(player.rows.length);
+    player.selectRow(player.row + Math.sign(rows) * Math.ceil(Math.abs(rows)));
+    return;
+  }
   view.zoom(2 ** ((-event.deltaY * pixels) / 200), view.placeOf(event));
   view.pan(event.deltaX * pixels);
-  stale = true;
+  player.stale = true;
 });
-new ResizeObserver(() => (stale = true)).observe(canvas);
+new ResizeObserver(() => (player.stale = true)).observe(canvas);
 
 examples.append(...setup.examples.map((name) => new Option(name)));
 for (const [name, colour] of setup.legend) {
   element("legend", HTMLUListElement).appendChild(document.createElement("li")).append(swatch(colour), name);
 }
-
-for (let before = performance.now(); ; ) {
-  const now = await new Promise(requestAnimationFrame);
-  await tick(Math.max(0, now - before) / 1000).catch((/** @type {Error} */ error) => {
-    setRunning(false);
-    say("error", error.message);
-  });
-  before = now;
-}
+await player.loop();

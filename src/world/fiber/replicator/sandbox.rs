@@ -26,19 +26,19 @@ pub enum Outcome {
     Replicates(Replicator),
 }
 
-pub struct Dish {
+pub struct Sandbox {
     cells: Vec<u16>,
     /// All other cells are zero.
     written: Range<usize>,
 }
 
-impl Default for Dish {
+impl Default for Sandbox {
     fn default() -> Self {
         Self { cells: vec![0; 2 * ORIGIN + LONGEST], written: 0..0 }
     }
 }
 
-impl Dish {
+impl Sandbox {
     /// `pattern` has from 1 to [`LONGEST`] cells.
     pub fn try_alone(&mut self, pattern: &[u16]) -> Outcome {
         self.cells[self.written.clone()].fill(0);
@@ -125,7 +125,7 @@ mod tests {
     use crate::world::fiber::text::assemble;
 
     fn verdict(text: &str) -> String {
-        match Dish::default().try_alone(&assemble(&Source::new("pattern", text)).unwrap().cells) {
+        match Sandbox::default().try_alone(&assemble(&Source::new("pattern", text)).unwrap().cells) {
             Outcome::Stays => "stays".to_owned(),
             Outcome::Spreads => "spreads".to_owned(),
             Outcome::Replicates(it) => format!("speed {:?}, flood {}", it.speed, it.flood),
