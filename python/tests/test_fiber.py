@@ -1,3 +1,5 @@
+import json
+import pathlib
 import pickle
 from typing import Any
 
@@ -42,3 +44,32 @@ def test_a_world_is_written_saved_and_pickled() -> None:
 def test_cells_are_never_wrapped_or_rounded(cells: Any) -> None:
     with pytest.raises(totc.Error):
         World(cells)
+
+
+@pytest.mark.parametrize("interpreter", [False, True])
+def test_brainfuck_runs_and_says_why_it_stopped(interpreter: bool) -> None:
+    machine = totc.fiber.compile(",[.,]", b"echo", interpreter=interpreter)
+    assert (machine.end, machine.run(), machine.end) == (None, b"echo", "finished")
+    with pytest.raises(totc.Error, match="out of tape"):
+        totc.fiber.compile("+[>+]", tape=4, outputs=0, interpreter=interpreter).run()
+    with pytest.warns(totc.Note, match="has not ended"):
+        totc.fiber.compile("+[]", interpreter=interpreter).run(1000)
+    with pytest.raises(totc.ParseError, match="never closed"):
+        totc.fiber.compile("[", interpreter=interpreter)
+
+
+def test_a_transfer_is_the_command_lines_world_with_the_block_in_it() -> None:
+    world, steps = totc.fiber.transfer([1, 2, 0x7FFF])
+    report = json.loads(command("fiber", "transfer", 3, "--save", "w.fib", "--json").stdout)
+    assert (steps, world[2]) == (report["steps"], 0x7FFF)
+    assert np.array_equal(world[3:], World.load("w.fib")[3:])
+    with pytest.raises(totc.Error, match="0x7fff"):
+        totc.fiber.transfer([0x8000])
+
+
+def test_a_mutating_world_is_recorded_as_on_the_command_line() -> None:
+    command("fiber", "run", "--random", 0.1, "--seed", 1, "--mutation", 0.01, "--steps", 9, "--stats", "theirs.csv")
+    World.random(1000, 0.1, seed=1).mutate(0.01, seed=1).record(9, stats="ours.csv", plot="p.svg", png="p.png")
+    assert pathlib.Path("ours.csv").read_text() == pathlib.Path("theirs.csv").read_text()
+    assert pathlib.Path("p.png").exists()
+    assert "Information" in pathlib.Path("p.svg").read_text()

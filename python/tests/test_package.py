@@ -59,7 +59,9 @@ def test_importing_needs_neither_scikit_learn_nor_dask() -> None:
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
-@pytest.mark.parametrize("name", ["totc", "totc.program", "totc.sequence", "totc.table", "totc.fiber"])
+@pytest.mark.parametrize(
+    "name", ["totc", "totc.program", "totc.sequence", "totc.table", "totc.fiber", "totc.mutato", "totc.gene"]
+)
 def test_the_docstrings_examples(name: str) -> None:
     results = doctest.testmod(importlib.import_module(name))
     assert (results.failed, results.attempted > 0) == (0, True)

@@ -12,7 +12,7 @@ Long calls release the GIL and obey Ctrl-C. Bad input raises `Error`, with the c
 
 from typing import TYPE_CHECKING, Any
 
-from . import fiber
+from . import fiber, gene, mutato
 from ._native import VERSION, Error, ParseError, UsageError
 from ._support import Note
 from .program import Program, Run, compile
@@ -39,6 +39,8 @@ __all__ = [
     "evolve",
     "fiber",
     "fit",
+    "gene",
+    "mutato",
 ]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
-from ._support import StrPath, keywords
+from ._support import Record, StrPath, keywords, warn
 
 
 class World:
@@ -23,7 +23,7 @@ class World:
     """
 
     seed: int | None = None
-    """The seed of a world that `random` made."""
+    """The seed that `random` or `mutate` used last."""
 
     def __init__(self, cells: ArrayLike | _native.World) -> None:
         self._native = cells if isinstance(cells, _native.World) else _native.World(_row(cells).tobytes())
@@ -72,15 +72,38 @@ class World:
         self._native.run(keywords(steps=steps, threads=threads), 0, 0)
         return self
 
+    def mutate(self, rate: float, seed: int | None = None) -> "World":
+        """From here on, each cell has one bit flipped after each timestep with probability `rate`."""
+        self.seed = self._native.mutate(keywords(rate=rate, seed=seed))
+        return self
+
+    def record(
+        self,
+        steps: float,
+        *,
+        png: StrPath | None = None,
+        stats: StrPath | None = None,
+        plot: StrPath | None = None,
+        every: int | None = None,
+        window: slice | None = None,
+    ) -> "World":
+        """Runs like `step`, and writes a picture of `window`, the census as CSV, and its chart as SVG."""
+        self._native.record([png, stats, plot], keywords(steps=steps, every=every), *self._bounds(window))
+        return self
+
     def history(
         self, steps: float, *, every: int = 1, window: slice | None = None, threads: int | None = None
     ) -> NDArray[np.uint16]:
         """Runs like `step`, and returns the cells in `window` as rows: now, and after `every` so many timesteps."""
+        start, end = self._bounds(window)
+        rows = self._native.run(keywords(steps=steps, every=every, threads=threads), start, end)
+        return np.frombuffer(rows, np.uint16).reshape(-1, end - start)
+
+    def _bounds(self, window: slice | None) -> tuple[int, int]:
         start, end, stride = (window or slice(None)).indices(len(self))
         if start >= end or stride != 1:
             raise _native.UsageError("`window` must be a slice of neighbouring cells, such as slice(100, 200)")
-        rows = self._native.run(keywords(steps=steps, every=every, threads=threads), start, end)
-        return np.frombuffer(rows, np.uint16).reshape(-1, end - start)
+        return start, end
 
     def __len__(self) -> int:
         return self._native.size()
@@ -113,6 +136,68 @@ class World:
 
     def __repr__(self) -> str:
         return f"<totc.fiber.World of {len(self):,} cells at timestep {self.time:,}: {self._native.fate()[1]}>"
+
+
+class Machine(Record):
+    """A `world` that runs a brainfuck program, with the cells that `totc fiber compile --json` names."""
+
+    size: int
+    input: list[int]
+    output: list[int]
+    done: int
+    written: int | None
+    text: list[int] | None
+
+    def __init__(self, world: World, layout: str) -> None:
+        super().__init__(layout)
+        self.world = world
+
+    @property
+    def end(self) -> str | None:
+        """Either "finished" or "out_of_tape", once the program has ended."""
+        return self.world._native.finish(self._json, {})[0]
+
+    def run(self, steps: float = 10_000_000) -> bytes:
+        """Runs the world until the program ends, or for so many timesteps, and returns all that it has written."""
+        end, written, dropped = self.world._native.finish(self._json, keywords(steps=steps))
+        if end == "out_of_tape":
+            raise _native.Error(f"the program ran out of tape, having written {written!r}")
+        warn([f"{dropped:,} more bytes found no room; raise `outputs`"] if dropped else [])
+        warn([f"the program has not ended after {self.world.time:,} timesteps"] if end is None else [])
+        return written
+
+    def __repr__(self) -> str:
+        return f"<totc.fiber.Machine of {self.size:,} cells at timestep {self.world.time:,}>"
+
+
+def compile(
+    source: str,
+    input: bytes = b"",
+    *,
+    tape: int = 64,
+    inputs: int | None = None,
+    outputs: int = 64,
+    interpreter: bool = False,
+) -> Machine:
+    """Turns brainfuck text into a world, or lays it behind the one fixed `interpreter`.
+
+    >>> compile(",>,[<+>-]<.", bytes([20, 22])).run()
+    b'*'
+    """
+    room = keywords(tape=tape, inputs=inputs, outputs=outputs)
+    native, layout = _native.World.brainfuck(source, bytes(memoryview(input)), interpreter, room)
+    return Machine(World(native), layout)
+
+
+def transfer(block: ArrayLike) -> tuple[World, int]:
+    """A world of 1,000,000 cells that moves `block` from cell 0 to cell 500,000, and the timesteps that this takes."""
+    cells = _row(block)
+    if (cells > 0x7FFF).any():
+        raise _native.Error("a block's values go up to 0x7fff, since larger ones would run")
+    native, steps = _native.World.transfer(keywords(length=len(cells)))
+    world = World(native)
+    world[: len(cells)] = cells
+    return world, steps
 
 
 def _row(cells: ArrayLike) -> NDArray[np.uint16]:

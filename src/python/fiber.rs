@@ -3,18 +3,21 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use pyo3::types::PyByteArray;
+use pyo3::types::{PyByteArray, PyBytes};
 
 use super::options::{Keywords, one, size};
 use super::wait::stoppable;
-use super::{to_bytes, to_json};
+use super::{from_json, to_bytes, to_json};
 use crate::error::{Error, Result};
 use crate::input::Source;
-use crate::input::values::{count, probability};
+use crate::input::values::{count, positive, probability};
 use crate::random::fresh_seed;
+use crate::report::file::check_outputs;
 use crate::report::grouped;
 use crate::threads::{MOST_THREADS, on_threads};
-use crate::world::fiber::{self, DEFAULT_SIZE, text};
+use crate::world::fiber::brainfuck::{self, Capacity, End, Layout, Program};
+use crate::world::fiber::transfer::Transfer;
+use crate::world::fiber::{self, DEFAULT_SIZE, Mutation, Recording, text};
 
 const MOST_RECORDED_CELLS: u64 = 1 << 30;
 
@@ -46,6 +49,72 @@ impl World {
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf, keywords: Keywords) -> PyResult<Self> {
         Self::assemble(py, || Source::read(&path, text::MOST_BYTES), &keywords)
+    }
+
+    /// The world, and its layout as JSON.
+    #[staticmethod]
+    fn brainfuck(
+        py: Python<'_>,
+        source: String,
+        input: &[u8],
+        interpreter: bool,
+        keywords: Keywords,
+    ) -> PyResult<(Self, String)> {
+        let room = |name, usual| one(&keywords, name, size).map(|given| given.unwrap_or(usual));
+        let Capacity { tape, outputs, .. } = Capacity::DEFAULT;
+        let capacity = Capacity {
+            tape: room("tape", tape)?,
+            inputs: room("inputs", input.len())?,
+            outputs: room("outputs", outputs)?,
+        };
+        let build = if interpreter { brainfuck::interpret } else { brainfuck::compile };
+        let mut machine = py.detach(|| build(&Program::parse(&Source::new("<source>", source))?, capacity))?;
+        machine.set_input(input)?;
+        Ok((Self(machine.world), to_json(&machine.layout)))
+    }
+
+    /// Runs the brainfuck program of this world, and gives its end, its output, and how many more bytes found no room.
+    fn finish<'py>(
+        &mut self,
+        py: Python<'py>,
+        layout: &str,
+        keywords: Keywords,
+    ) -> PyResult<(Option<&'static str>, Bound<'py, PyBytes>, usize)> {
+        let (layout, steps): (Layout, _) = (from_json(layout)?, one(&keywords, "steps", count)?.unwrap_or(0));
+        let end = stoppable(py, |cancel| on_threads(None, || Ok(layout.run(&mut self.0, steps, cancel))))?;
+        let (bytes, dropped) = layout.output(&self.0);
+        Ok((end.map(End::name), PyBytes::new(py, &bytes), dropped))
+    }
+
+    /// The world, and the timesteps that it takes.
+    #[staticmethod]
+    fn transfer(keywords: Keywords) -> PyResult<(Self, u64)> {
+        let transfer = Transfer::new(one(&keywords, "length", size)?.unwrap_or(0))?;
+        Ok((Self(transfer.world()?), transfer.timesteps))
+    }
+
+    /// Gives the seed.
+    fn mutate(&mut self, keywords: Keywords) -> PyResult<u64> {
+        let seed = one(&keywords, "seed", count)?.unwrap_or_else(fresh_seed);
+        self.0.set_mutation(one(&keywords, "rate", probability)?.and_then(|rate| Mutation::new(rate, seed)));
+        Ok(seed)
+    }
+
+    /// Runs, and writes the picture, the census and its chart where `files` has a path.
+    fn record(
+        &mut self,
+        py: Python<'_>,
+        files: [Option<PathBuf>; 3],
+        keywords: Keywords,
+        start: usize,
+        end: usize,
+    ) -> PyResult<()> {
+        let [png, stats, plot] = files.each_ref().map(Option::as_deref);
+        check_outputs([png, stats, plot].into_iter().flatten(), &[])?;
+        let recording = Recording { png, window: start..end, stats, plot, every: one(&keywords, "every", positive)? };
+        let steps = one(&keywords, "steps", count)?.unwrap_or(0);
+        recording.check(&self.0)?;
+        stoppable(py, |cancel| on_threads(None, || recording.run(&mut self.0, steps, cancel, |_| {})))
     }
 
     #[staticmethod]

@@ -4,6 +4,8 @@
 
 mod cluster;
 mod fiber;
+mod gene;
+mod mutato;
 mod options;
 mod program;
 mod sequence;
@@ -76,11 +78,18 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(write_file, module)?)?;
     module.add_function(wrap_pyfunction!(sequence::describe_answer, module)?)?;
     module.add_function(wrap_pyfunction!(table::fit, module)?)?;
+    module.add_function(wrap_pyfunction!(mutato::read_mutos, module)?)?;
+    module.add_function(wrap_pyfunction!(mutato::battle, module)?)?;
+    module.add_function(wrap_pyfunction!(mutato::hill, module)?)?;
+    module.add_function(wrap_pyfunction!(gene::read_gene, module)?)?;
+    module.add_function(wrap_pyfunction!(gene::gene_sex, module)?)?;
     module.add_class::<program::Program>()?;
     module.add_class::<sequence::Search>()?;
     module.add_class::<cluster::Batch>()?;
     module.add_class::<cluster::Seeker>()?;
     module.add_class::<table::Table>()?;
     module.add_class::<table::Model>()?;
+    module.add_class::<mutato::Population>()?;
+    module.add_class::<gene::GeneWorld>()?;
     module.add_class::<fiber::World>()
 }
