@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::parse::MOST_DEPTH;
-use super::tree::{Expr, FORMAL};
+use super::tree::{Domain, Expr, FORMAL, Reduction};
 use super::vocabulary::Function::*;
 use crate::number::Number;
 
@@ -64,6 +64,13 @@ impl Quotient {
                 let exponent = both[1].small().filter(|exponent| exponent.unsigned_abs() <= MOST_DEGREE as u64)?;
                 let base = Self::of(&both[0]).map(|base| if exponent < 0 { Self(base.1, base.0) } else { base })?;
                 (0..exponent.abs()).try_fold(monomial(0, Number::ONE), |power, _| times(&power, &base))
+            }
+            Expr::Loop(inner) if (inner.reduction, inner.domain) == (Reduction::Product, Domain::Range) => {
+                let (from, to, body) = (inner.bounds[0].small()?, inner.bounds[1].small()?, inner.body.as_ref()?);
+                let is_plain = inner.guard.is_none() && !body.any(|node| matches!(node, Expr::Loop(_)));
+                let factor = |at: i64| Self::of(&body.substitute(&[(&inner.variables[0], at.into())]).simplified());
+                (is_plain && to.saturating_sub(from) < MOST_DEPTH as i64).then_some(())?;
+                (from..=to).try_fold(monomial(0, Number::ONE), |product, at| times(&product, &factor(at)?))
             }
             _ => None,
         }
