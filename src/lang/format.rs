@@ -16,6 +16,8 @@ pub enum Format {
     Clgp,
     /// CLGP as little-endian words (.clgpb)
     ClgpBin,
+    /// A rule for a sequence (.rule)
+    Rule,
     /// totc's SSA IR (.ir)
     Ir,
 }
@@ -28,6 +30,7 @@ impl Format {
             Some("nums") => Self::Nums,
             Some("clgp") => Self::Clgp,
             Some("clgpb") => Self::ClgpBin,
+            Some("rule") => Self::Rule,
             Some("ir") => Self::Ir,
             _ => Self::Toten,
         }
@@ -37,6 +40,7 @@ impl Format {
         match self {
             Self::Toten | Self::Bytes | Self::Nums => "toten",
             Self::Clgp | Self::ClgpBin => "CLGP",
+            Self::Rule => "a rule",
             Self::Ir => "IR",
         }
     }

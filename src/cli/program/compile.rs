@@ -92,6 +92,12 @@ enum Emit {
     Bytes,
     /// Those bytes in decimal
     Nums,
+    /// A rule as a script for PARI/GP
+    Pari,
+    /// A rule as a Python module
+    Python,
+    /// A rule as a formula in LaTeX
+    Latex,
 }
 
 fn c_name(text: &str) -> std::result::Result<String, String> {
@@ -229,6 +235,9 @@ impl Args {
             Emit::Asm => backend::assembly(&module()?, target)?.into(),
             Emit::Dot => backend::dot(&module()?).into(),
             Emit::Source => program()?.source().into(),
+            Emit::Pari => program()?.rule()?.to_pari()?.into(),
+            Emit::Python => program()?.rule()?.to_python()?.into(),
+            Emit::Latex => (program()?.rule()?.to_latex() + "\n").into(),
             Emit::Bytes => program()?.bytes(self.input.table)?,
             Emit::Nums => nums(&program()?.bytes(self.input.table)?),
         })

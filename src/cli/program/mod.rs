@@ -23,6 +23,7 @@ use crate::input::rows::{self, Rows};
 use crate::input::values::{count, positive};
 use crate::input::{Source, display_name, read_bytes};
 use crate::ir::{Ending, Limits, Module, Outcome, Type};
+use crate::lang::rule::{self, Rule};
 use crate::lang::toten::Table;
 use crate::lang::{self, Format, Lowering, MAX_FILE_BYTES, clgp, toten};
 use crate::memory::check_room;
@@ -32,6 +33,7 @@ use crate::table::{Model, Task};
 enum Program {
     Toten(toten::Program),
     Clgp(Vec<clgp::Word>),
+    Rule(Rule),
     Ir(Module),
 }
 
@@ -50,6 +52,7 @@ impl Program {
         let module = match self {
             Self::Toten(program) => toten::lower_with(&program.instructions, lowering, inputs, lines),
             Self::Clgp(words) => clgp::lower(words, lowering),
+            Self::Rule(rule) => rule.lower(lowering)?,
             Self::Ir(module) => lang::lower_ir(module.clone(), lowering),
         };
         self.check_room().map(|()| module)
@@ -65,6 +68,7 @@ impl Program {
         match self {
             Self::Toten(program) => program.instructions.len() as u64,
             Self::Clgp(words) => words.len() as u64,
+            Self::Rule(rule) => rule.definitions().iter().map(|one| one.body.size() as u64).sum(),
             Self::Ir(module) => {
                 module.functions.iter().map(|one| (one.insts().count() + one.blocks.len()) as u64).sum()
             }
@@ -80,8 +84,18 @@ impl Program {
         match self {
             Self::Toten(program) => program.to_string(),
             Self::Clgp(words) => clgp::to_text(words),
+            Self::Rule(rule) => rule.to_file(""),
             Self::Ir(module) => module.to_string(),
         }
+    }
+
+    fn rule(self) -> Result<Rule> {
+        let Self::Rule(rule) = self else {
+            return Err(Error::usage("only a rule can be written in PARI, Python or LaTeX").with_help(
+                "`totc evolve TERMS --save FILE.rule` finds one, and `--from rule` reads one from any file",
+            ));
+        };
+        Ok(rule)
     }
 
     fn bytes(&self, table: Table) -> Result<Vec<u8>> {
@@ -122,6 +136,7 @@ impl Input {
         let program = match self.format()? {
             Format::Clgp => Program::Clgp(words_of(&Source::read(path, MAX_FILE_BYTES)?, console)?),
             Format::ClgpBin => Program::Clgp(clgp::decode(&display_name(path), &read_bytes(path, MAX_FILE_BYTES)?)?),
+            Format::Rule => Program::Rule(Rule::parse(&Source::read(path, rule::MOST_BYTES)?)?),
             Format::Ir => Program::Ir(lang::parse_ir(&Source::read(path, MAX_FILE_BYTES)?)?),
             format => Program::Toten(toten::read(path, format, self.table).map_err(|fault| self.misplaced(fault))?),
         };
@@ -196,6 +211,8 @@ impl Machine {
                 Err(Error::usage(format!("this IR is of i{}, which --word cannot change", module.word.bits())))
             }
             (Program::Ir(module), ..) => Ok(module.word),
+            (Program::Rule(_), Some(Type::I32), _) => Err(Error::usage("a rule is always computed in 64 bits")),
+            (Program::Rule(_), ..) => Ok(Type::I64),
             (Program::Clgp(_), Some(Type::I64), _) => Err(Error::usage("CLGP's registers are always 32 bits wide")),
             (Program::Clgp(_), ..) => Ok(Type::I32),
         }

@@ -8,7 +8,22 @@ use super::vocabulary::Function::{self, *};
 const TERMS: usize = 100;
 const STEPS: u64 = 2_000_000;
 
+impl Expr {
+    /// Whether this node may make a fraction of integers. A division by a test only says where there is no value.
+    pub(super) fn divides(&self) -> bool {
+        match self {
+            Self::Apply(Div, both) => !matches!(both[1], Self::Apply(Eq | Ne | Lt | Le | Gt | Ge | And, _)),
+            _ => self.number().is_some_and(|number| !number.is_integer()),
+        }
+    }
+}
+
 impl Rule {
+    /// Whether it rounds a real number.
+    pub fn has_reals(&self) -> bool {
+        self.any(|node| matches!(node, Expr::Apply(function, operands) if function.rounds() && (*function == ContFrac || operands[0].is_real())))
+    }
+
     /// The same rule in a form whose first terms need no fraction on the way, if there is one.
     ///
     /// Dividing last makes for larger values, so it is done only where it is needed.

@@ -2,7 +2,8 @@
 
 use crate::lang::rule::Function::{self, *};
 use crate::lang::rule::linear::Recurrence;
-use crate::lang::rule::{Definition, Domain, Expr, Loop, Reduction, Rule};
+use crate::lang::rule::running::running;
+use crate::lang::rule::{Definition, Expr, Rule};
 use crate::number::Number;
 
 /// A recurrence of a higher order is longer than any formula that it comes from.
@@ -43,79 +44,13 @@ pub fn linear(rule: &Rule) -> Vec<Rule> {
     forms.iter().map(|form| form.after(exceptions)).collect()
 }
 
-/// With a helper for each `nth` and `prime`, so that no search starts again. If `eager`, also for each power,
-/// factorial, sum and so on that gains one step from each index to the next.
-pub fn running(rule: &Rule, eager: bool) -> Rule {
-    let (mut definitions, mut helpers) = (rule.definitions().to_vec(), Vec::<Definition>::new());
-    for definition in definitions.iter_mut().filter(|definition| !definition.is_series()) {
-        let is_index =
-            |at: &Expr| matches!(&definition.parameters[..], [n] if at.rising(n).is_some_and(|(by, _)| by <= 2));
-        definition.body = definition.body.rewrite(&mut |node| {
-            let is_search = matches!(&node, Expr::Apply(Prime, _))
-                || matches!(&node, Expr::Loop(inner) if inner.reduction == Reduction::Nth);
-            let name = format!("#{}", helpers.len());
-            match step(&node, &name) {
-                Some((at, new)) if is_search || eager && is_index(&at) => {
-                    let known =
-                        helpers.iter().find(|old| step(&node, &old.name).is_some_and(|(_, new)| new[0] == **old));
-                    let call = Expr::Call(known.map_or(&new[0].name, |old| &old.name).clone(), vec![at]);
-                    helpers.extend(new);
-                    call
-                }
-                _ => node,
-            }
-        });
-    }
-    Rule::new([definitions, helpers].concat())
-}
-
-/// The index at which `node` is a term of a recurrence, and that recurrence with its own helpers.
-fn step(node: &Expr, name: &str) -> Option<(Expr, Vec<Definition>)> {
-    let n = Expr::var("n");
-    let before = |name: &str, lag: i64| Expr::call(name, [n.clone() - lag]);
-    let sequence = |name: &str, first: i64, initial: &[i64], body: Expr| {
-        Definition::sequence(name, first, initial.iter().map(|&term| term.into()).collect(), body)
-    };
-    let last = before(name, 1);
-    let (at, first, initial, body): (_, _, &[i64], _) = match node {
-        Expr::Apply(Prime, at) => (&at[0], 0, &[1], Expr::template("first(p >= L + 1 if isprime(p))", &[("L", last)])),
-        Expr::Apply(PrimePi, at) => (&at[0], 0, &[0], last + IsPrime.of([n.clone()])),
-        Expr::Apply(Factorial, at) => (&at[0], 0, &[1], last * n.clone()),
-        Expr::Apply(Pow, both) if both[0].number().is_some() => (&both[1], 0, &[1], last * both[0].clone()),
-        Expr::Apply(Fibonacci, at) => (&at[0], 0, &[0, 1], last + before(name, 2)),
-        Expr::Apply(Lucas, at) => (&at[0], 0, &[2, 1], last + before(name, 2)),
-        Expr::Apply(place @ (Row | Column), at) => {
-            let (row, column) = (before("#row", 1), before("#column", 1));
-            let next = row.clone() + Not.of([before("#column", 0)]);
-            let mut both =
-                vec![sequence("#row", 0, &[0], next), sequence("#column", 0, &[0], (column + 1) % (row + 1))];
-            both.rotate_left(usize::from(*place == Column));
-            return Some((at[0].clone(), both));
-        }
-        Expr::Loop(inner) => {
-            let (from, k) = (inner.bounds[0].small()?.checked_sub(1)?, &inner.variables[0]);
-            let guarded = |body: Expr, otherwise: i64| {
-                let body = If.of([inner.guard.clone().unwrap_or(1.into()), body, otherwise.into()]);
-                body.free().iter().all(|free| free == k).then(|| body.substitute(&[(k, n.clone())]))
-            };
-            let body = inner.body.clone().unwrap_or(1.into());
-            match (inner.reduction, inner.domain) {
-                (Reduction::Sum | Reduction::Count, Domain::Range) => {
-                    (&inner.bounds[1], from, &[0], last + guarded(body, 0)?)
-                }
-                (Reduction::Product, Domain::Range) => (&inner.bounds[1], from, &[1], last * guarded(body, 1)?),
-                (Reduction::Nth, Domain::From) => {
-                    guarded(1.into(), 0)?;
-                    let search =
-                        Loop { reduction: Reduction::First, bounds: vec![last + 1], body: None, ..*inner.clone() };
-                    return Some((body, vec![sequence(name, 0, &[from], Expr::Loop(Box::new(search)))]));
-                }
-                _ => return None,
-            }
-        }
-        _ => return None,
-    };
-    Some((at.clone(), vec![sequence(name, first, initial, body)]))
+/// With a recurrence for each search, so that none starts again. If `eager`, also for each power, factorial, sum and
+/// so on whose index rises with the rule's.
+pub fn stepped(rule: &Rule, eager: bool) -> Rule {
+    running(rule, |definition, node, at| {
+        let rises = matches!(&definition.parameters[..], [n] if at.rising(n).is_some_and(|(slope, _)| slope <= 2));
+        (node.is_search() || eager && rises).then_some(at)
+    })
 }
 
 /// With a recurrence of the first order for each product of powers, factorials and binomials in the main formula.

@@ -1,9 +1,9 @@
 //! Code for an expression that calls no definition.
 
 use super::code::{Code, Label};
-use super::signs::{Least, Signs};
 use super::value::{Test, Value};
 use crate::lang::rule::Function::{self, *};
+use crate::lang::rule::signs::{Least, Signs};
 use crate::lang::rule::{Domain, Expr, Iterate, Linear, Loop, Name, Reduction};
 
 /// Past these a list of terms is the better program. The depth also ends a function that is defined by recursion.

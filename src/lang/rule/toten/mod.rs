@@ -7,7 +7,6 @@ mod code;
 mod forms;
 mod formula;
 mod recursion;
-mod signs;
 mod streams;
 #[cfg(test)]
 mod tests;
@@ -17,7 +16,7 @@ use num_integer::Integer;
 
 use self::formula::{Division, Style};
 use self::streams::Streams;
-use super::{Expr, Rule};
+use super::Rule;
 use crate::lang::toten::{Machine, Program};
 use crate::number::{Number, small_prefix};
 
@@ -37,7 +36,7 @@ impl Rule {
         let (terms, fault) = self.terms(TERMS, STEPS);
         let wanted = small_prefix(&terms);
         let goes_on = fault.is_none_or(|fault| fault.is_budget()) && terms.iter().all(Number::is_integer);
-        if wanted.is_empty() || !goes_on || self.any(Expr::is_real) || self.offset().abs() > i32::MAX.into() {
+        if wanted.is_empty() || !goes_on || self.has_reals() || self.offset().abs() > i32::MAX.into() {
             return None;
         }
         let mut programs: Vec<Program> = self.forms().iter().flat_map(|form| programs(form, &wanted)).collect();
@@ -57,7 +56,7 @@ impl Rule {
     fn forms(&self) -> Vec<Self> {
         let bases = [self.clone()].into_iter().chain(forms::hypergeometric(self));
         let mut all = forms::linear(self);
-        all.extend(bases.flat_map(|base| [false, true].map(|eager| forms::running(&base, eager))));
+        all.extend(bases.flat_map(|base| [false, true].map(|eager| forms::stepped(&base, eager))));
         all.dedup();
         all.iter().filter_map(|form| form.linked(|_| true).ok()?.0.in_integers()).collect()
     }

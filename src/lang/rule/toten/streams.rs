@@ -5,8 +5,8 @@
 
 use super::formula::{Style, Writer};
 use super::recursion::{closed, iterate};
-use super::signs::{Least, Signs, by_induction};
 use super::value::{Value, Variable};
+use crate::lang::rule::signs::{Least, Signs, by_induction};
 use crate::lang::rule::{Definition, Evaluator, Expr, Name, Rule};
 use crate::lang::toten::Opcode::Swap;
 use crate::lang::toten::Program;

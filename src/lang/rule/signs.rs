@@ -1,4 +1,4 @@
-//! Lower bounds on values. Where none is negative, toten's division rounds down, and a comparison is one division.
+//! Lower bounds on values. Where none is negative, every language's division means the same.
 
 use crate::lang::rule::Function::*;
 use crate::lang::rule::{Domain, Expr, Iterate, Loop, Name, Reduction};
