@@ -1,0 +1,233 @@
+//! Which solvers see which transforms of the terms, and in what order.
+
+use super::problem::{Guess, Guesser};
+use super::sample::{Sample, Solver};
+use super::series::Kind;
+use super::transforms::{self, as_series, as_unit_series, differences, from_index, partial_sums, ratios, through};
+use super::{
+    algebraic, arithmetic, cells, convolution, elementary, fractions, plain, products, rational, recurrences, residues,
+    sections, triangles,
+};
+
+/// A solver, and how many first terms it sees.
+pub type Stage = (Solver, usize);
+
+/// Most rules show in so many terms, and an elimination takes the cube of the count.
+const WINDOW: usize = 64;
+/// For exact arithmetic on series, whose numbers grow.
+const SERIES_WINDOW: usize = 48;
+const WIDE: usize = 200;
+/// Fixes a recurrence of the greatest order that can be written.
+const WIDEST: usize = 440;
+/// The guessers of number theory choose their own windows.
+const ALL: usize = usize::MAX;
+
+pub const QUICK: &[Stage] = &[(basic, 40), (recurrences::small_holonomic, 32), (plain_arithmetic, WINDOW)];
+
+/// Cheap and common kinds first, since a rule that is beyond doubt ends the search.
+pub const FULL: &[Stage] = &[
+    (basic, WINDOW),
+    (recurrences::small_holonomic, WINDOW),
+    (plain_arithmetic, ALL),
+    (plain::periodic, ALL),
+    (structured, WINDOW),
+    (recurrences::holonomic, WINDOW),
+    (|sample| euler_products(sample, basic), WINDOW),
+    (special_recurrences, WINDOW),
+    (transformed, WINDOW),
+    (interleaved, WINDOW),
+    (basic, WIDEST),
+    (|sample| listed(arithmetic::ALL, sample), ALL),
+    (|sample| equations(sample, Kind::Ordinary), SERIES_WINDOW),
+    (triangles, 66),
+    (|sample| equations(sample, Kind::Exponential), SERIES_WINDOW),
+    (divisor_sums, WINDOW),
+    (series_transforms, SERIES_WINDOW),
+    (far_reaching, WINDOW),
+    (|sample| euler_products(sample, exponents), WINDOW),
+    (|sample| through(sample, differences(sample), |steps| listed(arithmetic::COUNTS, steps)), WIDE),
+    (|sample| from_zero(sample, fractions::lowest_terms), WINDOW),
+    (|sample| residues::likely_moduli(sample).flat_map(|modulus| modulo(sample, modulus)).collect(), WINDOW),
+    (structured, WIDE),
+    (|sample| euler_products(sample, basic), WIDEST),
+    (recurrences::holonomic, WIDE),
+    (interleaved, WIDEST),
+    (transformed, WIDE),
+    (special_recurrences, WIDE / 2),
+    (|sample| from_zero(sample, |series| algebraic::algebraic(series, Kind::Ordinary, 3)), WIDE),
+    (|sample| from_zero(sample, |series| algebraic::differential(series, Kind::Exponential)), WIDE),
+    (|sample| from_zero(sample, |cells| triangles::recurrences(cells, common)), WIDE),
+    (|sample| residues::likely_moduli(sample).flat_map(|modulus| modulo(sample, modulus)).collect(), WIDE),
+    (recurrences::holonomic, WIDEST),
+];
+
+/// How many stages at the end of [`FULL`] only repeat earlier ones on more terms.
+pub const REPEATS: usize = 11;
+
+pub fn is_repeat(stage: usize, count: usize) -> bool {
+    stage + REPEATS >= FULL.len() && count <= WINDOW
+}
+
+fn all(solvers: &[Solver], sample: &Sample) -> Vec<Guess> {
+    solvers.iter().flat_map(|solve| solve(sample)).collect()
+}
+
+fn listed(guessers: &[Guesser], sample: &Sample) -> Vec<Guess> {
+    let guesses = guessers.iter().filter(|_| sample.is_whole()).flat_map(|guesser| guesser(&sample.problem()));
+    guesses.filter(|guess| sample.confirms(sample.spare(guess), 0, 0.0)).collect()
+}
+
+fn plain_arithmetic(sample: &Sample) -> Vec<Guess> {
+    listed(arithmetic::PLAIN, sample)
+}
+
+fn from_zero(sample: &Sample, solve: impl Fn(&Sample) -> Vec<Guess>) -> Vec<Guess> {
+    through(sample, [from_index(sample, 0, 0)], solve)
+}
+
+fn basic(sample: &Sample) -> Vec<Guess> {
+    let mut found = all(&[plain::polynomial, plain::periodic], sample);
+    // A polynomial is also a recurrence, of twice the parameters.
+    if !found.iter().any(|guess| guess.found_by == "polynomial" && 2 * guess.parameters <= sample.len()) {
+        found.extend(rational::linear_recurrence(sample));
+    }
+    found
+}
+
+/// What `more` finds too, unless the plainest kinds leave most of the terms to spare.
+fn basic_or(more: &[Solver], sample: &Sample) -> Vec<Guess> {
+    let mut found = basic(sample);
+    if !found.iter().any(|guess| 3 * guess.parameters <= sample.len()) {
+        found.extend(all(more, sample));
+    }
+    found
+}
+
+fn common(sample: &Sample) -> Vec<Guess> {
+    basic_or(&[recurrences::small_holonomic], sample)
+}
+
+fn recurrent(sample: &Sample) -> Vec<Guess> {
+    basic_or(&[recurrences::holonomic, plain_arithmetic], sample)
+}
+
+fn by_digits(sample: &Sample) -> Vec<Guess> {
+    let numberings = as_series(sample).into_iter().take(2).chain([from_index(sample, 0, 1)]);
+    through(sample, numberings, sections::divide_and_conquer)
+}
+
+fn run_lengths(sample: &Sample) -> Vec<Guess> {
+    sections::run_lengths(sample, basic)
+}
+
+fn structured(sample: &Sample) -> Vec<Guess> {
+    let mut found = all(&[rational::quasi_polynomial, rational::partly_cyclotomic, run_lengths, by_digits], sample);
+    found.extend(through(sample, [0, 1].map(|dropped| from_index(sample, dropped, 0)), cells::polynomial_cells));
+    found
+}
+
+fn special_recurrences(sample: &Sample) -> Vec<Guess> {
+    all(&[recurrences::sparse_recurrences, recurrences::q_recurrences, recurrences::nonlinear], sample)
+}
+
+fn transformed(sample: &Sample) -> Vec<Guess> {
+    fn once(sample: &Sample) -> Vec<Guess> {
+        basic_or(&[recurrences::holonomic, plain_arithmetic, run_lengths, by_digits], sample)
+    }
+    fn steps(sample: &Sample, solve: Solver) -> Vec<Guess> {
+        through(sample, [differences(sample), ratios(sample)].into_iter().flatten(), solve)
+    }
+    let thrice = |sample: &Sample| basic_or(&[recurrences::first_order, by_digits, |last| steps(last, basic)], sample);
+    let twice = |sample: &Sample| [once(sample), steps(sample, thrice), recurrences::q_recurrences(sample)].concat();
+    let inner = [differences(sample), ratios(sample)].into_iter().flatten();
+    [through(sample, inner, twice), through(sample, partial_sums(sample), once)].concat()
+}
+
+fn interleaved(sample: &Sample) -> Vec<Guess> {
+    let strands = |sample: &Sample| {
+        sections::interleaved(sample, |strand, count| if count <= 3 { recurrent(strand) } else { basic(strand) })
+    };
+    let inner = [differences(sample), ratios(sample)].into_iter().flatten();
+    let later = (1..=2).map(|dropped| from_index(sample, dropped, sample.offset + dropped as i64));
+    [strands(sample), through(sample, inner.chain(later), strands)].concat()
+}
+
+fn euler_products(sample: &Sample, solve: Solver) -> Vec<Guess> {
+    through(sample, as_unit_series(sample), |series| products::euler_product(series, solve))
+}
+
+fn exponents(sample: &Sample) -> Vec<Guess> {
+    let mut found = all(&[recurrences::small_holonomic, run_lengths, plain_arithmetic], sample);
+    found.extend(sections::interleaved(sample, |strand, _| plain::polynomial(strand)));
+    // Exponents that are large and of both signs are what any series has.
+    if sample.terms.iter().all(|term| !term.is_negative()) || sample.terms.iter().all(|term| term.bits() <= 12) {
+        found.extend(listed(arithmetic::COUNTS, sample));
+    }
+    found
+}
+
+fn equations(sample: &Sample, kind: Kind) -> Vec<Guess> {
+    let solve = |series: &Sample| {
+        let most = if kind == Kind::Ordinary && series.doubt == 0.0 { 5 } else { 4 };
+        let mut found = algebraic::algebraic(series, kind, most);
+        found.extend(algebraic::differential(series, kind));
+        if kind == Kind::Exponential {
+            found.extend(elementary::elementary(series, kind));
+        }
+        found
+    };
+    let is_fast = sample.terms.last().is_some_and(|last| last.bits() >= sample.len() / 2);
+    if kind == Kind::Ordinary || is_fast { through(sample, as_series(sample), solve) } else { Vec::new() }
+}
+
+fn triangles(sample: &Sample) -> Vec<Guess> {
+    let solve = |cells: &Sample| {
+        let mut found = triangles::recurrences(cells, common);
+        found.extend(triangles::riordan_arrays(cells, |series| {
+            let equation = |series: &Sample| algebraic::algebraic(series, Kind::Ordinary, 3);
+            [common(series), through(series, as_series(series).into_iter().take(1), equation)].concat()
+        }));
+        found
+    };
+    let found = through(sample, [0, 1].map(|dropped| from_index(sample, dropped, 0)), solve);
+    [found, from_zero(sample, cells::formulas)].concat()
+}
+
+fn divisor_sums(sample: &Sample) -> Vec<Guess> {
+    let solve = |terms: &Sample| through(terms, transforms::divisor_sums(terms), common);
+    let plain = |terms: &Sample| through(terms, transforms::divisor_sums(terms).take(1), rational::quasi_polynomial);
+    let found = through(sample, [0, 1].map(|dropped| from_index(sample, dropped, 1)), solve);
+    [found, through(sample, [from_index(sample, 0, 1)], plain)].concat()
+}
+
+fn series_transforms(sample: &Sample) -> Vec<Guess> {
+    let inner = |sample: &Sample| {
+        basic_or(
+            &[recurrences::small_holonomic, recurrences::first_order, |terms| through(terms, ratios(terms), basic)],
+            sample,
+        )
+    };
+    let of_any = |series: &Sample| {
+        let mut found =
+            through(series, transforms::weighted_sums(series).chain(transforms::quotients(series)), |terms| {
+                [inner(terms), recurrences::holonomic(terms)].concat()
+            });
+        let rational = |factor: &Sample| basic_or(&[rational::quasi_polynomial], factor);
+        found.extend(through(series, transforms::partition_factors(series), rational));
+        found
+    };
+    let of_unit = |series: &Sample| {
+        through(series, transforms::of_unit_series(series), |terms| [inner(terms), plain_arithmetic(terms)].concat())
+    };
+    [through(sample, as_series(sample), of_any), through(sample, as_unit_series(sample), of_unit)].concat()
+}
+
+fn far_reaching(sample: &Sample) -> Vec<Guess> {
+    let solve = |terms: &Sample| all(&[convolution::convolutions, convolution::halvings], terms);
+    through(sample, [0, 1].map(|origin| from_index(sample, 0, origin)), solve)
+}
+
+pub fn modulo(sample: &Sample, modulus: i64) -> Vec<Guess> {
+    let series = |exact: &Sample| Kind::BOTH.into_iter().flat_map(|kind| equations(exact, kind)).collect::<Vec<_>>();
+    residues::modulo(sample, modulus, |exact| [recurrent(exact), euler_products(exact, basic), series(exact)].concat())
+}
