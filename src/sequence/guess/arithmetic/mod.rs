@@ -1,9 +1,42 @@
 //! The guessers for number theory, digits and real constants.
+//!
+//! Each screens in 64 bits or in floating point, and offers its finds as a `candidate`, which the evaluator checks.
 
+mod candidate;
+mod dirichlet;
+mod forms;
+mod formulas;
+mod integers;
+mod reals;
+mod residues;
+mod sets;
+
+use self::formulas::{closed, filters, loops, multiplicative, recurrences};
 use super::problem::Guesser;
 
 /// Those that take microseconds.
-pub const PLAIN: &[Guesser] = &[];
+pub const PLAIN: &[Guesser] = &[closed::named_functions];
 /// Those for counts, whose running total is often the sequence that people meet. They are in [`ALL`] too.
-pub const COUNTS: &[Guesser] = &[];
-pub const ALL: &[Guesser] = &[];
+pub const COUNTS: &[Guesser] =
+    &[multiplicative::multiplicative, reals::beatty::beatty, forms::sums_of_powers, recurrences::nested];
+/// The cheaper ones first.
+pub const ALL: &[Guesser] = &[
+    closed::named_functions,
+    reals::beatty::beatty,
+    sets::products,
+    sets::divisors,
+    residues::congruential,
+    residues::orders,
+    multiplicative::multiplicative,
+    forms::sums_of_powers,
+    reals::rounded::rounded_reals,
+    reals::expansions::digits,
+    reals::expansions::continued_fractions,
+    recurrences::nested,
+    closed::closed_forms,
+    filters::filters,
+    loops::triangles,
+    loops::reductions,
+    recurrences::arithmetic,
+    sets::quadratic_primes,
+];
