@@ -56,6 +56,8 @@ pub struct Estimator {
     pub training_rows: usize,
     /// The teacher's loss on rows that it had not seen, once there is a teacher.
     pub teacher: Option<f64>,
+    /// Whether every column has few values. With many, a word's constant can be placed to fit much more noise.
+    pub is_discrete: bool,
     /// The training loss of the best constant.
     pub baseline: f64,
 }
@@ -71,9 +73,13 @@ impl Estimator {
         // Where a pupil departs from its teacher, the teacher is not always the one who is right.
         let own =
             if candidate.origin == Origin::Distilled { candidate.training.max(teacher + regret / 2.0) } else { own };
-        let variance = if self.goal == Goal::Number { 3.0 * teacher * teacher } else { teacher * (1.0 - teacher) };
-        let lead = (teacher - own).max(0.0) / (variance / rows).sqrt().max(1e-12);
-        let trust = TRUST.0 / (1.0 + rows / TRUST.1) / (1.0 + lead * lead);
+        // In standard errors. Of measurements, half of one is put down to having been the best of many.
+        let lead = match self.goal {
+            Goal::Number => libm::log(teacher.max(1e-9) / own.max(1e-9)) / (3.0 / rows).sqrt(),
+            Goal::Classes(_) => (teacher - own) / (teacher * (1.0 - teacher) / rows).sqrt().max(1e-12),
+        };
+        let lead = (lead - if self.is_discrete { 0.0 } else { 0.5 }).max(0.0);
+        let trust = TRUST.0 / (1.0 + rows / TRUST.1) * libm::exp(-lead * lead / 2.0);
         own + trust * (teacher + regret - own)
     }
 
@@ -83,7 +89,7 @@ impl Estimator {
         let words = if candidate.origin == Origin::Baseline { 0 } else { candidate.words.len() };
         let freedom = words as f64 / self.training_rows as f64;
         // A short program that is right on nearly every row has had little noise to fit.
-        let noisiness = (4.0 * freedom + 8.0 * candidate.training).min(1.0);
+        let noisiness = (4.0 * freedom + 8.0 * candidate.training).clamp(if self.is_discrete { 0.0 } else { 0.6 }, 1.0);
         let corrected = |price: f64| match self.goal {
             Goal::Classes(_) => candidate.training + price * 1.2 * freedom * noisiness,
             Goal::Number => candidate.training * libm::exp((price * 5.0 * freedom).min(20.0)),
@@ -98,10 +104,13 @@ impl Estimator {
         let floor = self.baseline * if self.goal == Goal::Number { 1e-6 } else { 1e-3 };
         let mut front: Vec<(&Candidate, f64)> = Vec::new();
         for (candidate, loss) in rated {
-            let must_gain =
-                |last: &Candidate| 0.005 + 0.01 * (1.0 - last.words.len() as f64 / candidate.words.len().max(1) as f64);
+            let must_gain = |last: &Candidate| match (last.origin, candidate.origin) {
+                // Two pupils are compared on the same made-up rows, so no luck comes between them.
+                (Origin::Distilled, Origin::Distilled) => 0.001,
+                _ => 0.005 + 0.01 * (1.0 - last.words.len() as f64 / candidate.words.len().max(1) as f64),
+            };
             let price = |last: &Candidate, least: f64| {
-                let of_a_row = if self.goal == Goal::Number { 3.0 * least } else { 1.0 } / self.training_rows as f64;
+                let of_a_row = if self.goal == Goal::Number { 2.0 * least } else { 1.0 } / self.training_rows as f64;
                 floor + ROWS_A_WORD * of_a_row * (candidate.words.len() - last.words.len()) as f64
             };
             // A program that is right on many rows for each of its words can be trusted more than any estimate.

@@ -87,6 +87,7 @@ pub struct LearnSearch<'a> {
     /// With the held-out rows, for [`refit`] alone.
     all: Sample,
     folds: usize,
+    is_discrete: bool,
     /// A checkpoint does without it, since it can be made again.
     exam: Option<Exam>,
     goal: Goal,
@@ -148,8 +149,22 @@ impl<'a> LearnSearch<'a> {
             refitted: None,
         };
         let all = training.joined(held_out);
-        let mut search =
-            Self { training, all, folds, exam: None, goal, most_words, seed, recipes, plan, baseline, state };
+        let is_discrete =
+            training.examples.columns().into_iter().all(|column| teacher::is_discrete(column.into_iter()));
+        let mut search = Self {
+            training,
+            all,
+            folds,
+            is_discrete,
+            exam: None,
+            goal,
+            most_words,
+            seed,
+            recipes,
+            plan,
+            baseline,
+            state,
+        };
         for start in search.candidates(starts.iter().map(|words| live_words(words)), Origin::Start) {
             front::admit(&mut search.state.found, start);
         }
@@ -192,7 +207,13 @@ impl<'a> LearnSearch<'a> {
 
     fn chosen(&self) -> Vec<&Candidate> {
         let (training_rows, teacher) = (self.training.count(), self.state.teacher.map(|teacher| teacher.0));
-        let estimator = Estimator { goal: self.goal, training_rows, teacher, baseline: self.baseline.training };
+        let estimator = Estimator {
+            goal: self.goal,
+            training_rows,
+            teacher,
+            is_discrete: self.is_discrete,
+            baseline: self.baseline.training,
+        };
         let built = self.state.paths.iter().flat_map(|path| {
             path.candidates
                 .iter()

@@ -162,7 +162,9 @@ impl Model {
                 }
             }
         };
-        (text.len() <= LONGEST).then(|| format!("{} = {text}", name(&self.target.name)))
+        // Operations on bits have no meaning in the table's units, and more than a little of them is harder to read than the codes.
+        (text.len() <= if text.contains("round(") { LONGEST / 4 } else { LONGEST })
+            .then(|| format!("{} = {text}", name(&self.target.name)))
     }
 }
 

@@ -92,11 +92,8 @@ impl Lesson {
     fn made_up(&self, count: usize, random: &mut Generator) -> Vec<Vec<i32>> {
         /// A neighbour is the nearest of this many rows.
         const DRAWN: usize = 8;
-        let is_discrete = |column: usize| {
-            let mut seen = rustc_hash::FxHashSet::default();
-            self.rows.iter().filter(|row| seen.insert(row[column])).nth(FEW_VALUES).is_none()
-        };
-        let discrete: Vec<bool> = (0..self.spreads.len()).map(is_discrete).collect();
+        let discrete: Vec<bool> =
+            (0..self.spreads.len()).map(|column| is_discrete(self.rows.iter().map(|row| row[column]))).collect();
         let near = |own: usize| {
             let distance = |other: usize| {
                 self.standard[own].iter().zip(&self.standard[other]).map(|(a, b)| (a - b) * (a - b)).sum::<f64>()
@@ -121,6 +118,11 @@ impl Lesson {
         }
         rows
     }
+}
+
+pub fn is_discrete(column: impl Iterator<Item = i32>) -> bool {
+    let mut seen = rustc_hash::FxHashSet::default();
+    column.filter(|&value| seen.insert(value)).nth(FEW_VALUES).is_none()
 }
 
 /// Outputs for classes as shares of 1, after raising them to `power`. A number stays as it is.
