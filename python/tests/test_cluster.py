@@ -201,7 +201,13 @@ def test_losing_the_last_worker_or_the_scheduler_gives_one_line(
     with contextlib.closing(Cluster(tmp_path)) as cluster:
         cluster.fill()
         monkeypatch.setattr(totc.cluster._dask, "_GRACE", 0.5)
-        threading.Timer(1, lambda: [cluster.workers.pop(pid).kill() for pid in list(cluster.workers)]).start()
+
+        def kill_workers() -> None:
+            until(lambda: any(cluster.client.processing().values()))
+            while cluster.workers:
+                cluster.workers.popitem()[1].kill()
+
+        threading.Thread(target=kill_workers).start()
         with pytest.raises(totc.Error, match="the last worker was lost"):
             totc.cluster.evolve_batch([NOISE], scheduler=cluster.client, time=100)
         cluster.fill()

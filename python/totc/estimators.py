@@ -1,11 +1,11 @@
 """scikit-learn estimators whose model is a short branch-free integer program."""
 
 import numbers
+import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from joblib import cpu_count
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.utils import check_array, check_consistent_length, check_random_state, column_or_1d
@@ -130,7 +130,7 @@ class _Estimator(BaseEstimator):
         weighing = [] if weight_name is None else [_columns.column(weight_name, weights)]
         threads = self.n_jobs
         if threads is not None and threads < 0:
-            threads = None if threads == -1 else max(1, cpu_count() + 1 + threads)
+            threads = None if threads == -1 else max(1, (os.cpu_count() or 1) + 1 + threads)
         self.model_ = fit(
             _native.Table([*(_columns.column(*pair) for pair in inputs), *weighing, target]),
             task=task,

@@ -88,8 +88,8 @@ def entries(
             yield lent(entry)
         else:
             return
-        with _dask.connect(scheduler, workers, keywords) as watch:
-            for item, answer in _answers(watch, keywords, itertools.chain([first_new], items)):
+        with _dask.connect(scheduler, workers, keywords) as client:
+            for item, answer in _answers(_dask.Watch(client), keywords, itertools.chain([first_new], items)):
                 if answer is None:
                     entry = {"target": f"line {item.line}", "solved": False, "error": item.error, "seed": seed}
                 else:

@@ -35,7 +35,7 @@ def search_keywords(options: Mapping[str, Any], refused: tuple[str, ...] = ()) -
 
 
 class Watch:
-    """Looks at a cluster while work is awaited, since Dask would wait in silence for workers that are gone."""
+    """Looks at the workers before work is sent and while it is awaited. Dask would wait in silence for lost ones."""
 
     def __init__(self, client: Client) -> None:
         self.client = client
@@ -82,8 +82,8 @@ def _check_build(who: str, found: str, version: str = _native.VERSION) -> None:
 
 
 @contextlib.contextmanager
-def connect(scheduler: Scheduler, workers: int | None, keywords: Keywords) -> Iterator[Watch]:
-    """A cluster with at least one worker, and this totc on all. Dask's failures come out as `totc.Error`."""
+def connect(scheduler: Scheduler, workers: int | None, keywords: Keywords) -> Iterator[Client]:
+    """A client with at least one worker. Dask's failures come out as `totc.Error`."""
     with contextlib.ExitStack() as stack:
         client = scheduler if isinstance(scheduler, Client) else stack.enter_context(_client(scheduler, workers))
         try:
@@ -91,7 +91,7 @@ def connect(scheduler: Scheduler, workers: int | None, keywords: Keywords) -> It
             if not client.nthreads():
                 warn(["the scheduler has no workers yet; waiting for one"])
                 client.wait_for_workers(1)
-            yield Watch(client)
+            yield client
         except KilledWorker as cause:
             raise _native.Error(
                 f"workers keep dying in {cause.task}\nhelp: give them more memory, or use less"

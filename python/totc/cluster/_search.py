@@ -45,9 +45,9 @@ def evolve(
         results.seed(seed if keywords.get("seed") else None)
         if (entry := results.recall(problem)) is None:
             keywords["seed"] = [str(seed)]
-            with _dask.connect(scheduler, workers, keywords) as watch:
-                crew = _Crew(watch, keywords, packed)
-                answer = _native.Search(keywords).spread(packed, crew, len(watch.client.nthreads()))
+            with _dask.connect(scheduler, workers, keywords) as client:
+                crew = _Crew(_dask.Watch(client), keywords, packed)
+                answer = _native.Search(keywords).spread(packed, crew, len(client.nthreads()))
                 entry = {**json.loads(answer), "problem": problem}
                 results.append(entry)
     return Answer(encode(entry))
