@@ -219,3 +219,11 @@ fn a_checkpoint_in_use_is_refused_until_its_run_is_killed() {
     second.fails(1, "checkpoint c is in use by another run");
     again().ok();
 }
+
+#[test]
+fn the_version_names_the_commit_of_a_checkout() {
+    let asked = Command::new("git").args(["--git-dir", &project_file(".git"), "rev-parse", "HEAD"]).output();
+    let commit = asked.ok().filter(|answer| answer.status.success()).map(|answer| answer.stdout);
+    let version = Scratch::new().totc(&["--version"]).ok();
+    assert!(commit.is_none_or(|commit| version.trim_end().as_bytes().ends_with(&commit[..9])), "{version}");
+}
