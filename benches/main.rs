@@ -2,6 +2,7 @@
 
 mod compiler;
 mod fiber;
+mod function;
 mod gene;
 mod mutato;
 mod sequence;
@@ -14,6 +15,8 @@ const SECTIONS: &[(&str, fn())] = &[
     ("sequence", sequence::run),
     ("parts", sequence::parts),
     ("table", table::run),
+    ("prices", function::prices),
+    ("proofs", function::proofs),
     ("fiber", fiber::run),
     ("mutato", mutato::run),
     ("gene", gene::run),

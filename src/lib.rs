@@ -44,7 +44,8 @@ mod threads;
 mod world;
 
 pub use api::{
-    Column, Compiled, EvolveOptions, Fit, FitOptions, Limits, Model, Program, Run, SearchOptions, Table, evolve, fit,
+    Column, Compiled, EvolveOptions, Fit, FitOptions, FunctionOptions, Limits, Model, Program, Run, SearchOptions,
+    Table, evolve, fit, fit_spec,
 };
 pub use cancel::Cancel;
 pub use cli::run_command_line;
@@ -53,7 +54,7 @@ pub use evolve::Ancestor;
 pub use ir::Ending;
 pub use search::StopReason;
 pub use sequence::{Answer, Cause, Rival, Stop, Strategy};
-pub use table::Task;
+pub use table::{Cpu, Optimize, Task};
 
 /// The crate's insides, for its own benchmarks and fuzzers. Any release may change them.
 #[cfg(feature = "internals")]

@@ -11,10 +11,17 @@ from . import _columns, _native
 from ._support import Record, StrPath, keywords, preformatted, spelled, warn
 
 Task = Literal["classify", "regress", "exact"]
+Cpu = Literal["cortex-m0", "cortex-m4", "rv32i", "rv32im"]
 Unseen = Literal["refuse", "missing"]
 
 
-class Point(TypedDict):
+class _Price(TypedDict, total=False):
+    cpu: Cpu
+    bytes: int
+    cycles: int
+
+
+class Point(_Price):
     """One program of the front of length against score."""
 
     instructions: int
@@ -22,6 +29,9 @@ class Point(TypedDict):
     held_out: float | None
     found_by: str
     words: list[str]
+    tables: list[list[int]]
+    max_error: float | None
+    proved: bool
 
 
 class Model(Record):
@@ -34,8 +44,25 @@ class Model(Record):
     """The inputs that the result depends on."""
     classes: list[str]
     words: list[str]
+    """Plain CLGP, in which comparisons stand for any `tables`."""
     instructions: int
     program: str
+    tables: list[list[int]]
+    max_error: float | None
+    """The greatest error on the inputs that were checked, in the target's units."""
+    proved: bool
+    """Whether `max_error` holds for every input in `ranges`."""
+    cpu: Cpu | None = None
+    bytes: int | None = None
+    """With a `cpu`, the estimated size of the C function, with its tables and all that it links."""
+    cycles: int | None = None
+    ranges: dict[str, list[int]] | None = None
+    evidence: Literal["rows", "tests", "table", "run", "solver"] | None = None
+    """For a function: what its error was measured on. The last three are proofs."""
+    tested: int | None = None
+    """Short of a proof, on how many inputs."""
+    memorised: bool = False
+    """Whether it seems to have learnt its rows by heart."""
     formula: str
     formula_in_units: str | None
     """The formula over the table's own values, without the rounding, if it has a short form."""
@@ -62,6 +89,14 @@ class Model(Record):
     def pick(self, words: int) -> "Model":
         """The model with the best program of the front that has at most so many words."""
         return Model(self._native.pick(spelled(words)))
+
+    def pick_within(self, max_error: float) -> "Model":
+        """The model with the cheapest program of the front whose error is at most this."""
+        return Model(self._native.pick_within(max_error))
+
+    def to_c_header(self, function: str = "predict") -> str:
+        """The header for `to_c`."""
+        return self._native.to_c_header(function)
 
     def to_c(self, function: str = "predict") -> str:
         """The source of a C function of this name, which needs no library."""
@@ -109,7 +144,9 @@ class Fit(Model):
     """A model fresh from its search, with all the fields of `totc fit --json`."""
 
     solved: bool
-    """Only for "exact": whether the program is right on every row."""
+    """Only for a function: whether the program is right, or within `max_error`, on every row."""
+    counterexamples: int | None
+    """With a specification, how many inputs refuted a program and joined the rows."""
     confusion: list[list[int]]
     """Only for "classify": how many rows have each true class (down) and each predicted one (across)."""
     rmse: float
@@ -138,7 +175,7 @@ class Fit(Model):
 
 
 def fit(
-    table: Any,
+    table: Any = None,
     target: str | None = None,
     *,
     task: Task | None = None,
@@ -154,6 +191,12 @@ def fit(
     class_weight: Mapping[Any, float] | Literal["balanced"] | None = None,
     holdout: float | None = None,
     max_words: int | None = None,
+    spec: StrPath | None = None,
+    ranges: Mapping[str, tuple[int, int]] | None = None,
+    cpu: Cpu | None = None,
+    optimize: Literal["size", "speed"] | None = None,
+    max_error: float | None = None,
+    clamp: bool = False,
     islands: int | None = None,
     threads: int | None = None,
     checkpoint: StrPath | None = None,
@@ -165,6 +208,9 @@ def fit(
     >>> model = fit({"a": a, "b": b, "larger": [max(pair) for pair in pairs]}, task="exact")
     >>> model.predict({"a": [3, 500], "b": [70, -1]}).tolist()
     [70, 500]
+    >>> tenth = fit(spec="x / 10", ranges={"x": (0, 65535)}, cpu="cortex-m0", rounds=1)
+    >>> tenth.formula, tenth.bytes, tenth.proved
+    ('result = (x * 52429) >> 19', 12, True)
 
     Args:
         table: A data frame, an Arrow table, a dict of columns, or the path of a file such as CSV or a workbook.
@@ -180,8 +226,14 @@ def fit(
         scale: Codes set by hand, by column: "raw", "linear", "log", "rank", or a power of ten to multiply by.
         weights: The column that says how much each row counts.
         class_weight: How much each label's rows count, or "balanced" to make all classes count alike.
-        holdout: The share of the rows that is kept from the search, to score it on. By default 0.2.
-        max_words: The longest program that "classify" and "regress" may build.
+        holdout: The share of the rows that is kept from the search, to score it on. By default 0.2; for a function, 0.
+        max_words: The longest program that may be built. By default 256; for a function, any.
+        spec: In place of a table, what to compute: a C expression, or the path of a C file or a CLGP file.
+        ranges: The least and the greatest value of the specification's variables, by name.
+        cpu: Weigh programs by what they cost on this processor, and let them use constant tables.
+        optimize: What to make small there. By default "size".
+        max_error: Find the cheapest program that is within this of the target on every row.
+        clamp: Make the program take an input outside its range for the nearest end.
         islands: Populations that evolve side by side.
         threads: By default one for each core. The result does not depend on it.
         checkpoint: Keep the search's state in this file, and go on from it when it exists.
@@ -190,6 +242,13 @@ def fit(
     for name, pairs in [("scale", scale), ("class_weight", class_weight)]:
         if isinstance(pairs, Mapping):
             options[name] = [f"{_columns.text(name, key)}={value}" for key, value in pairs.items()]
+    options["ranges"] = [f"{name}={spelled(low)}..{spelled(high)}" for name, (low, high) in (ranges or {}).items()]
+    options["clamp"] = [str(bool(clamp))]
+    if (table is None) == (spec is None):
+        raise _native.UsageError("fit takes either a table or a spec")
+    if spec is not None:
+        _native.check_outputs([] if checkpoint is None else [checkpoint], [spec])
+        return Fit(*_native.fit(None, options))
     if isinstance(table, Mapping) or hasattr(table, "columns"):
         options["categorical"] += [name for name, cells in _columns.named(table) if _columns.is_categorical(cells)]
     elif checkpoint is not None and isinstance(table, str | os.PathLike):

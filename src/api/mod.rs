@@ -8,4 +8,4 @@ mod table;
 pub use options::SearchOptions;
 pub use program::{Compiled, Limits, Program, Run};
 pub use sequence::{EvolveOptions, evolve};
-pub use table::{Column, Fit, FitOptions, Model, Table, fit};
+pub use table::{Column, Fit, FitOptions, FunctionOptions, Model, Table, fit, fit_spec};

@@ -5,11 +5,13 @@ use std::path::Path;
 
 use super::SearchOptions;
 use super::options::check_range;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::input::table::{self as input, ReadOptions};
 use crate::search::StopReason;
-use crate::table::{self as search, DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Task, Unseen};
+use crate::table::{
+    self as search, Cpu, DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Optimize, Task, Unseen,
+};
 use crate::threads::on_threads;
 
 /// A named column of a [`Table`].
@@ -75,6 +77,28 @@ pub struct FitOptions {
     pub holdout: f64,
     /// The longest program for `Classify` and `Regress`.
     pub max_words: usize,
+    /// What is asked of a function: an exact task, a bound on the error, or a specification.
+    pub function: FunctionOptions,
+}
+
+/// The options of `totc fit` for small machines. Start from the default, and set what you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FunctionOptions {
+    /// Weigh programs by what they cost on this processor, and let them use constant tables.
+    pub cpu: Option<Cpu>,
+    /// What to make small there. By default the size.
+    pub optimize: Option<Optimize>,
+    /// The greatest error allowed on any row, in the target's units.
+    pub max_error: Option<f64>,
+    /// The values of a specification's variables, each as `x=0..4095`.
+    pub ranges: Vec<String>,
+    /// Make the program take an input outside its range for the nearest end.
+    pub clamp: bool,
+    /// The share of the rows that a function is not shown. By default none.
+    pub holdout: Option<f64>,
+    /// The longest that a function may be. By default any length.
+    pub max_words: Option<usize>,
 }
 
 impl Default for FitOptions {
@@ -91,6 +115,7 @@ impl Default for FitOptions {
             class_weight: Vec::new(),
             holdout: DEFAULT_HOLDOUT,
             max_words: DEFAULT_MOST_WORDS,
+            function: FunctionOptions::default(),
         }
     }
 }
@@ -101,8 +126,10 @@ impl Default for FitOptions {
 pub struct Fit {
     /// The best program.
     pub model: Model,
-    /// False only for an exact task whose program is wrong on some row.
+    /// False only for a function that is wrong, or breaks its bound, on some row.
     pub solved: bool,
+    /// Whether it is solved for every input in its range, and not only for some rows.
+    pub proved: bool,
     /// Why the search ended.
     pub end: StopReason,
     /// The seed, with which the search can be repeated.
@@ -132,14 +159,56 @@ pub struct Fit {
 /// # Ok::<(), totc::Error>(())
 /// ```
 pub fn fit(table: &Table, options: &FitOptions) -> Result<Fit> {
-    let (fitted, notes) = options.fit(table)?;
-    Ok(Fit { solved: fitted.is_solved(), end: fitted.end?, seed: fitted.seed, model: Model(fitted.model), notes })
+    Fit::new(options.fit(table)?)
+}
+
+/// Finds a short program that does what `spec` does, and tries to prove it. `spec` is a C expression, or the path of a C
+/// file or a CLGP file.
+///
+/// ```
+/// let mut options = totc::FitOptions::default();
+/// (options.search.seed, options.search.rounds) = (Some(1), Some(1));
+/// options.function.cpu = Some(totc::Cpu::CortexM0);
+/// options.function.ranges.push("x=0..65535".into());
+/// let fit = totc::fit_spec("x / 10", &options)?;
+/// assert!(fit.proved && fit.model.bytes() <= Some(12));
+/// # Ok::<(), totc::Error>(())
+/// ```
+pub fn fit_spec(spec: &str, options: &FitOptions) -> Result<Fit> {
+    Fit::new(options.fit_spec(spec)?)
+}
+
+impl Fit {
+    fn new((fitted, notes): (Fitted, Vec<String>)) -> Result<Self> {
+        let (solved, proved) = (fitted.is_solved(), fitted.is_proved());
+        Ok(Self { solved, proved, end: fitted.end?, seed: fitted.seed, model: Model(fitted.model), notes })
+    }
 }
 
 impl FitOptions {
     /// The search's own result, and the notes.
     pub(crate) fn fit(&self, table: &Table) -> Result<(Fitted, Vec<String>)> {
+        self.run(table.0.notes.clone(), |settings, watch| search::fit(&table.0, settings, &self.search.cancel, watch))
+    }
+
+    pub(crate) fn fit_spec(&self, spec: &str) -> Result<(Fitted, Vec<String>)> {
+        self.run(Vec::new(), |settings, watch| {
+            search::fit_spec(&search::load_spec(spec, &settings.function.ranges)?, settings, &self.search.cancel, watch)
+        })
+    }
+
+    fn run(
+        &self,
+        mut notes: Vec<String>,
+        work: impl FnOnce(&search::Settings, &mut dyn FnMut(Event<'_>)) -> Result<Fitted> + Send,
+    ) -> Result<(Fitted, Vec<String>)> {
         self.search.check()?;
+        let FunctionOptions { cpu, optimize, max_error, ref ranges, clamp, holdout, max_words } = self.function;
+        let range =
+            |text: &String| text.parse().map_err(|cause| Error::usage(format!("invalid range `{text}`: {cause}")));
+        let ranges = ranges.iter().map(range).collect::<Result<_>>()?;
+        let function =
+            search::FunctionOptions { cpu, optimize, max_error, ranges, clamp, holdout, most_words: max_words };
         check_range("max_words", self.max_words, 1..=MOST_WORDS)?;
         let Self { search, target, task, columns, ignore, categorical, holdout, max_words, .. } = self.clone();
         let settings = search::Settings {
@@ -151,19 +220,19 @@ impl FitOptions {
             wishes: search::Wishes::parse(&self.scale, self.weights.as_deref(), &self.class_weight)?,
             holdout,
             most_words: max_words,
+            function,
             budget: search.budget(),
             seed: search.seed,
             islands: search.islands,
             checkpoint: search.checkpoint,
             ..search::Settings::default()
         };
-        let mut notes = table.0.notes.clone();
-        let watch = |event: Event<'_>| {
+        let mut watch = |event: Event<'_>| {
             if let Event::Note(note) = event {
                 notes.push(note.to_owned());
             }
         };
-        let fitted = on_threads(search.threads, || search::fit(&table.0, &settings, &search.cancel, watch))?;
+        let fitted = on_threads(search.threads, || work(&settings, &mut watch))?;
         Ok((fitted, notes))
     }
 }
@@ -195,7 +264,7 @@ impl Model {
 
     /// The program as assignments over the columns' names.
     pub fn formula(&self) -> String {
-        self.0.formula().join("\n")
+        self.0.assignments().join("\n")
     }
 
     /// The same over the table's own values, without the program's rounding, if it has a short form that agrees with it.
@@ -206,6 +275,16 @@ impl Model {
     /// Its accuracy, or R² for [`Task::Regress`], on the rows that were held out, if any were.
     pub fn held_out_score(&self) -> Option<f64> {
         self.0.point()?.held_out
+    }
+
+    /// Its greatest error on the inputs that it was checked on, in the target's units. Labels have none.
+    pub fn max_error(&self) -> Option<f64> {
+        self.0.point()?.measures.max_error
+    }
+
+    /// The estimated size of its C function on the processor that it was fitted for, if any.
+    pub fn bytes(&self) -> Option<u32> {
+        self.0.point()?.measures.bytes
     }
 
     /// Each row's number, or the place of its label in [`classes`](Self::classes). Columns are matched by name.
@@ -221,6 +300,11 @@ impl Model {
     /// The source of a C function of this name, which needs no library.
     pub fn to_c(&self, function: &str) -> Result<String> {
         self.0.to_c(function)
+    }
+
+    /// The header that declares that function.
+    pub fn to_c_header(&self, function: &str) -> Result<String> {
+        self.0.to_c_header(function)
     }
 }
 

@@ -17,7 +17,7 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::suggest;
@@ -59,7 +59,7 @@ enum Command {
     Trace(program::trace::Args),
     /// Make a random program
     Random(program::random::Args),
-    /// Shorten a toten program without changing what it prints
+    /// Shorten a toten or CLGP program without changing what it gives
     Minimize(minimize::Args),
     /// Find a small branch-free program for a table
     Fit(fit::Args),
@@ -106,10 +106,12 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Console::new(false).error(&error);
         return 2;
     }
-    let parsed = Cli::try_parse_from(arguments);
-    let console = Console::new(parsed.as_ref().is_ok_and(|cli| cli.quiet));
+    let parsed = Cli::command()
+        .try_get_matches_from(arguments)
+        .and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches)));
+    let console = Console::new(parsed.as_ref().is_ok_and(|(cli, _)| cli.quiet));
     let outcome = match parsed {
-        Ok(cli) => dispatch(cli, &console),
+        Ok((cli, matches)) => dispatch(cli, &matches, &console),
         Err(refusal) if refusal.use_stderr() => {
             // With nowhere to print a usage error, the status is all that is left to give.
             let _ = refusal.print();
@@ -149,7 +151,7 @@ fn unknown_command(word: &str) -> Option<Error> {
     (!is_file).then(|| Error::usage(format!("`{word}` is neither a command nor a file")).with_help(help))
 }
 
-fn dispatch(cli: Cli, console: &Console) -> Result<Status> {
+fn dispatch(cli: Cli, matches: &ArgMatches, console: &Console) -> Result<Status> {
     let Some(command) = cli.command else { return program::compile::run(cli.compile, console) };
     if cli.compile != program::compile::Args::default() {
         return Err(Error::usage("a command comes first, before its file and its options"));
@@ -160,6 +162,12 @@ fn dispatch(cli: Cli, console: &Console) -> Result<Status> {
         Command::Trace(args) => program::trace::run(args, console),
         Command::Random(args) => program::random::run(args, console),
         Command::Evolve(args) => evolve::run(args, console),
+        Command::Minimize(_)
+            if let Some(own) = matches.subcommand_matches("minimize")
+                && let Some(path) = fit::minimize::program_in(own) =>
+        {
+            fit::minimize::run(path, own, console)
+        }
         Command::Minimize(args) => minimize::run(args, console),
         Command::Fit(args) => fit::run(args, console),
         Command::Predict(args) => predict::run(args, console),

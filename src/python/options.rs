@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use clap::ValueEnum;
 
-use crate::api::{EvolveOptions, FitOptions, Program, SearchOptions};
+use crate::api::{EvolveOptions, FitOptions, FunctionOptions, Program, SearchOptions};
 use crate::error::{Error, Result};
 use crate::evolve::Breeding;
 use crate::input::suggest;
@@ -102,5 +102,14 @@ pub fn fit(keywords: &Keywords) -> Result<FitOptions> {
         class_weight: list(keywords, "class_weight"),
         holdout: one(keywords, "holdout", share)?.unwrap_or(usual.holdout),
         max_words: one(keywords, "max_words", size)?.unwrap_or(usual.max_words),
+        function: FunctionOptions {
+            cpu: one(keywords, "cpu", choice)?,
+            optimize: one(keywords, "optimize", choice)?,
+            max_error: one(keywords, "max_error", share)?,
+            ranges: list(keywords, "ranges"),
+            clamp: list(keywords, "clamp") == ["True"],
+            holdout: one(keywords, "holdout", share)?,
+            max_words: one(keywords, "max_words", size)?,
+        },
     })
 }

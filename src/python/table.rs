@@ -39,13 +39,20 @@ impl Table {
     }
 }
 
-/// The model, the JSON and the report of `totc fit`, and its notes.
+/// The model, the JSON and the report of `totc fit`, and its notes. Without a table, there is the keyword `spec`.
 #[pyfunction]
-pub fn fit(py: Python<'_>, table: &Table, keywords: Keywords) -> PyResult<(Model, String, String, Vec<String>)> {
+pub fn fit(
+    py: Python<'_>,
+    table: Option<&Table>,
+    keywords: Keywords,
+) -> PyResult<(Model, String, String, Vec<String>)> {
     let mut options = options::fit(&keywords)?;
     stoppable(py, |cancel| {
         options.search.cancel = cancel.clone();
-        let (fitted, notes) = options.fit(&table.0)?;
+        let (fitted, notes) = match table {
+            Some(table) => options.fit(&table.0)?,
+            None => options.fit_spec(&keywords.get("spec").map_or(String::new(), |spec| spec.concat()))?,
+        };
         fitted.end.clone()?;
         let (json, report) = (to_json(&show::json(&fitted)), show::report(&fitted));
         Ok((Model(api::Model(fitted.model)), json, report, notes))
@@ -81,6 +88,16 @@ impl Model {
 
     fn to_c(&self, function: &str) -> PyResult<String> {
         Ok(self.0.to_c(function)?)
+    }
+
+    fn to_c_header(&self, function: &str) -> PyResult<String> {
+        Ok(self.0.to_c_header(function)?)
+    }
+
+    fn pick_within(&self, max_error: f64) -> PyResult<Self> {
+        let mut model = self.0.clone();
+        model.0.pick_within(max_error)?;
+        Ok(Self(model))
     }
 
     fn pick(&self, words: &str) -> PyResult<Self> {

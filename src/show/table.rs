@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::lang::clgp::{self, Word};
+use super::function;
+use crate::lang::clgp::Word;
 use crate::report::{counted, grouped};
 use crate::table::{Fitted, Model, Point, Task};
 
@@ -23,19 +24,12 @@ pub fn report(fitted: &Fitted) -> String {
     );
     let body = self::model(model, fitted.baseline.as_ref());
     let sureness = sureness(fitted);
+    if let Some(bound) = &fitted.bound {
+        return format!("{body}\n{}", function::verdict(fitted, bound));
+    }
     match model.task() {
-        Task::Exact if fitted.is_solved() => {
-            format!(
-                "{body}\n{}, right on all {rows}: checked on these rows, not proved.\n",
-                counted(model.words().len() as u64, "word")
-            )
-        }
-        Task::Exact => {
-            let right = fitted.outcomes().iter().filter(|(truth, result)| truth == result).count();
-            format!("{body}\nNo exact program was found. This one is right on {} of {rows}.\n", grouped(right as u64))
-        }
         Task::Classify => format!("{heading}{body}\n{sureness}{}", confusion(fitted, judged)),
-        Task::Regress => {
+        _ => {
             let [root_mean_square, mean, largest] = errors(fitted).map(significant);
             format!(
                 "{heading}{body}\n{sureness}{judged} errors: root mean square {root_mean_square}, mean {mean}, largest {largest}\n"
@@ -55,16 +49,16 @@ fn sureness(fitted: &Fitted) -> String {
 /// The front, the formula with its legend, and the words.
 pub fn model(model: &Model, baseline: Option<&Point>) -> String {
     let mut parts = Vec::new();
-    if model.task() != Task::Exact {
-        parts.push(front(model, baseline));
-    }
+    let is_function =
+        model.task() == Task::Exact || model.front().iter().any(|point| point.measures.evidence.is_some());
+    parts.push(if is_function { function::front(model) } else { front(model, baseline) });
     let legend = model.legend().into_iter().enumerate().map(|(at, (name, legend))| {
         let cut = if legend.chars().count() > LONGEST_LEGEND { "…" } else { "" };
         let legend: String = legend.chars().take(LONGEST_LEGEND).collect();
         format!("{} {}: {legend}{cut}", if at == 0 { "where" } else { "     " }, printable(name))
     });
-    let mut formula = model.formula();
-    if formula.len() > MOST_LINES_SHOWN && model.task() != Task::Exact {
+    let mut formula = model.assignments();
+    if formula.len() > MOST_LINES_SHOWN && !is_function {
         let left_out = formula.len() - MOST_LINES_SHOWN + 1;
         formula.splice(
             MOST_LINES_SHOWN - 2..formula.len() - 1,
@@ -72,14 +66,14 @@ pub fn model(model: &Model, baseline: Option<&Point>) -> String {
         );
     }
     parts.push(formula.into_iter().chain(legend).map(|line| line + "\n").collect());
-    let in_units = model.formula_in_units().filter(|_| !model.legend().is_empty());
+    let in_units = model.formula_in_units().filter(|_| !is_function && !model.legend().is_empty());
     parts.extend(in_units.map(|formula| format!("In the table's own units, without the rounding:\n{formula}\n")));
-    if model.words().len() <= MOST_WORDS_SHOWN || model.task() == Task::Exact {
+    if model.words().len() <= MOST_WORDS_SHOWN || is_function {
         let read = model.input_names().enumerate().zip(model.inputs_read()).filter(|(_, is_read)| *is_read);
         let registers: Vec<String> =
             read.map(|((register, name), _)| format!("R{register} = {}", printable(name))).collect();
         let comment = if registers.is_empty() { String::new() } else { format!("# {}\n", registers.join(", ")) };
-        parts.push(comment + &clgp::to_text(model.words()));
+        parts.push(comment + &model.program().to_string());
     }
     parts.retain(|part| !part.is_empty());
     parts.join("\n")
@@ -91,15 +85,33 @@ fn printable(text: &str) -> String {
 }
 
 fn front(model: &Model, baseline: Option<&Point>) -> String {
-    let unlisted = baseline.filter(|baseline| !model.front().contains(baseline));
+    let unlisted = baseline.filter(|baseline| {
+        model.front().iter().all(|point| point.words != baseline.words && point.measures.cpu.is_none())
+    });
     let shown = |score: f64| format!("{score:.4}").replace("-0.0000", "0.0000");
     let line = |point: &Point| {
         let mark = if point.words == model.words() { '>' } else { ' ' };
         let held_out = point.held_out.map_or("-".to_owned(), shown);
-        format!("{mark}{:>6}  {:>8}  {held_out:>8}  {}\n", point.words.len(), shown(point.training), point.found_by)
+        let price: String = [point.measures.bytes, point.measures.cycles]
+            .into_iter()
+            .flatten()
+            .map(|number| format!("{number:>8}"))
+            .collect();
+        format!(
+            "{mark}{:>6}{price}  {:>8}  {held_out:>8}  {}\n",
+            point.words.len(),
+            shown(point.training),
+            point.found_by
+        )
     };
     let lines: String = unlisted.into_iter().chain(model.front()).map(line).collect();
-    format!("{:9}{}\n  words  training  held-out  found by\n{lines}", "", model.task().metric())
+    let price = if model.front()[0].measures.cpu.is_some() { "   bytes  cycles" } else { "" };
+    format!(
+        "{:indent$}{}\n  words{price}  training  held-out  found by\n{lines}",
+        "",
+        model.task().metric(),
+        indent = 9 + price.len()
+    )
 }
 
 fn confusion(fitted: &Fitted, judged: &str) -> String {
@@ -150,13 +162,16 @@ fn hexadecimal(words: &[Word]) -> Vec<String> {
 }
 
 fn point_json(point: &Point) -> Value {
-    json!({
+    let mut all = json!({
         "instructions": point.words.len(),
         "training": point.training,
         "held_out": point.held_out,
         "found_by": point.found_by,
         "words": hexadecimal(&point.words),
-    })
+        "tables": point.tables,
+    });
+    function::add_measures(&mut all, Some(point));
+    all
 }
 
 /// What JSON calls the [`Task::metric`].
@@ -166,31 +181,38 @@ pub fn metric_name(task: Task) -> &'static str {
 
 pub fn model_json(model: &Model) -> Value {
     let read = model.input_names().zip(model.inputs_read()).filter_map(|(name, is_read)| is_read.then_some(name));
-    json!({
+    let mut all = json!({
         "task": model.task(),
         "target": model.target_name(),
         "inputs": model.input_names().collect::<Vec<_>>(),
         "inputs_read": read.collect::<Vec<_>>(),
         "classes": model.classes(),
         "words": hexadecimal(model.words()),
-        "instructions": model.words().len(),
-        "program": clgp::to_text(model.words()),
-        "formula": model.formula().join("\n"),
+        "instructions": model.program().words.len(),
+        "program": model.program().to_string(),
+        "tables": model.program().tables,
+        "formula": model.assignments().join("\n"),
         "formula_in_units": model.formula_in_units(),
         "metric": metric_name(model.task()),
         "training": model.point().map(|point| point.training),
         "held_out": model.point().and_then(|point| point.held_out),
         "found_by": model.point().map(|point| point.found_by),
         "front": model.front().iter().map(point_json).collect::<Vec<_>>(),
-    })
+    });
+    function::add_measures(&mut all, model.point());
+    all
 }
 
 pub fn json(fitted: &Fitted) -> Value {
     let mut all = model_json(&fitted.model);
     match fitted.model.task() {
-        Task::Exact => all["solved"] = fitted.is_solved().into(),
+        Task::Exact => {}
         Task::Classify => all["confusion"] = json!(fitted.confusion()),
         Task::Regress => all["rmse"] = errors(fitted)[0].into(),
+    }
+    if let Some(bound) = &fitted.bound {
+        (all["solved"], all["counterexamples"]) = (bound.is_kept.into(), json!(bound.counterexamples));
+        all["proved"] = fitted.is_proved().into();
     }
     all["held_out_interval"] = json!(fitted.interval());
     all["refitted"] = fitted.model.point().is_some_and(Point::is_refitted).into();

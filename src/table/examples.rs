@@ -67,6 +67,11 @@ pub enum Origin {
     Curves,
     Distilled,
     Evolution,
+    Specification,
+    Polynomial,
+    Interpolation,
+    Pieces,
+    Table,
 }
 
 impl std::fmt::Display for Origin {

@@ -1,18 +1,18 @@
-//! The one way in: a table and settings give a model.
+//! The settings and the result of any fit, and the course of a statistical one.
 
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-use super::exact::ExactSearch;
+use super::cpu::Optimize;
+use super::function::options::Options;
 use super::learn::{Choice, Goal, LearnSearch, Sample};
-use super::model::{self, Model, Point, Task};
+use super::model::{self, Evidence, Model, Point, Task};
 use super::prepare::{Prepared, Wishes};
 use super::score::{self, score};
 use super::vector::Isa;
-use crate::cancel::Cancel;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::Source;
 use crate::input::table::Table;
 use crate::lang::clgp::{self, Word};
@@ -38,10 +38,11 @@ pub struct Settings {
     /// Columns whose numbers are codes with no order.
     pub categorical: Vec<String>,
     pub wishes: Wishes,
-    /// The share of the rows that is kept from the search, from 0 to 0.9. An exact task keeps none.
+    /// The share of the rows that is kept from the search, from 0 to 0.9. A function has its own.
     pub holdout: f64,
     /// The longest program for `Classify` and `Regress`.
     pub most_words: usize,
+    pub function: Options,
     pub budget: Budget,
     /// By default the checkpoint's, or a fresh one.
     pub seed: Option<u64>,
@@ -61,6 +62,7 @@ impl Default for Settings {
             wishes: Wishes::default(),
             holdout: DEFAULT_HOLDOUT,
             most_words: DEFAULT_MOST_WORDS,
+            function: Options::default(),
             budget: Budget { time: Some(DEFAULT_TIME), ..Budget::default() },
             seed: None,
             islands: DEFAULT_ISLANDS,
@@ -92,7 +94,11 @@ impl Start {
         }
     }
 
-    fn programs(&self) -> Vec<Vec<Word>> {
+    pub(super) fn model(&self) -> Option<&Model> {
+        if let Self::Model(model) = self { Some(model) } else { None }
+    }
+
+    pub(super) fn programs(&self) -> Vec<Vec<Word>> {
         match self {
             Self::Program(words) => vec![words.clone()],
             Self::Model(model) => {
@@ -125,6 +131,19 @@ pub enum Event<'a> {
     Round(Task, Snapshot),
 }
 
+/// How a function stands to the bound that it was to keep.
+pub struct Bound {
+    /// The greatest error allowed, in the target's units.
+    pub allowed: f64,
+    pub is_kept: bool,
+    /// What the front is ordered by, on a processor.
+    pub optimize: Optimize,
+    /// For each training row and then each held-out one: its first input, and the result less the target.
+    pub errors: Vec<(f64, f64)>,
+    /// How many joined the rows, if there was a specification.
+    pub counterexamples: Option<usize>,
+}
+
 pub struct Fitted {
     pub model: Model,
     /// The best constant. An exact task has none.
@@ -138,8 +157,10 @@ pub struct Fitted {
     pub history: Vec<Snapshot>,
     pub training_rows: usize,
     pub held_out_rows: usize,
+    /// Only a function has one.
+    pub bound: Option<Bound>,
     /// The held-out rows, or without them the training rows.
-    judged: Sample,
+    pub(super) judged: Sample,
 }
 
 impl Fitted {
@@ -151,7 +172,7 @@ impl Fitted {
     }
 
     fn scored(&self) -> &[Word] {
-        self.model.point().map_or(&self.model.words, Point::scored)
+        self.model.point().filter(|point| point.is_refitted()).map_or(&self.model.words, Point::scored)
     }
 
     /// The 95% confidence interval of the held-out score.
@@ -169,18 +190,24 @@ impl Fitted {
         counts
     }
 
-    /// False only for an exact task whose program is wrong on some row.
+    /// Whether it is solved for every input in its range.
+    pub fn is_proved(&self) -> bool {
+        self.is_solved() && self.model.point().and_then(|point| point.measures.evidence).is_some_and(Evidence::is_proof)
+    }
+
+    /// False only for a function that is wrong, or breaks its bound, on some row.
     pub fn is_solved(&self) -> bool {
-        self.model.task() != Task::Exact || self.model.point().is_some_and(|point| point.training == 1.0)
+        self.bound.as_ref().is_none_or(|bound| bound.is_kept)
     }
 }
 
-/// Searches for a program that computes one column of `table` from the others, until the budget ends or `cancel` is raised.
-pub fn fit(table: &Table, settings: &Settings, cancel: &Cancel, mut watch: impl FnMut(Event<'_>)) -> Result<Fitted> {
-    if !(0.0..=0.9).contains(&settings.holdout) || settings.islands == 0 {
-        return Err(Error::usage("the held-out share must be from 0 to 0.9, and there must be an island"));
-    }
-    let clock = Clock::start(settings.budget.time, cancel);
+/// Searches for the programs that best predict one column of `table` from the others.
+pub(super) fn fit(
+    table: &Table,
+    settings: &Settings,
+    clock: &Clock,
+    mut watch: impl FnMut(Event<'_>),
+) -> Result<Fitted> {
     let prepared = Prepared::new(table, settings)?;
     prepared.notes.iter().for_each(|note| watch(Event::Note(note)));
     let (task, starts) =
@@ -205,20 +232,7 @@ pub fn fit(table: &Table, settings: &Settings, cancel: &Cancel, mut watch: impl 
     };
 
     let samples = prepared.samples();
-    let (end, progress, front, baseline) = if task == Task::Exact {
-        let mut search = ExactSearch::new(&prepared.training, seed, settings.islands, &starts);
-        resume(checkpoint.as_ref(), |state| search.resume(state))?;
-        let show = |search: &ExactSearch<'_>| {
-            record(search.progress(), search.best().words.len(), (search.share_right(), None))
-        };
-        let end = drive(&mut search, &settings.budget, &clock, checkpoint.as_ref(), show);
-        (
-            end,
-            search.progress(),
-            vec![point(&prepared, &samples, Choice::new(&search.best().words, search.best().origin))],
-            None,
-        )
-    } else {
+    let (end, progress, front, baseline): (_, _, Vec<Point>, _) = {
         let rows = (&samples[0], &samples[1]);
         let mut search =
             LearnSearch::new(rows, prepared.goal(), settings.most_words, (seed, settings.islands), &starts);
@@ -228,18 +242,16 @@ pub fn fit(table: &Table, settings: &Settings, cancel: &Cancel, mut watch: impl 
             let best = *search.front().last().expect("the baseline begins the front");
             record(search.progress(), best.words.len(), scores(&prepared, &samples, best));
         };
-        let end = drive(&mut search, &settings.budget, &clock, checkpoint.as_ref(), show);
+        let end = drive(&mut search, &settings.budget, clock, checkpoint.as_ref(), show);
         let point = |choice| point(&prepared, &samples, choice);
         (end, search.progress(), search.front().into_iter().map(point).collect(), Some(point(search.baseline())))
     };
 
     let (Prepared { inputs, target, .. }, [training, held_out]) = (prepared, samples);
-    let words = front.last().expect("every search has a first guess").words.clone();
-    if task != Task::Exact {
-        score::remarks(&inputs, &target, &words, &training).iter().for_each(|note| watch(Event::Note(note)));
-    }
+    let best = front.len() - 1;
+    score::remarks(&inputs, &target, &front[best].words, &training).iter().for_each(|note| watch(Event::Note(note)));
     Ok(Fitted {
-        model: Model { inputs, target, front, words },
+        model: Model::new(inputs, target, front, best)?,
         baseline,
         end,
         seed,
@@ -248,11 +260,15 @@ pub fn fit(table: &Table, settings: &Settings, cancel: &Cancel, mut watch: impl 
         history,
         training_rows: training.count(),
         held_out_rows: held_out.count(),
+        bound: None,
         judged: if held_out.count() > 0 { held_out } else { training },
     })
 }
 
-fn resume<State: DeserializeOwned>(checkpoint: Option<&Checkpoint>, accept: impl FnOnce(State) -> bool) -> Result<()> {
+pub(super) fn resume<State: DeserializeOwned>(
+    checkpoint: Option<&Checkpoint>,
+    accept: impl FnOnce(State) -> bool,
+) -> Result<()> {
     let Some(checkpoint) = checkpoint else { return Ok(()) };
     match checkpoint.load()?.map(accept) {
         Some(false) => Err(checkpoint.refusal("is damaged: its state does not suit this table")),
@@ -282,5 +298,5 @@ fn point(prepared: &Prepared, samples: &[Sample; 2], choice: Choice<'_>) -> Poin
         classes => model::bands(samples.iter().flat_map(pairs).collect(), classes),
     };
     let before_refit = if scored == words { Vec::new() } else { scored.to_vec() };
-    Point { found_by: origin, training, held_out, words: words.to_vec(), before_refit, bands }
+    Point { before_refit, bands, ..Point::new(words.to_vec().into(), origin, (training, held_out)) }
 }

@@ -7,6 +7,7 @@ mod fiber;
 #[cfg(target_os = "linux")]
 mod files;
 mod fit;
+mod functions;
 mod gene;
 mod mutato;
 mod support;

@@ -29,7 +29,7 @@ impl Function<'_> {
             let source = Source::read(input.path()?, MAX_FILE_BYTES)?;
             if Model::is_in(&source) {
                 let model = Model::parse(&source)?;
-                return self.as_text(|| model.to_c(name), || Err(Error::usage("a model has no header")));
+                return self.as_text(|| model.to_c(name), || model.to_c_header(name));
             }
             Program::Clgp(clgp::parse(&source)?)
         } else {

@@ -20,7 +20,7 @@ fn lower_in_parts(words: &[Word], lowering: Lowering, part: usize) -> Module {
     let live = live_words(words);
     let parts: Vec<&[Word]> = if live.is_empty() { vec![&[]] } else { live.chunks(part).collect() };
     let lower_part = |(index, part): (usize, &&[Word])| {
-        let mut builder = Builder(Function::default());
+        let mut builder = Builder::default();
         if index == 0 && lowering.metered {
             builder.0.spend(Function::ENTRY, words.len() as i64, true);
         }
@@ -35,15 +35,47 @@ fn lower_in_parts(words: &[Word], lowering: Lowering, part: usize) -> Module {
     module
 }
 
-struct Builder(Function);
+impl Condition {
+    /// How the flags' difference must compare with 0. `Always` and `Never` make no comparison.
+    pub fn relation(self) -> Option<Relation> {
+        use Relation::*;
+        [None, Some(Lt), Some(Le), Some(Eq), Some(Ne), Some(Ge), Some(Gt), None][self as usize]
+    }
+}
+
+/// Writes straight-line code on 32-bit values.
+#[derive(Default)]
+pub struct Builder(pub Function);
 
 impl Builder {
-    fn push(&mut self, inst: Inst) -> Value {
+    pub fn push(&mut self, inst: Inst) -> Value {
         self.0.append(Function::ENTRY, Type::I32, inst)
     }
 
-    fn constant(&mut self, number: i64) -> Value {
+    pub fn constant(&mut self, number: i64) -> Value {
         self.0.constant(Type::I32, number)
+    }
+
+    pub fn operation(&mut self, operation: Operation, a: Value, b: Value) -> Value {
+        let operator = match operation {
+            Operation::Add => Operator::Add,
+            Operation::Cmp | Operation::Sub => Operator::Sub,
+            Operation::Mul => Operator::Mul,
+            Operation::Div => Operator::Div,
+            Operation::Mod => Operator::Rem,
+            Operation::And | Operation::Nan => Operator::And,
+            Operation::Eor => Operator::Xor,
+            Operation::Ior | Operation::Nor => Operator::Or,
+            Operation::Lsh => Operator::Shl,
+            Operation::Rsh => Operator::Shr,
+            Operation::Nop => return a,
+        };
+        let value = self.push(Inst::Binary(operator, a, b));
+        if !matches!(operation, Operation::Nan | Operation::Nor) {
+            return value;
+        }
+        let ones = self.constant(-1);
+        self.push(Inst::Binary(Operator::Xor, value, ones))
     }
 
     fn initial(&mut self, slot: usize, first_part: bool) -> Value {
@@ -58,42 +90,13 @@ impl Builder {
     }
 
     fn word(&mut self, word: Word, state: &mut [Value; FLAGS + 1]) {
-        let (operator, inverted) = match word.operation() {
-            Operation::Add => (Operator::Add, false),
-            Operation::Cmp | Operation::Sub => (Operator::Sub, false),
-            Operation::Mul => (Operator::Mul, false),
-            Operation::Div => (Operator::Div, false),
-            Operation::Mod => (Operator::Rem, false),
-            Operation::And => (Operator::And, false),
-            Operation::Nan => (Operator::And, true),
-            Operation::Eor => (Operator::Xor, false),
-            Operation::Ior => (Operator::Or, false),
-            Operation::Nor => (Operator::Or, true),
-            Operation::Lsh => (Operator::Shl, false),
-            Operation::Rsh => (Operator::Shr, false),
-            Operation::Nop => return,
-        };
-        let relation = match word.condition() {
-            Condition::Always => None,
-            Condition::Lt => Some(Relation::Lt),
-            Condition::Le => Some(Relation::Le),
-            Condition::Eq => Some(Relation::Eq),
-            Condition::Ne => Some(Relation::Ne),
-            Condition::Ge => Some(Relation::Ge),
-            Condition::Gt => Some(Relation::Gt),
-            Condition::Never => return,
-        };
         let operand = match word.operand() {
             Operand::Register(number) => state[usize::from(number)],
             Operand::Immediate(number) => self.constant(number.into()),
         };
-        let mut value = self.push(Inst::Binary(operator, state[usize::from(word.source())], operand));
-        if inverted {
-            let ones = self.constant(-1);
-            value = self.push(Inst::Binary(Operator::Xor, value, ones));
-        }
+        let mut value = self.operation(word.operation(), state[usize::from(word.source())], operand);
         let slot = if word.operation() == Operation::Cmp { FLAGS } else { word.destination().into() };
-        if let Some(relation) = relation {
+        if let Some(relation) = word.condition().relation() {
             let test = Test { relation, left: state[FLAGS], right: self.constant(0) };
             value = self.push(Inst::Select(test, value, state[slot]));
         }

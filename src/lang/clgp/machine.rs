@@ -34,12 +34,17 @@ pub fn execute(words: &[Word], inputs: &[i32], mut watch: impl FnMut(Word, Optio
 
 /// The words that can affect R0, in order.
 pub fn live_words(words: &[Word]) -> Vec<Word> {
+    live_among(words, |word| !word.is_inert())
+}
+
+#[inline]
+pub(super) fn live_among(words: &[Word], acts: impl Fn(Word) -> bool) -> Vec<Word> {
     const FLAGS: u32 = 1 << REGISTERS;
     let mut needed: u32 = 1;
     let mut live = Vec::new();
     for &word in words.iter().rev() {
         let written = if word.operation() == Operation::Cmp { FLAGS } else { 1 << word.destination() };
-        if word.is_inert() || needed & written == 0 {
+        if !acts(word) || needed & written == 0 {
             continue;
         }
         // A conditional word may leave the old value, which so stays needed.

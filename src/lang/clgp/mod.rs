@@ -2,15 +2,17 @@
 
 mod lower;
 mod machine;
+mod program;
 mod text;
 mod word;
 
 use std::path::Path;
 
-pub use lower::{lower, lower_whole};
+pub use lower::{Builder, lower, lower_whole};
 #[cfg(any(test, feature = "internals"))]
 pub use machine::run;
 pub use machine::{execute, live_words};
+pub use program::{LOOKUP, MOST_ENTRIES, Program, entry};
 pub use text::{parse, parse_with_directives, to_text};
 pub use word::{Condition, Operand, Operation, REGISTERS, Word};
 

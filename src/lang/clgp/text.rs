@@ -1,6 +1,6 @@
 //! CLGP as text.
 
-use super::{Condition, Operand, Operation, REGISTERS, Word};
+use super::{Condition, LOOKUP, MOST_ENTRIES, Operand, Operation, REGISTERS, Word};
 use crate::error::Result;
 use crate::input::{Diagnostic, Diagnostics, Source, suggest};
 use crate::lang::check_length;
@@ -11,6 +11,8 @@ type Parsed<T> = std::result::Result<T, Diagnostic>;
 #[derive(Clone, Debug)]
 pub struct Listing<'a> {
     pub words: Vec<Word>,
+    /// What its `.table` directives hold.
+    pub tables: Vec<Vec<i32>>,
     /// The lines that start with `.`, trimmed but with any comment kept, since a quoted name may hold `#` or `;`.
     /// They are slices of the source, so [`Source::span_of`] places them.
     pub directives: Vec<&'a str>,
@@ -26,14 +28,19 @@ pub fn parse(source: &Source) -> Result<Vec<Word>> {
 
 /// Reads a program and leaves its directives to the caller.
 pub fn parse_with_directives(source: &Source) -> Result<Listing<'_>> {
-    let mut listing = Listing { words: Vec::new(), directives: Vec::new() };
+    let mut listing = Listing { words: Vec::new(), tables: Vec::new(), directives: Vec::new() };
     let mut faults = Diagnostics::default();
     for line in source.text.lines().map(str::trim) {
         let code = line.split(['#', ';']).next().unwrap_or(line).trim_end();
         if line.starts_with('.') {
             listing.directives.push(line);
+            if let Some((_, entries)) =
+                code.split_once(char::is_whitespace).filter(|(name, _)| name.eq_ignore_ascii_case(".table"))
+            {
+                table(source, entries).map_or_else(|fault| faults.push(fault), |table| listing.tables.push(table));
+            }
         } else if !code.is_empty() {
-            match word(source, code) {
+            match word(source, code, listing.tables.len()) {
                 Ok(word) => listing.words.push(word),
                 Err(fault) => faults.push(fault),
             }
@@ -52,8 +59,22 @@ pub fn to_text(words: &[Word]) -> String {
     words.iter().map(line).collect()
 }
 
+// table = integer { "," integer }
+fn table(source: &Source, entries: &str) -> Parsed<Vec<i32>> {
+    let entry = |(at, field): (usize, &str)| {
+        let fault = |message: String| Diagnostic::new(source.span_of(field), message);
+        let value =
+            hexadecimal(field).or_else(|| field.parse().ok()).map(|bits| bits as i32).or_else(|| field.parse().ok());
+        match value {
+            _ if at == MOST_ENTRIES => Err(fault(format!("a table holds at most {MOST_ENTRIES} entries"))),
+            value => value.ok_or_else(|| fault(format!("`{field}` is not a 32-bit integer"))),
+        }
+    };
+    entries.split(',').map(str::trim).enumerate().map(entry).collect()
+}
+
 // word = "0x" hex | name [ "." condition ] [ register "," ] register "," operand
-fn word(source: &Source, code: &str) -> Parsed<Word> {
+fn word(source: &Source, code: &str, tables: usize) -> Parsed<Word> {
     let fault = |part: &str, message: String| Diagnostic::new(source.span_of(part), message);
     let mut fields = code.split(|c: char| c == ',' || c.is_whitespace()).filter(|field| !field.is_empty());
     let head = fields.next().unwrap_or(code);
@@ -70,6 +91,7 @@ fn word(source: &Source, code: &str) -> Parsed<Word> {
 
     let (name, suffix) = head.split_once('.').unwrap_or((head, "UN"));
     let operation = Operation::from_name(name)
+        .or(name.eq_ignore_ascii_case("LDT").then_some(LOOKUP))
         .ok_or_else(|| fault(name, format!("unknown operation `{name}`")).with_help(suggest(name, Operation::NAMES)))?;
     let condition = Condition::from_name(suffix).ok_or_else(|| {
         fault(suffix, format!("unknown condition `{suffix}`")).with_help(suggest(suffix, Condition::NAMES))
@@ -79,13 +101,18 @@ fn word(source: &Source, code: &str) -> Parsed<Word> {
         (false, [destination, first, second]) => (register(source, destination)?, first, second),
         (compares, _) => {
             let (count, example) = if compares { (2, "R0, 5") } else { (3, "R0, R1, 5") };
-            let name = operation.name();
+            let name = name.to_uppercase();
             return Err(
                 fault(code, format!("{name} takes {count} operands")).with_help(format!("as in `{name} {example}`"))
             );
         }
     };
-    Ok(Word::new(operation, condition, destination, register(source, first)?, operand(source, second)?))
+    let operand = operand(source, second)?;
+    if operation == LOOKUP && !matches!(operand, Operand::Immediate(number) if (number as usize) < tables) {
+        return Err(fault(second, format!("`{second}` is not the number of a table"))
+            .with_help("LDT reads a table that a model declares before it with `.table`; the first is number 0"));
+    }
+    Ok(Word::new(operation, condition, destination, register(source, first)?, operand))
 }
 
 // register = "R" 0..15

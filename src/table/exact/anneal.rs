@@ -31,7 +31,7 @@ pub fn seek(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
 /// Walks from the fit to shorter ones.
 ///
 /// A program can often be cut down until it is wrong on rare inputs that the table happens to lack. So a shorter one
-/// must also agree with the fit on the made-up rows.
+/// must also agree with the fit on the made-up rows, unless only the table's rows matter.
 pub fn shorten(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     let Some(fit) = attempt.state.fit.as_ref().map(|fit| &fit.guess) else { return Ok(()) };
     let (rows, mut targets) = (attempt.lookalikes.rows.clone(), Vec::new());
@@ -39,7 +39,7 @@ pub fn shorten(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
     let made_up = Examples { rows, targets };
     let rows = attempt.telling_rows(BLOCK_ROWS);
     let check = |attempt: &mut Attempt<'_>, words: &[Word]| {
-        if made_up.first_wrong(words, &mut attempt.machine).is_none() {
+        if attempt.aim.cheapest.is_some() || made_up.first_wrong(words, &mut attempt.machine).is_none() {
             attempt.offer(words.to_vec(), fit.origin);
         }
     };

@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use super::super::cpu::without_division;
 use super::super::examples::{Examples, Origin, draw};
 use super::super::graph::{Graph, Id};
 use super::super::mutate::pick;
@@ -9,8 +10,8 @@ use super::super::vector::lanes::Lanes;
 use super::super::vector::{Isa, Machine};
 use super::fit::{Fit, behaviour};
 use super::lookalikes::Lookalikes;
-use super::{ExactSearch, Guess, State};
-use crate::lang::clgp::Word;
+use super::{Aim, ExactSearch, Guess, State};
+use crate::lang::clgp::{Operation, Program, Word};
 use crate::random::Generator;
 use crate::search::Clock;
 
@@ -71,6 +72,7 @@ pub struct Attempt<'a> {
     pub sample: &'a Examples,
     pub lookalikes: &'a Lookalikes,
     pub state: &'a State,
+    pub aim: Aim,
     /// How many attempts came before this one.
     pub number: u64,
     pub clock: &'a Clock,
@@ -80,13 +82,20 @@ pub struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(search: &'a ExactSearch<'_>, number: u64, clock: &'a Clock, random: &'a mut Generator) -> Self {
-        let (examples, sample, state) = (search.examples, &search.sample, &search.state);
+    pub fn new(
+        search: &'a ExactSearch,
+        examples: &'a Examples,
+        number: u64,
+        clock: &'a Clock,
+        random: &'a mut Generator,
+    ) -> Self {
+        let (sample, state) = (&search.sample, &search.state);
         Self {
             examples,
             sample,
             lookalikes: &search.lookalikes,
             state,
+            aim: search.aim,
             number,
             clock,
             random,
@@ -128,7 +137,7 @@ impl<'a> Attempt<'a> {
 
     /// The length of the fit so far.
     pub fn fit_length(&self) -> usize {
-        self.outcome.fit.as_ref().or(self.state.fit.as_ref()).map_or(usize::MAX, |fit| fit.guess.words.len())
+        self.outcome.fit.as_ref().or(self.state.fit.as_ref()).map_or(usize::MAX, Fit::length)
     }
 
     pub fn offer_graph(&mut self, graph: &Graph, root: Id, origin: Origin) {
@@ -149,7 +158,7 @@ impl<'a> Attempt<'a> {
     fn weigh(&mut self, words: Vec<Word>, origin: Origin, intricacy: impl FnOnce(&[Word]) -> u32) {
         const MOST_GUESSES: usize = 3000;
         const LONGEST_GUESS: usize = 64;
-        if words.len() > self.fit_length().saturating_mul(3) {
+        if words.len() > self.fit_length().saturating_mul(3).min(self.aim.most_words) {
             return;
         }
         let mut outputs = Vec::new();
@@ -164,11 +173,17 @@ impl<'a> Attempt<'a> {
             },
         );
         let guess = Guess { words, origin, errors };
+        if errors[Metric::Rows as usize] == 0 && self.is_dearer_than_fit(&guess.words) {
+            return;
+        }
         if errors[Metric::Rows as usize] as usize * 4 <= targets.len() {
             let Some(row) = self.examples.first_wrong(&guess.words, &mut self.machine) else {
+                if self.aim.cheapest.is_some() {
+                    return self.price(guess);
+                }
                 self.machine.run_all(&guess.words, &self.lookalikes.rows, &mut outputs);
                 let intricacy = intricacy(&guess.words) + self.lookalikes.irregularity(&outputs);
-                let fit = Fit { intricacy, behaviour: behaviour(&outputs), guess };
+                let fit = Fit { intricacy, behaviour: behaviour(&outputs), guess, price: (0, 0) };
                 return fit.challenge(&mut self.outcome.fit);
             };
             if self.outcome.hard_rows.len() < 4 && !self.outcome.hard_rows.contains(&row) {
@@ -178,6 +193,34 @@ impl<'a> Attempt<'a> {
         let is_useful = guess.words.len() <= LONGEST_GUESS.min(self.fit_length()) || origin == Origin::Start;
         if is_useful && self.outcome.guesses.len() < MOST_GUESSES {
             self.outcome.guesses.push(guess);
+        }
+    }
+
+    /// Whether running `words` on all the rows would be wasted. A division costs at least a multiplication once reduced.
+    fn is_dearer_than_fit(&self, words: &[Word]) -> bool {
+        let Some((objective, fit)) = self.aim.cheapest.zip(self.outcome.fit.as_ref().or(self.state.fit.as_ref()))
+        else {
+            return false;
+        };
+        let at_best = |&word: &Word| match word.operation() {
+            Operation::Div | Operation::Mod => {
+                Word::new(Operation::Mul, word.condition(), word.destination(), word.source(), word.operand())
+            }
+            _ => word,
+        };
+        objective.cost(&words.iter().map(at_best).collect::<Vec<_>>().into(), self.width()) > fit.price
+    }
+
+    /// Keeps a fit, or the same without its divisions, if it is the cheapest.
+    fn price(&mut self, guess: Guess) {
+        let (objective, program) = (self.aim.cheapest.unwrap_or_default(), Program::from(guess.words.clone()));
+        let reduced = objective.cpu.map(|_| without_division(&program, self.width(), Some(&self.examples.rows)));
+        for program in
+            reduced.into_iter().flatten().chain([program]).filter(|one| one.words.len() <= self.aim.most_words)
+        {
+            let price = objective.cost(&program, self.width());
+            let guess = Guess { words: program.words, ..guess.clone() };
+            Fit { guess, behaviour: 0, intricacy: 0, price }.challenge(&mut self.outcome.fit);
         }
     }
 

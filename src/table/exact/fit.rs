@@ -16,13 +16,22 @@ pub struct Fit {
     pub behaviour: u64,
     /// That of the plainest program found with this behaviour, plus the behaviour's own irregularity.
     pub intricacy: u32,
+    /// Its cost, where the search wants the [cheapest](super::Aim::cheapest).
+    #[serde(default)]
+    pub price: (u32, u32),
 }
 
 impl Fit {
-    /// Length first. Among equals, plain constants are the easier to read.
-    fn cost(&self) -> (usize, u32) {
+    /// How long a rival may be. A short program that calls a routine is as dear as a long one.
+    pub fn length(&self) -> usize {
+        const PRICE_OF_A_WORD: usize = 4;
+        self.guess.words.len().max(self.price.0 as usize / PRICE_OF_A_WORD)
+    }
+
+    /// Price and length first. Among equals, plain constants are the easier to read.
+    fn cost(&self) -> ((u32, u32), usize, u32) {
         let odd = |word: &Word| if let Operand::Immediate(value) = word.operand() { oddness(value.into()) } else { 0 };
-        (self.guess.words.len(), self.guess.words.iter().map(odd).sum())
+        (self.price, self.guess.words.len(), self.guess.words.iter().map(odd).sum())
     }
 
     /// Takes the place of `holder` if it is the better.

@@ -1,7 +1,7 @@
 //! Targets that are linear in simple functions of the inputs, whatever their constants: as sums modulo 2^32, or bit by
 //! bit under exclusive or.
 
-use super::super::examples::{Examples, Origin};
+use super::super::examples::Origin;
 use super::super::graph::{Graph, Id};
 use super::super::vector::lanes::Lanes;
 use super::attempt::Attempt;
@@ -72,18 +72,18 @@ pub fn solve(attempt: &mut Attempt<'_>) -> Result<(), Abandoned> {
         if let Some(weights) = weights(features.iter().map(|id| values[id.index()]).collect(), target) {
             let mut sum = graph.constant(0);
             for (&feature, weight) in features.iter().zip(weights).rev() {
-                let (operation, weight) = if weight == -1 { (Sub, 1) } else { (Add, weight) };
+                let (operation, weight) = if weight == -1 || (weight < 0 && attempt.aim.cheapest.is_some()) {
+                    (Sub, weight.wrapping_neg())
+                } else {
+                    (Add, weight)
+                };
                 let term = graph.apply_constant(Mul, feature, weight);
                 sum = graph.apply(operation, sum, term);
             }
             attempt.offer_graph(&graph, sum, Origin::LinearAlgebra);
         }
     }
-    let rows = attempt.telling_rows(1024);
-    if let Some(root) = exclusive_sum(&mut graph, &rows) {
-        attempt.offer_graph(&graph, root, Origin::LinearAlgebra);
-    }
-    Ok(())
+    super::binary::solve(attempt)
 }
 
 /// Gaussian elimination modulo 2^32. The pivot is always the entry with the fewest factors of two, which divides all
@@ -113,45 +113,4 @@ fn weights(mut features: Vec<Lanes<ROWS>>, mut target: Lanes<ROWS>) -> Option<Ve
         take(&mut weights, times.wrapping_neg(), &recipe);
     }
     (target == Lanes::ZERO).then_some(weights)
-}
-
-/// Each bit of the target as an exclusive or of input bits, gathered by how far they move.
-fn exclusive_sum(graph: &mut Graph, examples: &Examples) -> Option<Id> {
-    let width = examples.width();
-    // An equation is the inputs, a constant 1 and the target; all 32 target bits are solved at once.
-    let mut pivots: Vec<(usize, Vec<i32>)> = Vec::new();
-    let has = |equation: &[i32], bit: usize| equation[bit / 32] >> (bit % 32) & 1 == 1;
-    let add = |to: &mut [i32], what: &[i32]| to.iter_mut().zip(what).for_each(|(word, other)| *word ^= other);
-    for row in 0..examples.count() {
-        let mut equation = [&[1], &examples.rows.registers(row)[..width], &[examples.targets[row]]].concat();
-        for (bit, pivot) in &pivots {
-            if has(&equation, *bit) {
-                add(&mut equation, pivot);
-            }
-        }
-        match (0..32 * (width + 1)).find(|&bit| has(&equation, bit)) {
-            Some(bit) => {
-                pivots.iter_mut().filter(|(_, pivot)| has(pivot, bit)).for_each(|(_, pivot)| add(pivot, &equation));
-                pivots.push((bit, equation));
-            }
-            None if equation[width + 1] != 0 => return None,
-            None => {}
-        }
-    }
-    let feeds = |bit: usize| pivots.iter().find(|pivot| pivot.0 == bit).map_or(0, |pivot| pivot.1[width + 1]);
-    let mut sum = graph.constant(0);
-    for input in 0..width {
-        let used = (0..examples.count()).fold(0, |any, row| any | examples.rows.get(row, input));
-        for distance in -31..32i32 {
-            let (shift, places) = (if distance < 0 { Rsh } else { Lsh }, distance.abs());
-            let mask =
-                (0..32).fold(0, |mask, bit| mask | (shift.apply(1 << bit, places) & feeds(32 * (input + 1) + bit)));
-            if mask != 0 {
-                let moved = graph.apply_constant(shift, graph.input(input), places);
-                let term = graph.apply_constant(And, moved, if mask == shift.apply(used, places) { -1 } else { mask });
-                sum = graph.apply(Eor, sum, term);
-            }
-        }
-    }
-    Some(graph.apply_constant(Eor, sum, feeds(0)))
 }

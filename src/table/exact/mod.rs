@@ -6,6 +6,7 @@
 mod anneal;
 mod attempt;
 mod bank;
+mod binary;
 mod cases;
 mod fit;
 mod grow;
@@ -20,10 +21,11 @@ use fit::Fit;
 use lookalikes::Lookalikes;
 use serde::{Deserialize, Serialize};
 
+use super::cpu::Objective;
 use super::examples::{Examples, Origin};
 use crate::lang::clgp::{Word, live_words};
 use crate::random::{self, Generator};
-use crate::search::{Abandoned, Clock, Progress, Search, on_islands};
+use crate::search::{Abandoned, Clock, Progress, on_islands};
 
 /// Near misses are ranked on this many rows; only a would-be fit is run on all.
 const SAMPLE_ROWS: usize = 512;
@@ -61,7 +63,7 @@ impl State {
 
     fn absorb(&mut self, outcome: attempt::Outcome) {
         self.progress.evaluations += outcome.evaluations;
-        let standing = |fit: &Option<Fit>| fit.as_ref().map(|fit| (fit.behaviour, fit.guess.words.len()));
+        let standing = |fit: &Option<Fit>| fit.as_ref().map(|fit| (fit.behaviour, fit.price.0, fit.guess.words.len()));
         let before = standing(&self.fit);
         outcome.fit.into_iter().for_each(|fit| fit.challenge(&mut self.fit));
         if standing(&self.fit) != before {
@@ -93,13 +95,28 @@ impl State {
     }
 }
 
-pub struct ExactSearch<'a> {
-    examples: &'a Examples,
+/// Which fit is wanted.
+#[derive(Clone, Copy, Debug)]
+pub struct Aim {
+    /// The cheapest on the rows under this objective; or with none, the one that is likeliest to be right on others too.
+    pub cheapest: Option<Objective>,
+    pub most_words: usize,
+}
+
+impl Default for Aim {
+    fn default() -> Self {
+        Self { cheapest: None, most_words: usize::MAX }
+    }
+}
+
+/// Every call is given the same rows, to which counterexamples may have been added.
+pub struct ExactSearch {
+    aim: Aim,
     sample: Examples,
     lookalikes: Lookalikes,
     seed: u64,
     islands: usize,
-    state: State,
+    pub state: State,
 }
 
 type Method = fn(&mut Attempt<'_>) -> Result<(), Abandoned>;
@@ -120,23 +137,33 @@ const SHORTENING: [Method; 16] = {
     ]
 };
 
-impl<'a> ExactSearch<'a> {
-    pub fn new(examples: &'a Examples, seed: u64, islands: usize, starts: &[Vec<Word>]) -> Self {
+impl ExactSearch {
+    pub fn new(examples: &Examples, aim: Aim, seed: u64, islands: usize) -> Self {
         let sample = examples.sample(SAMPLE_ROWS, &mut random::stream(seed, &[]));
         let lookalikes = Lookalikes::new(&sample, &mut random::stream(seed, &[0]));
-        let mut search = Self { examples, sample, lookalikes, seed, islands, state: State::default() };
-        let (clock, mut random) = (Clock::start(None, &Default::default()), random::stream(seed, &[]));
-        let mut attempt = Attempt::new(&search, 0, &clock, &mut random);
-        attempt.offer(Vec::new(), Origin::Baseline);
-        starts.iter().for_each(|words| attempt.offer(live_words(words), Origin::Start));
-        let outcome = attempt.outcome;
-        search.state.absorb(outcome);
+        let mut search = Self { aim, sample, lookalikes, seed, islands, state: State::default() };
+        search.offer(examples, &[], Origin::Baseline);
         search
     }
 
+    /// Hands in a program from elsewhere.
+    pub fn offer(&mut self, examples: &Examples, words: &[Word], origin: Origin) {
+        let (clock, mut random) = (Clock::start(None, &Default::default()), random::stream(self.seed, &[]));
+        let mut attempt = Attempt::new(self, examples, 0, &clock, &mut random);
+        attempt.offer(live_words(words), origin);
+        let outcome = attempt.outcome;
+        self.state.absorb(outcome);
+    }
+
+    /// Takes note that the `rows` at the end of `examples` are new, and drops a fit that they refute.
+    pub fn learn(&mut self, examples: &Examples, rows: std::ops::Range<usize>) {
+        self.state.fit.take_if(|fit| examples.first_wrong(&fit.guess.words, &mut Default::default()).is_some());
+        self.state.absorb(attempt::Outcome { hard_rows: rows.collect(), ..Default::default() });
+    }
+
     /// Goes on from `state`, unless it cannot be one of this search.
-    pub fn resume(&mut self, state: State) -> bool {
-        let suits = state.best().is_some() && state.hard_rows.iter().all(|&row| row < self.examples.count());
+    pub fn resume(&mut self, examples: &Examples, state: State) -> bool {
+        let suits = state.best().is_some() && state.hard_rows.iter().all(|&row| row < examples.count());
         if suits {
             self.state = state;
         }
@@ -153,28 +180,13 @@ impl<'a> ExactSearch<'a> {
         let wrong = self.state.best().map_or(0, |best| best.errors[Metric::Rows as usize]);
         1.0 - f64::from(wrong) / self.sample.count() as f64
     }
-}
 
-/// The fit that attempt `number` of a search would find on its own, if any, and how many programs it tried.
-pub fn attempt_once(
-    examples: &Examples,
-    number: u64,
-    clock: &Clock,
-    random: &mut Generator,
-) -> Result<(Option<Guess>, u64), Abandoned> {
-    let search = ExactSearch::new(examples, number, 1, &[]);
-    let mut attempt = Attempt::new(&search, number, clock, random);
-    SEEKING[number as usize % SEEKING.len()](&mut attempt)?;
-    Ok((attempt.outcome.fit.map(|fit| fit.guess), attempt.outcome.evaluations))
-}
-
-impl Search for ExactSearch<'_> {
-    fn round(&mut self, clock: &Clock) -> Result<(), Abandoned> {
-        let length = self.state.fit.as_ref().map_or(usize::MAX, |fit| fit.guess.words.len());
+    pub fn round(&mut self, examples: &Examples, clock: &Clock) -> Result<(), Abandoned> {
+        let length = self.state.fit.as_ref().map_or(usize::MAX, Fit::length);
         let outcomes =
             on_islands(&vec![(); self.islands], (self.seed, self.state.progress.rounds), |island, (), random| {
                 let number = self.state.attempts + island as u64;
-                let mut attempt = Attempt::new(self, number, clock, random);
+                let mut attempt = Attempt::new(self, examples, number, clock, random);
                 clock.check()?;
                 let (cycle, turn) = (number as usize / SEEKING.len(), number as usize % SEEKING.len());
                 // A long fit may only have learnt the rows by heart, so the longer it is the more cycles go on seeking.
@@ -192,21 +204,30 @@ impl Search for ExactSearch<'_> {
         Ok(())
     }
 
-    fn progress(&self) -> Progress {
+    pub fn progress(&self) -> Progress {
         self.state.progress
     }
 
     /// The longer a fit, the likelier it is that a shorter one exists, and the longer the search looks on.
-    fn finished(&self) -> bool {
+    pub fn finished(&self) -> bool {
         self.state.fit.as_ref().is_some_and(|fit| {
-            let length = fit.guess.words.len() as u64;
+            let length = fit.length() as u64;
             self.state.attempts >= self.state.fitted_at + (length.saturating_sub(1) * 6 + length * length / 4).min(2000)
         })
     }
+}
 
-    fn state(&self) -> impl Serialize {
-        &self.state
-    }
+/// The fit that attempt `number` of a search would find on its own, if any, and how many programs it tried.
+pub fn attempt_once(
+    examples: &Examples,
+    number: u64,
+    clock: &Clock,
+    random: &mut Generator,
+) -> Result<(Option<Guess>, u64), Abandoned> {
+    let search = ExactSearch::new(examples, Aim::default(), number, 1);
+    let mut attempt = Attempt::new(&search, examples, number, clock, random);
+    SEEKING[number as usize % SEEKING.len()](&mut attempt)?;
+    Ok((attempt.outcome.fit.map(|fit| fit.guess), attempt.outcome.evaluations))
 }
 
 #[cfg(test)]
@@ -234,9 +255,10 @@ mod tests {
         let rows = Rows::new(100, 2, |_, _| random.random());
         let targets = (0..100).map(|row| clgp::run(&loose, &[rows.get(row, 0), rows.get(row, 1)])).collect();
         let examples = Examples { rows, targets };
-        let (search, clock) = (ExactSearch::new(&examples, 1, 1, &[]), Clock::start(None, &Default::default()));
+        let (search, clock) =
+            (ExactSearch::new(&examples, Aim::default(), 1, 1), Clock::start(None, &Default::default()));
         for order in [[0, 1], [1, 0]] {
-            let mut attempt = Attempt::new(&search, 0, &clock, &mut random);
+            let mut attempt = Attempt::new(&search, &examples, 0, &clock, &mut random);
             order.into_iter().for_each(|at| attempt.offer_graph(&graph, roots[at], Origin::Enumeration));
             assert_eq!(attempt.outcome.fit.unwrap().guess.words, loose);
         }

@@ -1,16 +1,22 @@
 //! Programs as graphs of values, free of registers: the form in which the searches build them and people read them.
 
 mod derived;
+mod idiom;
+mod interval;
+mod ir;
 mod lower;
 mod plainness;
+mod tables;
+mod wide;
 
 pub use derived::{Operator, Relation};
+pub use interval::{ANY_INPUTS, Intervals};
 pub use lower::opposite;
 pub use plainness::{OPERATOR, oddness};
 use rustc_hash::FxHashMap;
 
 use super::vector::lanes::{Lanes, Mask, Where};
-use crate::lang::clgp::{Condition, Operand, Operation, REGISTERS, Word, live_words};
+use crate::lang::clgp::{Condition, LOOKUP, Operand, Operation, Program, REGISTERS, Word, live_words};
 
 /// A node of a [`Graph`]. A node's operands come before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,6 +74,7 @@ pub struct Graph {
     nodes: Vec<Node>,
     known: FxHashMap<Node, Id>,
     bundles: FxHashMap<Id, plainness::Bundle>,
+    tables: Vec<Vec<i32>>,
     inputs: usize,
 }
 
@@ -77,17 +84,26 @@ impl Graph {
             nodes: (0..inputs).map(|input| Node::Input(input as u8)).collect(),
             known: FxHashMap::default(),
             bundles: FxHashMap::default(),
+            tables: Vec::new(),
             inputs,
         }
     }
 
     /// The graph of a program, and its result.
     pub fn lift(words: &[Word], inputs: usize) -> (Self, Id) {
-        let mut graph = Self::new(inputs);
+        Self::new(inputs).with_words(&live_words(words))
+    }
+
+    pub fn lift_program(program: &Program, inputs: usize) -> (Self, Id) {
+        Self { tables: program.tables.clone(), ..Self::new(inputs) }.with_words(&program.live_words())
+    }
+
+    fn with_words(self, live: &[Word]) -> (Self, Id) {
+        let (inputs, mut graph) = (self.inputs, self);
         let mut registers: [Id; REGISTERS] =
             std::array::from_fn(|at| if at < inputs { graph.input(at) } else { graph.constant(0) });
         let mut flags = graph.constant(Condition::CLEAR);
-        for word in live_words(words) {
+        for word in live {
             let operand = match word.operand() {
                 Operand::Register(register) => registers[usize::from(register)],
                 Operand::Immediate(value) => graph.constant(value.into()),
@@ -120,6 +136,7 @@ impl Graph {
     pub fn apply(&mut self, operation: Operation, a: Id, b: Id) -> Id {
         use Operation::*;
         match (operation, self.as_constant(a), self.as_constant(b)) {
+            (LOOKUP, ..) => self.fold_lookup(a, b),
             (_, Some(a), Some(b)) => self.constant(operation.apply(a, b)),
             (Cmp, ..) => self.apply(Sub, a, b),
             (Lsh | Rsh, _, Some(count @ (..0 | 32..))) => self.apply_constant(operation, a, count & 31),
@@ -171,7 +188,7 @@ impl Graph {
         self.uses(root).into_iter().zip(0..).filter(|&(uses, _)| uses > 0).map(|(_, at)| Id(at)).collect()
     }
 
-    /// The lanes of every node.
+    /// The lanes of every node. The graph must have no tables.
     pub fn evaluate<const N: usize>(&self, inputs: &[Lanes<N>]) -> Vec<Lanes<N>> {
         let mut values = inputs.to_vec();
         for node in &self.nodes[self.inputs..] {
@@ -182,16 +199,28 @@ impl Graph {
 
     /// `root` again, with each node for which `change` gives another replaced by that.
     pub fn rewrite(&mut self, root: Id, change: impl Fn(Id) -> Option<Id>) -> Id {
+        self.transform(root, |_, id, _| change(id))
+    }
+
+    /// The same, where `change` may build. It sees each old node's name, and the node with its new operands.
+    pub fn transform(&mut self, root: Id, mut change: impl FnMut(&mut Self, Id, Node) -> Option<Id>) -> Id {
         let mut new = vec![root; root.index() + 1];
         for id in self.live(root) {
-            new[id.index()] = match (change(id), self.node(id)) {
-                (Some(other), _) => other,
-                (None, Node::Input(_) | Node::Constant(_)) => id,
-                (None, Node::Apply(operation, a, b)) => self.apply(operation, new[a.index()], new[b.index()]),
-                (None, Node::Select { condition, difference, then, otherwise }) => {
-                    self.select(condition, new[difference.index()], new[then.index()], new[otherwise.index()])
+            let now = |id: Id| new[id.index()];
+            let node = match self.node(id) {
+                Node::Apply(operation, a, b) => Node::Apply(operation, now(a), now(b)),
+                Node::Select { condition, difference, then, otherwise } => {
+                    Node::Select { condition, difference: now(difference), then: now(then), otherwise: now(otherwise) }
                 }
+                leaf => leaf,
             };
+            new[id.index()] = change(self, id, node).unwrap_or_else(|| match node {
+                Node::Input(_) | Node::Constant(_) => id,
+                Node::Apply(operation, a, b) => self.apply(operation, a, b),
+                Node::Select { condition, difference, then, otherwise } => {
+                    self.select(condition, difference, then, otherwise)
+                }
+            });
         }
         new[root.index()]
     }

@@ -4,12 +4,15 @@ mod c;
 mod c_values;
 mod field;
 mod formula;
+mod lookups;
+mod measures;
 mod predict;
 mod scale;
 mod text;
 mod units;
 
 pub use field::{Encoding, Fault, Field};
+pub use measures::{Evidence, Measures, rounded_up};
 pub use predict::{Predictions, Unseen};
 pub use scale::{CODE_LIMIT, Curve, Scale, power_of_ten};
 use serde::{Deserialize, Serialize};
@@ -17,7 +20,7 @@ use serde::{Deserialize, Serialize};
 use super::examples::Origin;
 use super::graph::Graph;
 use crate::error::{Error, Result};
-use crate::lang::clgp::Word;
+use crate::lang::clgp::{Program, Word};
 use crate::report::counted;
 
 /// What kind of program a fit looks for.
@@ -53,6 +56,10 @@ pub struct Point {
     pub held_out: Option<f64>,
     #[serde(with = "text::hexadecimal")]
     pub words: Vec<Word>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tables: Vec<Vec<i32>>,
+    #[serde(flatten)]
+    pub measures: Measures,
     /// Where `words` were fitted again with the held-out rows, the program before that, whose score `held_out` is.
     #[serde(default, with = "text::hexadecimal", skip_serializing_if = "Vec::is_empty")]
     pub(super) before_refit: Vec<Word>,
@@ -62,6 +69,19 @@ pub struct Point {
 }
 
 impl Point {
+    pub(super) fn new(
+        Program { words, tables }: Program,
+        found_by: Origin,
+        (training, held_out): (f64, Option<f64>),
+    ) -> Self {
+        let (measures, before_refit, bands) = Default::default();
+        Self { found_by, training, held_out, words, tables, measures, before_refit, bands }
+    }
+
+    pub fn program(&self) -> Program {
+        Program { words: self.words.clone(), tables: self.tables.clone() }
+    }
+
     pub fn is_refitted(&self) -> bool {
         !self.before_refit.is_empty()
     }
@@ -85,16 +105,62 @@ pub struct Model {
     /// In the order of their registers.
     pub(super) inputs: Vec<Field>,
     pub(super) target: Field,
-    /// Shortest first.
+    /// Cheapest first.
     pub(super) front: Vec<Point>,
+    /// The one in use.
+    pub(super) program: Program,
+    /// The same in plain words, in which comparisons stand for any tables.
     pub(super) words: Vec<Word>,
 }
 
 impl Model {
+    /// A model that uses the point `chosen`.
+    pub(super) fn new(inputs: Vec<Field>, target: Field, front: Vec<Point>, chosen: usize) -> Result<Self> {
+        let mut model = Self { inputs, target, front, program: Program::default(), words: Vec::new() };
+        model.choose(chosen).map(|()| model)
+    }
+
+    pub(super) fn choose(&mut self, point: usize) -> Result<()> {
+        self.set_program(self.front[point].program())
+    }
+
+    fn set_program(&mut self, program: Program) -> Result<()> {
+        self.words = Graph::plain_words(&program, self.inputs.len())
+            .ok_or_else(|| Error::input("a program that reads tables is too long, or leaves no registers to spare"))?;
+        self.program = program;
+        Ok(())
+    }
+
+    /// This model with the program of `other`, which must compute the same, in place of the one in use if it is smaller.
+    pub fn with_program_of(mut self, other: &Self) -> Result<Self> {
+        let (old, new) = (self.program.clone(), other.program.clone());
+        if (other.measures().bytes, new.words.len()) >= (self.measures().bytes, old.words.len()) {
+            return Ok(self);
+        }
+        if let Some((point, found)) = self.front.iter_mut().find(|point| point.program() == old).zip(other.point()) {
+            let Measures { bytes, cycles, evidence, .. } = found.measures;
+            // What was known of the old program holds for the new one only as surely as that the two agree.
+            let evidence = point.measures.evidence.zip(evidence).map(|(old, new)| old.min(new));
+            point.measures = Measures { bytes, cycles, evidence, ..point.measures.clone() };
+            (point.words, point.tables) = (new.words.clone(), new.tables.clone());
+        }
+        self.set_program(new).map(|()| self)
+    }
+
+    /// What is known of the program in use.
+    pub fn measures(&self) -> Measures {
+        self.point().map(|point| point.measures.clone()).unwrap_or_default()
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
     pub fn task(&self) -> Task {
         self.target.encoding.task()
     }
 
+    /// The program in use, as words that read no table.
     pub fn words(&self) -> &[Word] {
         &self.words
     }
@@ -105,18 +171,29 @@ impl Model {
 
     /// The point of the front that is in use, unless the program has been edited.
     pub fn point(&self) -> Option<&Point> {
-        self.front.iter().find(|point| point.words == self.words)
+        self.front.iter().find(|point| point.words == self.program.words && point.tables == self.program.tables)
     }
 
     /// Puts the best program of the front that has at most `most_words` into use.
     pub fn pick(&mut self, most_words: usize) -> Result<()> {
-        let point = self.front.iter().rfind(|point| point.words.len() <= most_words).ok_or_else(|| {
+        let point = self.front.iter().rposition(|point| point.words.len() <= most_words).ok_or_else(|| {
             let lengths: Vec<String> = self.front.iter().map(|point| point.words.len().to_string()).collect();
             Error::input(format!("the model has no program of at most {}", counted(most_words as u64, "word")))
                 .with_help(format!("the lengths on its front are {}", lengths.join(", ")))
         })?;
-        self.words = point.words.clone();
-        Ok(())
+        self.choose(point)
+    }
+
+    /// Puts the cheapest program of the front that is within `max_error` into use.
+    pub fn pick_within(&mut self, max_error: f64) -> Result<()> {
+        let is_within = |point: &Point| {
+            point.measures.evidence.and(point.measures.max_error).is_some_and(|error| error <= max_error)
+        };
+        let point = self.front.iter().position(is_within).ok_or_else(|| {
+            Error::input(format!("the model has no program that is known to be within {max_error}"))
+                .with_help("fit its table or its specification again, with this --max-error")
+        })?;
+        self.choose(point)
     }
 
     pub fn target_name(&self) -> &str {
@@ -159,7 +236,7 @@ impl Encoding {
     }
 
     /// Whether every value is its own code.
-    fn is_plain(&self) -> bool {
+    pub(super) fn is_plain(&self) -> bool {
         match self {
             Self::Word { .. } => true,
             Self::Number(scale) => scale.is_plain(),

@@ -6,14 +6,17 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 
 use super::super::examples::Origin;
+use super::super::spec::Range;
 use super::{Encoding, Field, Model, Point};
 use crate::error::{Error, Result};
 use crate::input::{Diagnostic, Source, suggest};
 use crate::lang::MAX_FILE_BYTES;
-use crate::lang::clgp::{self, REGISTERS};
+use crate::lang::clgp::{self, MOST_ENTRIES, Program, REGISTERS};
 
 const VERSION: u32 = 2;
-const DIRECTIVES: [&str; 5] = [".model", ".target", ".input", ".point", ".end"];
+/// A file that begins so is a model, though it is cut short before its first directive.
+const FIRST_WORDS: &str = "# A program fitted";
+const DIRECTIVES: [&str; 6] = [".model", ".target", ".input", ".table", ".point", ".end"];
 
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -22,13 +25,13 @@ impl fmt::Display for Model {
         }
         writeln!(
             f,
-            "# A program fitted by totc. Apply it with `totc predict`, or export it with `--emit c --function NAME`."
+            "{FIRST_WORDS} by totc. Apply it with `totc predict`, or export it with `--emit c --function NAME`."
         )?;
         writeln!(f, ".model {}\n.target {}\n\n# The inputs, from R0 upward.", self.format(), json(&self.target))?;
         self.inputs.iter().try_for_each(|input| writeln!(f, ".input {}", json(input)))?;
         writeln!(f)?;
-        self.formula().iter().try_for_each(|line| writeln!(f, "# {line}"))?;
-        writeln!(f, "{}\n# The programs that --pick chooses among.", clgp::to_text(&self.words))?;
+        self.assignments().iter().try_for_each(|line| writeln!(f, "# {line}"))?;
+        writeln!(f, "{}\n# The programs that --pick chooses among.", self.program)?;
         self.front.iter().try_for_each(|point| writeln!(f, ".point {}", json(point)))?;
         writeln!(f, ".end")
     }
@@ -38,7 +41,19 @@ impl Model {
     /// The oldest format that can hold it, so that an older totc reads all that it can.
     fn format(&self) -> u32 {
         let has_new_codes = self.inputs.iter().chain([&self.target]).any(Field::is_of_format_2);
-        if has_new_codes || self.front.iter().any(|point| point.found_by == Origin::Distilled) { 2 } else { 1 }
+        let is_new = |point: &Point| {
+            !point.tables.is_empty()
+                || matches!(
+                    point.found_by,
+                    Origin::Distilled
+                        | Origin::Specification
+                        | Origin::Polynomial
+                        | Origin::Interpolation
+                        | Origin::Pieces
+                        | Origin::Table
+                )
+        };
+        if has_new_codes || !self.program.tables.is_empty() || self.front.iter().any(is_new) { 2 } else { 1 }
     }
 
     pub fn load(path: &Path) -> Result<Self> {
@@ -47,7 +62,9 @@ impl Model {
 
     /// Whether `source` is meant as a model, and not as a plain program.
     pub fn is_in(source: &Source) -> bool {
+        let is_bare = || source.text.lines().all(|line| bare(line).is_empty());
         source.text.lines().any(|line| line.trim_start().starts_with('.'))
+            || (source.text.starts_with(FIRST_WORDS) && is_bare())
     }
 
     /// Reads what [`Display`](fmt::Display) writes.
@@ -64,6 +81,9 @@ impl Model {
             Some((line, true, Ok(version))) if version > VERSION => {
                 let message = format!("this model is from a newer totc (format {version}; this one reads {VERSION})");
                 return Err(fault(line, message).into_error(source));
+            }
+            None if Self::is_in(source) => {
+                return Err(Error::input(format!("{} is cut short or damaged: it has no `.model`", source.name)));
             }
             _ => {
                 return Err(Error::input(format!(
@@ -83,6 +103,8 @@ impl Model {
                 ".input" if inputs.len() == REGISTERS => return refuse("more inputs than the 16 registers"),
                 ".input" => inputs.push(field(source, rest)?),
                 ".point" => points.push((line, object(source, rest)?)),
+                ".table" if bare(rest).is_empty() => return refuse("a table with no entries"),
+                ".table" => {}
                 ".end" => is_whole = true,
                 ".model" => return refuse("a second model in one file"),
                 _ => {
@@ -97,16 +119,28 @@ impl Model {
         if !is_whole || points.is_empty() {
             return Err(lacks(if is_whole { ".point" } else { ".end" }));
         }
-        let mut model = Self { inputs, target, front: Vec::new(), words: clgp::parse_with_directives(source)?.words };
+        let listing = clgp::parse_with_directives(source)?;
+        let mut model = Self { inputs, target, front: Vec::new(), program: Program::default(), words: Vec::new() };
+        model.set_program(Program { words: listing.words, tables: listing.tables })?;
         for (line, point) in points {
             if point.bands.iter().flat_map(|band| &band.rows).any(|entry| entry.0 >= model.classes().len()) {
                 return Err(
                     fault(line, "this point counts a class that the target lacks".to_owned()).into_error(source)
                 );
             }
+            let is_range = |range: &Range| {
+                range.low <= range.high && range.low >= i32::MIN.into() && range.high <= u32::MAX.into()
+            };
+            if !point.tables.iter().all(|table| (1..=MOST_ENTRIES).contains(&table.len()))
+                || !point.measures.ranges.iter().all(is_range)
+            {
+                return Err(fault(line, "this point has a damaged table or range".to_owned()).into_error(source));
+            }
             model.front.push(point);
         }
-        model.front.sort_by_key(|point| point.words.len());
+        if model.front.iter().all(|point| point.measures.cpu.is_none()) {
+            model.front.sort_by_key(|point| point.words.len());
+        }
         Ok(model)
     }
 }

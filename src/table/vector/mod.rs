@@ -7,7 +7,7 @@ pub use isa::Isa;
 use lanes::{Lanes, Mask, Where, compute};
 use rayon::prelude::*;
 
-use crate::lang::clgp::{Condition, Operand, Operation, REGISTERS, Word, live_words};
+use crate::lang::clgp::{self, Condition, Operand, Operation, Program, REGISTERS, Word, live_words};
 
 /// Rows that go through a program together: enough to hide the decoding, and few enough to stay in the first cache.
 pub const BLOCK_ROWS: usize = 256;
@@ -57,8 +57,18 @@ impl Rows {
         std::array::from_fn(|column| if column < self.width { self.get(row, column) } else { 0 })
     }
 
-    fn block(&self, index: usize) -> &[Block] {
+    pub fn block(&self, index: usize) -> &[Block] {
         &self.blocks[index * self.width..][..self.width]
+    }
+
+    /// R0 for every row, on this thread.
+    pub fn results(&self, program: &Program) -> Vec<i32> {
+        let (mut machine, mut outputs) = (Machine::default(), Vec::with_capacity(self.count + BLOCK_ROWS));
+        for inputs in (0..self.count.div_ceil(BLOCK_ROWS)).map(|block| self.block(block)) {
+            outputs.extend_from_slice(&machine.run_on(&program.words, &program.tables, inputs).0);
+        }
+        outputs.truncate(self.count);
+        outputs
     }
 
     /// R0 for every row, on all threads.
@@ -102,11 +112,15 @@ impl Machine {
 
     /// R0 for one block of `rows`. Every word is run, so drop the dead ones first.
     pub fn run<'a>(&'a mut self, words: &[Word], rows: &'a Rows, block: usize) -> &'a Block {
-        let inputs = rows.block(block);
+        self.run_on(words, &[], rows.block(block))
+    }
+
+    /// R0 for a block of each input, from words that may read `tables`.
+    pub fn run_on<'a>(&'a mut self, words: &[Word], tables: &[Vec<i32>], inputs: &'a [Block]) -> &'a Block {
         let isa = self.isa;
         let is_written = isa.run(
             #[inline(always)]
-            || self.execute(words, inputs),
+            || self.execute(words, tables, inputs),
         );
         if is_written { &self.written[0] } else { inputs.first().unwrap_or(&ZEROS) }
     }
@@ -122,9 +136,9 @@ impl Machine {
 
     /// Says whether R0 was written. Inputs are read where they lie, and nothing is cleared between blocks.
     #[inline(always)]
-    fn execute(&mut self, words: &[Word], inputs: &[Block]) -> bool {
+    fn execute(&mut self, words: &[Word], tables: &[Vec<i32>], inputs: &[Block]) -> bool {
         let mut is_written = 0u32;
-        for &word in words.iter().filter(|word| !word.is_inert()) {
+        for &word in words {
             let written = &self.written;
             let read = |place: usize| match is_written >> place & 1 {
                 0 if place == FLAGS => &CLEAR_FLAGS,
@@ -133,6 +147,11 @@ impl Machine {
             };
             let place = if word.operation() == Operation::Cmp { FLAGS } else { word.destination().into() };
             match word.condition() {
+                condition if word.is_inert() => {
+                    let Some(table) = word.table(tables.len()) else { continue };
+                    let (index, mask) = (read(word.source().into()), Where::new(condition, read(FLAGS), read(place)));
+                    *self.spare = Lanes::of(|lane| mask.merge(lane, clgp::entry(&tables[table], index.0[lane])));
+                }
                 Condition::Always => step(&mut self.spare, word, read, ()),
                 condition => step(&mut self.spare, word, read, Where::new(condition, read(FLAGS), read(place))),
             }
@@ -157,7 +176,6 @@ pub(super) mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::lang::clgp;
     use crate::random::{Generator, stream};
 
     pub fn awkward(random: &mut Generator) -> i32 {
