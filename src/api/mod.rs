@@ -4,6 +4,7 @@ mod options;
 mod program;
 mod sequence;
 mod table;
+pub(crate) mod terms;
 
 pub use options::SearchOptions;
 pub use program::{Compiled, Limits, Program, Run};

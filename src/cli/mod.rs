@@ -12,6 +12,7 @@ mod mutato;
 mod options;
 mod predict;
 mod program;
+mod terms;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -51,6 +52,8 @@ struct Cli {
 enum Command {
     /// Find a program that continues a sequence
     Evolve(evolve::Args),
+    /// Give the exact terms of a rule
+    Terms(terms::Args),
     /// Run a program, on whichever engine is faster
     Run(program::run::Args),
     /// Show a program as pseudo-code, with loops and expressions
@@ -168,6 +171,7 @@ fn dispatch(cli: Cli, matches: &ArgMatches, console: &Console) -> Result<Status>
         {
             fit::minimize::run(path, own, console)
         }
+        Command::Terms(args) => terms::run(args, console),
         Command::Minimize(args) => minimize::run(args, console),
         Command::Fit(args) => fit::run(args, console),
         Command::Predict(args) => predict::run(args, console),

@@ -10,5 +10,6 @@ mod fit;
 mod functions;
 mod gene;
 mod mutato;
+mod rules;
 mod support;
 mod tables;
