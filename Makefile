@@ -24,7 +24,7 @@ bench:
 	$(CARGO) bench --locked --features internals --bench ratios -- $(ONLY)
 
 fuzz:
-	fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),programs data backends ir brainfuck)
+	fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),programs data backends ir rules brainfuck)
 
 # Under sudo Cargo is often not on the PATH, and then what `make` has built is installed.
 install:

@@ -103,11 +103,13 @@ impl<'a> Bounds<'a> {
                 self.of(body, &inner.variables[0], Some(from)).filter(|_| is_running)? + 1
             }
             _ => {
-                let (period, mut sum) = (expr.period(n).filter(|&period| period > 1)?, 0);
+                // A choice is split first, since its branches may have periods of their own.
+                let choice = expr.operands_of(Case).or(expr.operands_of(If)).map_or(expr, |parts| &parts[0]);
+                let (period, mut sum) = (choice.period(n).filter(|&period| period > 1)?, 0);
                 for rest in 0..period {
                     let part = expr.substitute(&[(n, Expr::var(n) * period + rest)]).folded(n);
                     let least = least.map(|least| least.div_euclid(period));
-                    sum += self.of(&part, n, least).filter(|_| part.period(n) == Some(1))?;
+                    sum += self.of(&part, n, least)?;
                 }
                 sum * period as usize
             }

@@ -1,6 +1,8 @@
 \\ The remainder with the sign of the divisor, also for fractions.
 modulo(u, v) = u - v*floor(u/v);
 
+powermod(b, e, m) = if(e >= 0 && m > 0 && denominator([b, e, m]) == 1, lift(Mod(b, m)^e), modulo(b^e, m));
+
 choose(n, k) = if(k < 0, 0, binomial(n, k));
 
 leastfactor(n) = if(n == 1, 1, factor(n)[1, 1]);

@@ -104,6 +104,7 @@ impl Writer<'_> {
         match (function, &texts[..]) {
             (Quotient, [a, b]) if !is_plain() => Text::call("floor", [Text::infix(a, Div, "/", b)]),
             (Mod, _) if !is_plain() => Text::call("modulo", texts),
+            (PowMod, _) if !is_plain() || !scope.signs.is_natural(&operands[2]) => Text::call("powermod", texts),
             (Binomial, _) if !operands.iter().any(|one| scope.signs.is_natural(one)) => Text::call("choose", texts),
             (Neg, [a]) => Text(format!("-{}", a.within(Precedence::Power)), Precedence::Sign),
             (Not, [a]) => Text(format!("!{}", a.within(Precedence::Atom)), Precedence::Negation),

@@ -2,6 +2,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use crate::lang::rule::tests::SAMPLES;
+use crate::lang::rule::vocabulary::Entry;
 use crate::lang::rule::{Evaluator, Expr, Rule, VOCABULARY, random};
 
 /// Each with an index to ask for first, which is too deep for a plain recursion.
@@ -85,5 +86,21 @@ fn exports_read_as_a_person_would_write_them() {
     for (text, _) in SAMPLES {
         let latex = text.parse::<Rule>().unwrap().to_latex();
         assert!(latex.matches('{').count() == latex.matches('}').count() && !latex.contains('#'), "{latex}");
+    }
+}
+
+#[test]
+fn the_manual_lists_the_vocabulary_and_its_examples_have_terms() {
+    let manual = include_str!("../../../../docs/rules.md");
+    let row = |entry: &Entry| {
+        let operands =
+            if entry.parameters.is_empty() { String::new() } else { format!("({})", entry.parameters.join(", ")) };
+        format!("| `{}{operands}` | {} |\n", entry.name, entry.meaning.replace('*', "\\*"))
+    };
+    let table: String = VOCABULARY.iter().filter(|entry| entry.function.is_named()).map(row).collect();
+    assert!(manual.contains(&format!("|---|---|\n{table}\n")), "docs/rules.md should have these rows:\n{table}");
+    let examples = manual.split("| to say | write |\n|---|---|\n").nth(1).unwrap().lines();
+    for example in examples.map_while(|line| line.split('`').nth(1)) {
+        assert_eq!(example.replace("\\|", "|").parse::<Rule>().unwrap().terms(5, 1_000_000).1, None, "{example}");
     }
 }

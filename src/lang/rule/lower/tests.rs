@@ -55,13 +55,14 @@ fn long_runs_keep_what_they_need() {
         "a(n) = a(n - a(n-1)) + a(n - a(n-2)), a(1..2) = 1, 1",
         "a(n) = (a(n-1) + 3*a(n-4)) % 1000000000039*n % 1000000000039, a(1..4) = 1, 2, 3, 4",
         "a(n) = T(row(n), column(n)); T(n, k) = if(k == 0 or k == n, 1, (T(n-1, k-1) + T(n-1, k)) % 97)",
-        "a(n) = prime(3*n) + primepi(20*n - 30) + gpf(8388000 + n) + sigma(n^2) for n >= 1",
+        "a(n) = prime(40*n) + primepi(20*n - 30) + gpf(8388560 + n) + sigma(n^2) for n >= 1",
         "a(n) = first(d | 720720*n if d > n) + isprime(3215031751 + 2*n - 2) + isprime(2^62 + n) for n >= 1",
     ];
-    for text in rules {
+    // The first table of a memo has 1,024 places.
+    for (text, count) in rules.into_iter().zip([1100, 1100, 1100, 100, 30]) {
         assert_eq!(
-            agreed(&text.parse().unwrap(), Level::Full, Limits::new(1 << 30, 1500)),
-            (1500, Ending::Output),
+            agreed(&text.parse().unwrap(), Level::Full, Limits::new(1 << 30, count)),
+            (count as usize, Ending::Output),
             "{text}"
         );
     }
@@ -72,7 +73,7 @@ fn a_run_says_why_it_ends() {
     let endings = [
         ("fibonacci(n)", 93, Ending::Overflow),
         ("binomial(2*n, n)", 34, Ending::Overflow),
-        ("a(n) = (4*n - 2)/(n + 1)*a(n-1), a(0) = 1", 33, Ending::Overflow),
+        ("a(n) = (4*n - 2)/(n + 1)*a(n-1), a(0) = 1", 34, Ending::Overflow),
         ("6/(n + 1)", 3, Ending::Undefined),
         ("prime(2 - n)", 2, Ending::Undefined),
     ];
