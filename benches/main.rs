@@ -1,6 +1,7 @@
 //! Each hot path beside its baseline or peer, in one run: `make bench`, or `make bench ONLY="fiber mutato"`.
 
 mod compiler;
+mod evolution;
 mod fiber;
 mod function;
 mod gene;
@@ -14,6 +15,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("compiler", compiler::run),
     ("sequence", sequence::run),
     ("parts", sequence::parts),
+    ("evolution", evolution::run),
     ("table", table::run),
     ("prices", function::prices),
     ("proofs", function::proofs),

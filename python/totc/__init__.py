@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, Any
 from . import fiber, gene, mutato
 from ._native import VERSION, Error, ParseError, UsageError
 from ._support import Note
-from .program import Program, Run, compile
+from .evolution import CasesAnswer, FitnessAnswer, Generation, Outputs, evolve_cases, evolve_fitness, run_many
+from .program import CLGPProgram, Program, Run, compile
 from .sequence import Answer, evolve
 from .table import Fit, Model, fit
 
@@ -26,21 +27,29 @@ __version__ = VERSION
 __all__ = [
     "Answer",
     "CLGPClassifier",
+    "CLGPProgram",
     "CLGPRegressor",
+    "CasesAnswer",
     "Error",
     "Fit",
+    "FitnessAnswer",
+    "Generation",
     "Model",
     "Note",
+    "Outputs",
     "ParseError",
     "Program",
     "Run",
     "UsageError",
     "compile",
     "evolve",
+    "evolve_cases",
+    "evolve_fitness",
     "fiber",
     "fit",
     "gene",
     "mutato",
+    "run_many",
 ]
 
 

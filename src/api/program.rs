@@ -76,12 +76,16 @@ impl Program {
     /// assert!(error.to_string().starts_with("<source>:2:1: error: unknown opcode `pritn`"));
     /// ```
     pub fn parse(source: &str) -> Result<Self> {
-        Ok(Self { code: toten::parse(&Source::new("<source>", source))?, word: Type::I64 })
+        toten::parse(&Source::new("<source>", source)).map(Self::of)
     }
 
     /// Reads a file, in the format that its extension names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { code: toten::load(path.as_ref())?, word: Type::I64 })
+        toten::load(path.as_ref()).map(Self::of)
+    }
+
+    pub(crate) fn of(code: toten::Program) -> Self {
+        Self { code, word: Type::I64 }
     }
 
     /// The same program with variables of 32 bits, not 64.

@@ -16,6 +16,9 @@ pub struct Genome {
     pub listing: Listing,
     /// What one run of it may use. This is a multiple of what its parent needed, so that endless loops stay cheap.
     pub fuel: u64,
+    /// Once it has been scored.
+    #[serde(skip)]
+    pub fitness: f64,
     #[serde(skip)]
     pub origin: Origin,
     #[serde(skip)]
@@ -34,7 +37,6 @@ pub struct Founder {
 #[derive(Clone, Copy)]
 pub struct Cohort<'a> {
     pub genomes: &'a [Genome],
-    #[expect(dead_code, reason = "the terms of a sequence are all scored")]
     pub cases: &'a [u32],
 }
 

@@ -3,6 +3,7 @@
 //! One loop, in `population`, serves every [`Fitness`]: the terms of a sequence, the rows of a table, or a function of
 //! the user's. Its candidates are run by `runner`, most as code from `stitch`. `docs/evolution.md` is the manual.
 
+pub mod cases;
 pub mod classic;
 mod edit;
 mod fitness;
@@ -11,6 +12,8 @@ mod lineage;
 pub mod listing;
 pub mod minimize;
 pub mod opset;
+#[cfg(feature = "python")]
+pub mod outputs;
 mod population;
 mod rewrite;
 pub mod runner;

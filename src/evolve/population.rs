@@ -113,6 +113,12 @@ impl Island {
         (0..settings.islands as u64).map(|index| Self { index, ..Self::default() }).collect()
     }
 
+    /// The genomes that were last scored, each with its fitness.
+    #[cfg(feature = "python")]
+    pub fn scored(&self) -> impl Iterator<Item = (&Listing, f64)> {
+        self.spare.iter().map(|genome| (&genome.listing, genome.fitness))
+    }
+
     fn founders<'a>(&self, task: Task<'a>) -> &'a [Founder] {
         match self.index % 4 {
             0..3 if !task.starts.is_empty() => task.starts,
@@ -148,8 +154,9 @@ impl Island {
     fn advance(&mut self, scores: &Scores, task: Task, clock: &Clock) -> (usize, Option<Champion>) {
         let (breeding, mut parents) = (&task.settings.breeding, std::mem::take(&mut self.genomes));
         self.generations += 1;
-        if breeding.lineage {
-            for (genome, total) in parents.iter_mut().zip(&scores.totals) {
+        for (genome, total) in parents.iter_mut().zip(&scores.totals) {
+            genome.fitness = total.fitness;
+            if breeding.lineage {
                 genome.lineage.extend(self.generations, genome.origin, total.fitness, &genome.listing);
             }
         }
@@ -252,10 +259,10 @@ impl Island {
 
 fn copy_of(founder: &Founder, task: Task) -> Genome {
     let fuel = task.fuel_for_child(founder.fuel);
-    Genome { listing: founder.listing.clone(), fuel, origin: Origin::START, lineage: Lineage::default() }
+    Genome { listing: founder.listing.clone(), fuel, origin: Origin::START, ..Genome::default() }
 }
 
 fn immigrant(variation: &Variation, task: Task, random: &mut Generator) -> Genome {
     let listing = variation.fresh(task.fitness.inputs().is_some(), random);
-    Genome { listing, fuel: task.fuel_for_child(0), origin: Origin::RANDOM, lineage: Lineage::default() }
+    Genome { listing, fuel: task.fuel_for_child(0), origin: Origin::RANDOM, ..Genome::default() }
 }

@@ -2,10 +2,10 @@
 
 use super::stitch::{Stitched, Stitcher};
 use crate::backend::{Effort, Jit};
-use crate::ir::{Ending, Outcome, Type};
+use crate::ir::{Ending, Outcome, Type, UNLIMITED};
 use crate::lang::Lowering;
 use crate::lang::toten::reference::State;
-use crate::lang::toten::{Instruction, Machine, lower};
+use crate::lang::toten::{Instruction, Machine, Opcode, lower};
 use crate::search::{Abandoned, Clock};
 
 /// Stitching a lone program costs about as much as interpreting this much fuel.
@@ -46,6 +46,7 @@ enum Tier {
 pub struct Runner {
     engine: Engine,
     machine: Machine,
+    buffer: Vec<Instruction>,
     stitcher: Option<Box<Stitcher>>,
     clock: Option<Clock>,
     /// What the last run printed.
@@ -64,7 +65,15 @@ impl Drop for Runner {
 
 impl Runner {
     pub fn new(engine: Engine) -> Self {
-        Self { engine, machine: Machine::default(), stitcher: None, clock: None, output: Vec::new(), compiled: 0 }
+        Self {
+            engine,
+            machine: Machine::default(),
+            buffer: Vec::new(),
+            stitcher: None,
+            clock: None,
+            output: Vec::new(),
+            compiled: 0,
+        }
     }
 
     /// A runner whose long runs end when the `clock` expires, as if their fuel were spent.
@@ -137,7 +146,7 @@ impl Runner {
                 self.machine.run(fuel, gathering(&mut self.output, go_on))
             }
             Tier::Stitched => {
-                self.stitcher = self.stitcher.take().or_else(Stitcher::take);
+                self.take_stitcher();
                 let stitcher = self.stitcher.as_mut()?;
                 stitcher.load([code]);
                 stitcher.program(0)?.run(&[], fuel, self.clock.as_ref(), gathering(&mut self.output, go_on))
@@ -150,12 +159,27 @@ impl Runner {
         })
     }
 
+    fn take_stitcher(&mut self) {
+        if self.stitcher.is_none() && self.engine != Engine::Interp {
+            self.stitcher = Stitcher::take();
+        }
+    }
+
+    /// Makes one program ready for `visit`.
+    pub fn with<T>(&mut self, code: &[Instruction], visit: impl FnOnce(&mut Ready) -> T) -> T {
+        self.take_stitcher();
+        let native = self.stitcher.as_mut().and_then(|stitcher| {
+            stitcher.load([code]);
+            stitcher.program(0)
+        });
+        let (machine, buffer, clock) = (&mut self.machine, &mut self.buffer, self.clock.as_ref());
+        visit(&mut Ready { code, native, machine, buffer, clock, fuel_used: 0 })
+    }
+
     /// Makes each of `programs` ready and shows it to `visit` with its index, until the clock expires.
     #[inline]
     pub fn each(&mut self, programs: &Programs, mut visit: impl FnMut(usize, &mut Ready)) -> Result<(), Abandoned> {
-        if self.engine != Engine::Interp {
-            self.stitcher = self.stitcher.take().or_else(Stitcher::take);
-        }
+        self.take_stitcher();
         let (mut first, clock) = (0, self.clock.as_ref());
         while first < programs.len() {
             let batch = first..programs.len().min(first + BATCH);
@@ -165,11 +189,8 @@ impl Runner {
             for index in batch.take(loaded) {
                 let (code, machine) = (programs.get(index), &mut self.machine);
                 let native = self.stitcher.as_ref().and_then(|stitcher| stitcher.program(index - first));
-                match native {
-                    Some(_) => self.compiled += 1,
-                    None => machine.load(code),
-                }
-                let mut ready = Ready { code, native, machine, clock, fuel_used: 0 };
+                self.compiled += u64::from(native.is_some());
+                let mut ready = Ready { code, native, machine, buffer: &mut self.buffer, clock, fuel_used: 0 };
                 visit(index, &mut ready);
                 unwatched = ready.fuel_used.saturating_add(unwatched);
                 // A run that the clock cut short has used much fuel, so its result is never taken for a real one.
@@ -207,11 +228,12 @@ impl Programs {
     }
 }
 
-/// A program that can be run any number of times at no further cost.
+/// A program that has been compiled, if it can be, to be run any number of times.
 pub struct Ready<'a> {
     code: &'a [Instruction],
     native: Option<Stitched<'a>>,
     machine: &'a mut Machine,
+    buffer: &'a mut Vec<Instruction>,
     clock: Option<&'a Clock>,
     /// In all its runs.
     pub fuel_used: u64,
@@ -220,13 +242,45 @@ pub struct Ready<'a> {
 impl Ready<'_> {
     #[inline]
     pub fn run(&mut self, fuel: u64, print: impl FnMut(i64) -> bool) -> Outcome {
+        self.run_on(&[], fuel, print)
+    }
+
+    /// The variables from 0 upward start as the `inputs`.
+    #[inline]
+    pub fn run_on(&mut self, inputs: &[i64], fuel: u64, print: impl FnMut(i64) -> bool) -> Outcome {
         let outcome = match self.native {
-            Some(native) => native.run(&[], fuel, self.clock, print),
-            None if fuel / 3 <= UNWATCHED_FUEL => self.machine.run(fuel, print),
-            None => in_steps(self.code, fuel, self.clock, print),
+            Some(native) => native.run(inputs, fuel, self.clock, print),
+            None => self.interpret(inputs, fuel, print),
         };
         self.fuel_used = self.fuel_used.saturating_add(outcome.fuel_used);
         outcome
+    }
+
+    /// The inputs are set by instructions before the program. None is a mark, so no jump changes its target.
+    #[inline(never)]
+    fn interpret(&mut self, inputs: &[i64], fuel: u64, print: impl FnMut(i64) -> bool) -> Outcome {
+        let set = |(variable, &input)| {
+            [Instruction::new(Opcode::SetC, input), Instruction::new(Opcode::Swap, variable as i64)]
+        };
+        self.buffer.clear();
+        self.buffer.extend(inputs.iter().enumerate().rev().flat_map(set));
+        // Variable 0 comes last, and needs no swap.
+        self.buffer.pop();
+        let setting = self.buffer.len() as u64;
+        self.buffer.extend_from_slice(self.code);
+        let fuel = fuel.min(UNLIMITED / 2) + setting;
+        let outcome = if fuel / 3 <= UNWATCHED_FUEL {
+            self.machine.load(self.buffer);
+            self.machine.run(fuel, print)
+        } else {
+            in_steps(self.buffer, fuel, self.clock, print)
+        };
+        Outcome { fuel_used: outcome.fuel_used - setting, ..outcome }
+    }
+
+    /// Whether it has run long and the time is up, so that it should be given no more rows.
+    pub fn is_overdue(&self) -> bool {
+        self.fuel_used >= UNWATCHED_FUEL && self.clock.is_some_and(|clock| clock.expired().is_some())
     }
 }
 

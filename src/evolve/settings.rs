@@ -24,6 +24,19 @@ impl Settings {
         let (engine, ops, fuel, starts, breeding) = Default::default();
         Self { engine, ops, fuel, islands: DEFAULT_ISLANDS, seed, starts, breeding }
     }
+
+    /// What a checkpoint is tied to, by the flags that a person knows it by.
+    pub fn identity(&self) -> serde_json::Value {
+        let starts: Vec<u32> = self.starts.iter().map(|start| crc32fast::hash(start.to_string().as_bytes())).collect();
+        let mut identity = serde_json::json!({
+            "--ops": self.ops.iter().collect::<Vec<_>>(),
+            "--fuel": self.fuel,
+            "--islands": self.islands,
+            "--start": starts,
+        });
+        self.breeding.unusual().for_each(|(name, value)| identity[name] = value);
+        identity
+    }
 }
 
 /// How parents are chosen.
@@ -36,7 +49,7 @@ pub enum Selection {
     Tournament,
 }
 
-/// The options of the population loop. `docs/figures.md` has the runs that chose the defaults.
+/// The options of the population loop. `docs/figures.md` compares some of the defaults with other values.
 #[derive(Clone, Debug, PartialEq, Serialize, clap::Args)]
 #[command(next_help_heading = "Evolution")]
 #[serde(rename_all = "kebab-case")]

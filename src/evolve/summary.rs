@@ -41,9 +41,14 @@ impl Summary {
 
     /// Of genomes with this `fitness`, and so many `instructions` and `behaviours` among them.
     pub fn of(mut fitness: Vec<f64>, instructions: usize, behaviours: usize) -> Self {
-        let (count, middle) = (fitness.len() as f64, fitness.len() / 2);
+        let count = fitness.len() as f64;
+        // One genome that cannot be scored would otherwise decide the mean.
+        if fitness.iter().any(|value| value.is_finite()) {
+            fitness.retain(|&value| value > f64::NEG_INFINITY);
+        }
+        let (scored, middle) = (fitness.len() as f64, fitness.len() / 2);
         let greatest = |values: &[f64]| values.iter().copied().max_by(f64::total_cmp);
-        let (best, mean) = (greatest(&fitness).expect("no population is empty"), fitness.iter().sum::<f64>() / count);
+        let (best, mean) = (greatest(&fitness).expect("no population is empty"), fitness.iter().sum::<f64>() / scored);
         let (below, &mut upper, above) = fitness.select_nth_unstable_by(middle, f64::total_cmp);
         let lower = greatest(below).filter(|_| below.len() > above.len()).unwrap_or(upper);
         Self {

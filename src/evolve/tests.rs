@@ -65,3 +65,39 @@ fn a_halt_beyond_the_horizon_is_kept_unless_only_the_horizon_matters() {
     assert_eq!(forecast(&careful.program.instructions, 9999, 99_999).0.len(), 5000);
     assert_eq!(minimized(&long_count, 100, true).program.instructions.len(), 4);
 }
+
+#[test]
+fn a_lineage_leads_from_a_random_genome_to_the_champion() {
+    let terms: Vec<i64> = (1..20).map(|n| n * n).collect();
+    let fitness = Terms { terms: &terms, fuel: 10_000, engine: Engine::Auto };
+    let settings = Settings { breeding: Breeding { lineage: true, ..Breeding::default() }, ..Settings::new(1) };
+    let (task, mut islands) =
+        (Task { fitness: &fitness, settings: &settings, starts: &[], hints: &[] }, Island::all(&settings));
+    let mut champions = (0..2000).flat_map(|_| task.generation(&mut islands, &clock()).unwrap().champions);
+    let lineage = champions.find(|champion| champion.is_solved).unwrap().lineage;
+    let last = lineage.last().unwrap();
+    assert_eq!((lineage[0].origin.as_str(), last.fitness), ("random", 1.0));
+    assert!(lineage.is_sorted_by(|a, b| a.generation < b.generation));
+    assert_eq!(forecast(&program(&last.program).instructions, terms.len(), 10_000).0, terms);
+}
+
+#[test]
+fn every_tier_gives_the_same_run() {
+    // The first prints after a million steps; the second has too many variables to be stitched.
+    let slow = "mark 1; setc 300000; mark 2; dec 1; if 1; up 1; inc 0; print 0; up 2";
+    for text in [slow.to_owned(), slow.replace("mark 2", "mark 40")] {
+        let code = program(&text).instructions;
+        for fuel in [10, 5_000, 3_700_000] {
+            let wanted = Limits::new(fuel, 9).collect(|fuel, print| reference::run(&code, Type::I64, fuel, print));
+            for engine in [Engine::Auto, Engine::Jit, Engine::Interp] {
+                let mut runner = runner::Runner::watching(engine, &clock());
+                let outcome = runner.run(&code, fuel, |output| output.len() < 9);
+                assert_eq!((runner.output.clone(), outcome), wanted, "{engine:?} with {fuel}");
+                assert_eq!(
+                    runner.compiled == 1,
+                    engine == Engine::Jit || engine == Engine::Auto && fuel > 10 && (text == slow || fuel > 5_000)
+                );
+            }
+        }
+    }
+}

@@ -55,7 +55,7 @@ pub fn lower_ir(mut module: Module, lowering: Lowering) -> Module {
     module
 }
 
-fn check_length(name: &str, instructions: usize) -> Result<()> {
+pub fn check_length(name: &str, instructions: usize) -> Result<()> {
     if instructions <= MAX_INSTRUCTIONS {
         return Ok(());
     }

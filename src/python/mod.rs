@@ -2,7 +2,9 @@
 //!
 //! It only carries values across: results as the command line's JSON, and arrays as bytes. `_native.pyi` gives its types.
 
+mod clgp;
 mod cluster;
+mod evolution;
 mod fiber;
 mod gene;
 mod mutato;
@@ -83,6 +85,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(mutato::hill, module)?)?;
     module.add_function(wrap_pyfunction!(gene::read_gene, module)?)?;
     module.add_function(wrap_pyfunction!(gene::gene_sex, module)?)?;
+    evolution::register(module)?;
+    module.add_class::<clgp::Clgp>()?;
     module.add_class::<program::Program>()?;
     module.add_class::<sequence::Search>()?;
     module.add_class::<cluster::Batch>()?;

@@ -5,13 +5,14 @@ use std::sync::{Arc, OnceLock};
 
 use pyo3::prelude::*;
 
-use super::options::{Keywords, one};
+use super::options::{Keywords, choice, one, parse};
 use super::wait::abandonable;
 use crate::api::{self, Compiled, Limits};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::input::values::count;
 use crate::ir::{self, Ending, Outcome};
+use crate::lang::{check_length, toten};
 use crate::report::grouped;
 use crate::threads::on_threads;
 
@@ -39,6 +40,12 @@ impl Program {
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf, narrow: bool) -> PyResult<Self> {
         abandonable(py, move |_| Ok(Self::of(api::Program::load(path)?, narrow)))
+    }
+
+    #[staticmethod]
+    fn decode(bytes: &[u8], table: &str, narrow: bool) -> PyResult<Self> {
+        check_length("the program", bytes.len() / 2)?;
+        Ok(Self::of(api::Program::of(toten::decode(bytes, parse("table", table, choice)?)), narrow))
     }
 
     fn source(&self) -> String {

@@ -2,6 +2,7 @@
 
 mod compile;
 mod docs;
+mod evolution;
 mod evolve;
 mod fiber;
 #[cfg(target_os = "linux")]

@@ -12,21 +12,31 @@ use crate::sequence::{Answer, Sample, Target};
 /// Terms that span more than this are drawn by their number of digits.
 const LINEAR_RANGE: u64 = 100_000;
 
-/// Every generation of this run, if they are to be written. A search's own history is thinned to fit in a checkpoint.
-pub struct Log(Option<Vec<Sample>>);
+/// The rounds of this run, if they are to be written.
+pub struct Log {
+    samples: Option<Vec<Sample>>,
+    has_every_round: bool,
+}
 
 impl Log {
+    /// Of the generations alone, for a search that keeps a history of its own, thinned to fit in a checkpoint.
     pub fn new(options: &SearchOptions) -> Self {
-        Self((options.stats.is_some() || options.plot.is_some()).then(Vec::new))
+        Self { samples: (options.stats.is_some() || options.plot.is_some()).then(Vec::new), has_every_round: false }
+    }
+
+    pub fn of_every_round(options: &SearchOptions) -> Self {
+        Self { has_every_round: true, ..Self::new(options) }
     }
 
     pub fn add(&mut self, sample: Sample) {
-        self.0.iter_mut().for_each(|samples| samples.extend(sample.population.map(|_| sample)));
+        if let Some(samples) = self.samples.as_mut().filter(|_| self.has_every_round || sample.population.is_some()) {
+            samples.push(sample);
+        }
     }
 
     /// The generations, and the other rounds of the `history`.
     pub fn with(self, history: Vec<Sample>) -> Vec<Sample> {
-        let Some(mut samples) = self.0 else { return Vec::new() };
+        let Some(mut samples) = self.samples else { return Vec::new() };
         samples.extend(history);
         samples.sort_by_key(|sample| sample.round);
         samples.dedup_by_key(|sample| sample.round);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Args, picture, target};
 use crate::cancel::Cancel;
@@ -14,14 +14,43 @@ use crate::report::plot::{Mark, Panel, Series, write_svg};
 use crate::report::stats::write_csv;
 use crate::report::{counted, file, grouped};
 use crate::search::{Budget, StopReason};
-use crate::sequence::{Answer, Sample, Seeker};
+use crate::sequence::{Sample, Seeker};
 
 /// The quantile of the normal distribution for a 95% interval.
 const Z: f64 = 1.959_964;
 const PLOTTED_POINTS: u64 = 400;
 
-/// One run: its answer, and its progress if that is to be written.
-pub type Run = (Answer, Vec<Sample>);
+/// The fields that the answers for sequences and for cases share.
+#[derive(Deserialize)]
+struct Answer {
+    target: String,
+    solved: bool,
+    program: String,
+    instructions: usize,
+    terms: usize,
+    matched: usize,
+    unseen: usize,
+    unseen_matched: usize,
+    found_by: String,
+    end: StopReason,
+    evaluations: u64,
+    seconds: f64,
+    seed: u64,
+}
+
+pub struct Run {
+    answer: Answer,
+    json: serde_json::Value,
+    /// Empty unless its progress is to be written.
+    samples: Vec<Sample>,
+}
+
+impl Run {
+    pub fn new(answer: &impl Serialize, samples: Vec<Sample>) -> Self {
+        let json = serde_json::to_value(answer).expect("an answer is plain data");
+        Self { answer: Answer::deserialize(&json).expect("every answer has the shared fields"), json, samples }
+    }
+}
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -36,7 +65,7 @@ struct Report<'a> {
     evaluations_to_solve: [Option<u64>; 3],
     found_by: BTreeMap<&'a str, usize>,
     seed: u64,
-    answers: Vec<&'a Answer>,
+    answers: Vec<&'a serde_json::Value>,
 }
 
 pub fn of_sequence(count: u64, args: &Args, console: &Console) -> Result<Status> {
@@ -48,7 +77,7 @@ pub fn of_sequence(count: u64, args: &Args, console: &Console) -> Result<Status>
         let mut log = picture::Log::new(options);
         seeker.settings.seed = seed;
         let solution = seeker.solve(&request.target, budget, cancel, None, |snapshot| log.add(snapshot.sample))?;
-        Ok((solution.answer, log.with(solution.history)))
+        Ok(Run::new(&solution.answer, log.with(solution.history)))
     })
 }
 
@@ -63,33 +92,35 @@ pub fn repeat(
     let (seed, mut runs) = (options.seed.or_fresh(), Vec::<Run>::new());
     for index in 0..count {
         let run = solve(seed.wrapping_add(index), &cancel)?;
-        if run.0.end == StopReason::Interrupted {
+        if run.answer.end == StopReason::Interrupted {
             break;
         }
         runs.push(run);
-        bar.set_message(format!("{} solved", runs.iter().filter(|run| run.0.solved).count()));
+        bar.set_message(format!("{} solved", runs.iter().filter(|run| run.answer.solved).count()));
         bar.inc(1);
     }
     bar.finish_and_clear();
     let standing = |answer: &&Answer| (answer.matched, answer.unseen_matched, std::cmp::Reverse(answer.instructions));
-    let Some(best) = runs.iter().rev().map(|run| &run.0).max_by_key(standing) else { return Ok(Status::Interrupted) };
+    let Some(best) = runs.iter().rev().map(|run| &run.answer).max_by_key(standing) else {
+        return Ok(Status::Interrupted);
+    };
     let report = Report::of(&runs, seed);
     let columns = [&["seed"], &picture::columns()[..]].concat();
-    let rows = runs.iter().flat_map(|(answer, samples)| {
+    let rows = runs.iter().flat_map(|Run { answer, samples, .. }| {
         samples.iter().map(|sample| [answer.seed.to_string()].into_iter().chain(picture::row(sample)))
     });
     all_written([
         options.save.as_ref().map_or(Ok(()), |path| file::write(path, &best.program)),
         options.stats.as_ref().map_or(Ok(()), |path| write_csv(path, &columns, rows)),
         options.plot.as_ref().map_or(Ok(()), |path| write_svg(path, &panels(&runs))),
-        if options.json { console.print_json(&report) } else { console.print(report.text()) },
+        if options.json { console.print_json(&report) } else { console.print(report.text(&runs)) },
     ])?;
     Ok(Status::of_search(report.solved > 0, StopReason::unless_cancelled(&cancel)))
 }
 
 impl<'a> Report<'a> {
     fn of(runs: &'a [Run], seed: u64) -> Self {
-        let answers: Vec<&Answer> = runs.iter().map(|run| &run.0).collect();
+        let answers: Vec<&Answer> = runs.iter().map(|run| &run.answer).collect();
         let solved: Vec<&Answer> = answers.iter().copied().filter(|answer| answer.solved).collect();
         let mut efforts: Vec<u64> = solved.iter().map(|answer| answer.evaluations).collect();
         efforts.sort_unstable();
@@ -105,28 +136,28 @@ impl<'a> Report<'a> {
             evaluations_to_solve: quartile_ranks(runs.len()).map(|rank| efforts.get(rank).copied()),
             found_by,
             seed,
-            answers,
+            answers: runs.iter().map(|run| &run.json).collect(),
         }
     }
 
-    fn text(&self) -> String {
+    fn text(&self, runs: &[Run]) -> String {
         let [rate, low, high] = [self.success_rate, self.interval[0], self.interval[1]].map(|share| 100.0 * share);
-        let (runs, solved) = (counted(self.runs as u64, "run"), grouped(self.solved as u64));
+        let (all, solved) = (counted(self.runs as u64, "run"), grouped(self.solved as u64));
         let mut text = format!(
-            "{}: solved in {solved} of {runs}, {rate:.0}% (95% interval {low:.0}% to {high:.0}%)\n",
+            "{}: solved in {solved} of {all}, {rate:.0}% (95% interval {low:.0}% to {high:.0}%)\n",
             self.target
         );
         if self.solved > 0 {
             let finders: Vec<_> = self.found_by.iter().map(|(name, count)| format!("{name} in {count}")).collect();
             let [low, median, high] = self.evaluations_to_solve.map(|effort| effort.map_or("unsolved".into(), grouped));
             let _ = writeln!(text, "found by: {}", finders.join(", "));
-            if self.answers[0].unseen > 0 {
+            if runs[0].answer.unseen > 0 {
                 let _ =
                     writeln!(text, "right on all that was held back: {} of {solved}", grouped(self.generalised as u64));
             }
             let _ = writeln!(text, "candidates to a solution: median {median}, quartiles {low} and {high}");
         }
-        let seconds: f64 = self.answers.iter().map(|answer| answer.seconds).sum();
+        let seconds: f64 = runs.iter().map(|run| run.answer.seconds).sum();
         format!("{text}{seconds:.2} s in all, seeds from {}\n", self.seed)
     }
 }
@@ -145,8 +176,8 @@ fn quartile_ranks(count: usize) -> [usize; 3] {
 
 /// A run that has ended keeps its last value.
 fn panels(runs: &[Run]) -> [Panel; 2] {
-    let has_fitness = runs.iter().flat_map(|run| &run.1).any(|sample| sample.population.is_some());
-    let curve = |(answer, samples): &Run| {
+    let has_fitness = runs.iter().flat_map(|run| &run.samples).any(|sample| sample.population.is_some());
+    let curve = |Run { answer, samples, .. }: &Run| {
         let value = |sample: &Sample| match sample.population {
             _ if !has_fitness => Some(sample.matched as f64 / answer.terms as f64),
             population => population.map(|population| population.best_fitness),
@@ -159,7 +190,7 @@ fn panels(runs: &[Run]) -> [Panel; 2] {
         points.scan(f64::MIN, so_far).collect::<Vec<_>>()
     };
     let curves: Vec<_> = runs.iter().map(curve).collect();
-    let most = runs.iter().map(|run| run.0.evaluations).max().unwrap_or(0);
+    let most = runs.iter().map(|run| run.answer.evaluations).max().unwrap_or(0);
     let grid = (0..=PLOTTED_POINTS).map(|step| most * step / PLOTTED_POINTS);
     let quartile = |name: &str, rank: usize| {
         let point = |evaluations: u64| {
@@ -174,10 +205,10 @@ fn panels(runs: &[Run]) -> [Panel; 2] {
     let [low, median, high] = quartile_ranks(runs.len());
     let quartiles = vec![quartile("median", median), quartile("upper quartile", high), quartile("lower quartile", low)];
     let solved = |evaluations: u64| {
-        let count = runs.iter().filter(|run| run.0.solved && run.0.evaluations <= evaluations).count();
+        let count = runs.iter().filter(|run| run.answer.solved && run.answer.evaluations <= evaluations).count();
         (evaluations as f64, 100.0 * count as f64 / runs.len() as f64)
     };
-    let title = format!("{}: {}", runs[0].0.target, counted(runs.len() as u64, "run"));
+    let title = format!("{}: {}", runs[0].answer.target, counted(runs.len() as u64, "run"));
     [
         Panel::new(title, "evaluations", if has_fitness { "best fitness so far" } else { "share right" }, quartiles),
         Panel::new(

@@ -29,7 +29,7 @@ const LONGEST_WALKED: usize = 200;
 struct Effort {
     /// The most lines that one pass of the peepholes handles.
     lines: usize,
-    /// See [`Checker::effort`].
+    /// See [`Check::effort`].
     long_checks: u64,
 }
 
@@ -52,18 +52,37 @@ pub struct Minimized {
     pub compared: usize,
 }
 
+/// Whether a candidate does what the original does.
+pub trait Check {
+    /// The fuel that it takes on a short trial, if it passes that.
+    fn quickly(&mut self, candidate: &Listing) -> Option<u64>;
+
+    fn fully(&mut self, candidate: &Listing) -> bool;
+
+    /// What is left for long checks, in the time of one native instruction. With none, they all fail.
+    fn effort(&mut self) -> &mut u64;
+}
+
 /// A program for an answer, with the same output within the horizon. The seed plays no part, so equal finds end alike.
 pub fn shorten(program: &Program, horizon: Horizon, settings: &Settings, clock: &Clock) -> Program {
     if clock.expired().is_some() {
         return program.clone();
     }
     let oracle = Oracle::new(program, horizon, settings, clock);
-    finish(
-        program,
-        search(Listing::of(program), &oracle, (0, EFFORT_FOR_AN_ANSWER), settings, clock),
-        &oracle,
-        settings,
-    )
+    shorten_with(program, 0, || Checker::new(&oracle, settings), settings, clock)
+}
+
+/// The same by any check, for a program whose first variables are its `inputs`.
+pub fn shorten_with<C: Check>(
+    program: &Program,
+    inputs: usize,
+    checker: impl Fn() -> C + Sync,
+    settings: &Settings,
+    clock: &Clock,
+) -> Program {
+    let mut listing = Listing::of(program);
+    listing.renumber_from(inputs);
+    finish(program, search(listing, (inputs, &checker), (0, EFFORT_FOR_AN_ANSWER), settings, clock), inputs, checker())
 }
 
 /// Like [`shorten`], for any program. Unless the horizon is all that `matters`, a program that might yet take a new turn
@@ -82,29 +101,33 @@ pub fn minimize(program: &Program, horizon: Horizon, matters: bool, settings: &S
     if assurance != Assurance::Proved {
         listing = search(
             listing,
-            &oracle,
+            (0, &|| Checker::new(&oracle, settings)),
             (settings.seed, Effort { lines: usize::MAX, long_checks: u64::MAX }),
             settings,
             clock,
         );
     }
-    Minimized { program: finish(program, listing, &oracle, settings), assurance, compared: oracle.output.len() }
+    Minimized {
+        program: finish(program, listing, 0, Checker::new(&oracle, settings)),
+        assurance,
+        compared: oracle.output.len(),
+    }
 }
 
-fn finish(original: &Program, mut listing: Listing, oracle: &Oracle, settings: &Settings) -> Program {
-    listing.renumber_from(0);
-    if Checker::new(oracle, settings).fully(&listing) { listing.program() } else { original.clone() }
+fn finish(original: &Program, mut listing: Listing, inputs: usize, mut checker: impl Check) -> Program {
+    listing.renumber_from(inputs);
+    if checker.fully(&listing) { listing.program() } else { original.clone() }
 }
 
-fn search(
+fn search<C: Check>(
     mut best: Listing,
-    oracle: &Oracle,
+    (inputs, new_checker): (usize, &(impl Fn() -> C + Sync)),
     (seed, Effort { lines, long_checks }): (u64, Effort),
     settings: &Settings,
     clock: &Clock,
 ) -> Listing {
-    let mut checker = Checker::new(oracle, settings);
-    checker.effort = long_checks;
+    let mut checker = new_checker();
+    *checker.effort() = long_checks;
     let mut before_the_walk = usize::MAX;
     for round in 0..=MOST_WALKS {
         // Most candidates that pass the quick check pass the long one too, so that is first tried on the last alone.
@@ -116,16 +139,16 @@ fn search(
             peephole::exhaust(&mut best, lines, clock, |candidate| checker.fully(candidate));
         }
         if round == MOST_WALKS
-            || checker.effort == 0
+            || *checker.effort() == 0
             || !(2..before_the_walk.min(LONGEST_WALKED)).contains(&best.lines.len())
         {
             break;
         }
         before_the_walk = best.lines.len();
-        best.renumber_from(0);
-        let effort = checker.effort / (2 * WALKERS as u64);
+        best.renumber_from(inputs);
+        let effort = *checker.effort() / (2 * WALKERS as u64);
         let walked = on_islands(&[(); WALKERS], (seed, round), |_, (), random| {
-            walk(&best, (oracle, effort), settings, random, clock)
+            walk(&best, (new_checker(), effort), settings, random, clock)
         });
         let mut ends: Vec<(usize, u64, Listing)> = walked.into_iter().flatten().flatten().collect();
         ends.sort_by_key(|(length, fuel, _)| (*length, *fuel));
@@ -140,13 +163,13 @@ fn search(
 /// Ever shorter or cheaper programs that pass the quick check, each with its length and fuel.
 fn walk(
     start: &Listing,
-    (oracle, effort): (&Oracle, u64),
+    (mut checker, effort): (impl Check, u64),
     settings: &Settings,
     random: &mut Generator,
     clock: &Clock,
 ) -> Result<Vec<(usize, u64, Listing)>, Abandoned> {
-    let (mut checker, length) = (Checker::new(oracle, settings), start.lines.len());
-    checker.effort = effort;
+    let length = start.lines.len();
+    *checker.effort() = effort;
     let palette = Palette::new(settings.ops, start.variables().last().map_or(0, |last| last + 1));
     let mut record = (length, checker.quickly(start).unwrap_or(0));
     let (mut current, mut candidate, mut found) = (start.clone(), Listing::default(), Vec::new());

@@ -1,5 +1,6 @@
 //! What the original prints, and whether a candidate prints the same at no great cost.
 
+use super::Check;
 use crate::evolve::forecast::{forecast_until, needs_shadows};
 use crate::evolve::listing::{Assembler, Listing};
 use crate::evolve::runner::{Runner, UNWATCHED_FUEL, agreeing, effort};
@@ -77,8 +78,7 @@ pub struct Checker<'a> {
     ops: OpSet,
     runner: Runner,
     assembler: Assembler,
-    /// What is left for long checks, in the time of one native instruction. With none, they all fail.
-    pub effort: u64,
+    effort: u64,
 }
 
 impl<'a> Checker<'a> {
@@ -92,21 +92,6 @@ impl<'a> Checker<'a> {
             assembler: Assembler::default(),
             effort: u64::MAX,
         }
-    }
-
-    /// The fuel of the last quick stage, if the candidate passes them all.
-    pub fn quickly(&mut self, candidate: &Listing) -> Option<u64> {
-        self.passes(candidate, self.oracle.quick_stages)
-    }
-
-    pub fn fully(&mut self, candidate: &Listing) -> bool {
-        let Oracle { output, stages, shadowed, clock, .. } = self.oracle;
-        self.passes(candidate, stages.len()).is_some_and(|fuel| {
-            self.effort = self.effort.saturating_sub(if *shadowed { fuel.saturating_mul(SHADOWING) } else { 0 });
-            !shadowed
-                || forecast_until(self.assembler.assemble(&candidate.lines), output.len(), fuel, Some(clock)).0.len()
-                    == output.len()
-        })
     }
 
     fn passes(&mut self, candidate: &Listing, stages: usize) -> Option<u64> {
@@ -129,5 +114,26 @@ impl<'a> Checker<'a> {
             used = outcome.fuel_used;
         }
         code.iter().all(|instruction| self.ops.has(instruction.opcode)).then_some(used)
+    }
+}
+
+impl Check for Checker<'_> {
+    /// The fuel of the last quick stage, if the candidate passes them all.
+    fn quickly(&mut self, candidate: &Listing) -> Option<u64> {
+        self.passes(candidate, self.oracle.quick_stages)
+    }
+
+    fn fully(&mut self, candidate: &Listing) -> bool {
+        let Oracle { output, stages, shadowed, clock, .. } = self.oracle;
+        self.passes(candidate, stages.len()).is_some_and(|fuel| {
+            self.effort = self.effort.saturating_sub(if *shadowed { fuel.saturating_mul(SHADOWING) } else { 0 });
+            !shadowed
+                || forecast_until(self.assembler.assemble(&candidate.lines), output.len(), fuel, Some(clock)).0.len()
+                    == output.len()
+        })
+    }
+
+    fn effort(&mut self) -> &mut u64 {
+        &mut self.effort
     }
 }
