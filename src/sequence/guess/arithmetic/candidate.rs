@@ -1,8 +1,8 @@
 //! From candidates, which have only been screened, to guesses, which the evaluator has checked.
 
 use super::super::problem::{Guess, Problem};
-use crate::lang::rule::Function::{Div, Mul, Pow};
-use crate::lang::rule::{Definition, Evaluator, Expr, Rule};
+use crate::lang::rule::Function::{Add, Div, Mul, Pow, Sub};
+use crate::lang::rule::{Definition, Evaluator, Expr, Linear, Rule};
 use crate::number::{Number, small_prefix};
 use crate::sequence::evidence::Evidence;
 
@@ -89,7 +89,7 @@ pub fn around(template: &str, body: &Expr) -> Expr {
     Expr::template(template, &[]).rewrite(&mut |node| if node.is_var("F") { body.clone() } else { node })
 }
 
-/// Undoes what putting formulas together leaves behind: `(2^n)^2`, brackets in a product, a fraction as a divisor.
+/// Undoes what putting formulas together leaves behind: `(2^n)^2`, brackets in a sum or a product, a fraction as a divisor.
 fn tidied(node: Expr) -> Expr {
     let Expr::Apply(function, operands) = &node else { return node };
     match (function, &operands[..]) {
@@ -100,6 +100,7 @@ fn tidied(node: Expr) -> Expr {
         (Mul, [left, Expr::Apply(inner @ (Mul | Div), both)]) => {
             inner.of([tidied(left.clone() * both[0].clone()), both[1].clone()])
         }
+        (Add | Sub, [_, Expr::Apply(Add | Sub, _)]) => Linear::of(&node).expr(),
         (Div, [above, Expr::Number(below)]) if !below.is_integer() => Expr::from(1) / below.clone() * above.clone(),
         _ => node,
     }

@@ -3,7 +3,7 @@
 use super::super::problem::{Guess, Problem};
 use super::candidate::{Candidate, around, choice_bits, confirmed, is_rising, small_head};
 use super::integers::is_prime;
-use crate::lang::rule::{Expr, Function};
+use crate::lang::rule::{Definition, Expr, Function, Rule};
 
 const FEWEST_TERMS: usize = 10;
 const KIND_BITS: f64 = 6.0;
@@ -208,4 +208,32 @@ pub fn sums_of_powers(problem: &Problem) -> Vec<Guess> {
         candidates.extend(readings.iter().find_map(fit));
     }
     confirmed(problem, candidates)
+}
+
+/// The sums of any number of like powers. The first terms say how many, and which power.
+pub fn many_powers(problem: &Problem) -> Vec<Guess> {
+    let terms = small_head(problem, 32);
+    let (Some(jump), true) = (
+        terms.windows(2).find(|pair| pair[0].saturating_add(1) < pair[1]),
+        terms.len() >= FEWEST_TERMS && is_rising(&terms),
+    ) else {
+        return Vec::new();
+    };
+    // Up to the first jump every base is 0 or 1, and there one is 2.
+    let (count, least) = (jump[0], i64::from(jump[0] == terms[0]));
+    let power = jump[1].saturating_sub(least * (count - 1));
+    if !(2..=16).contains(&count) || power < 4 || power.count_ones() != 1 {
+        return Vec::new();
+    }
+    let parts = [("L", least.into()), ("E", i64::from(power.ilog2()).into())];
+    let above =
+        "if(r == 1, first(j >= L if j^E > m)^E, minimum(k = L..first(j >= L if j^E > m), k^E + f(m - k^E, r - 1)))";
+    let main = Definition::sequence(
+        "a",
+        1,
+        vec![terms[0].into()],
+        Expr::call("f", [Expr::template("a(n - 1)", &[]), count.into()]),
+    );
+    let rule = Rule::new(vec![main, Definition::new("f", &["m", "r"], Expr::template(above, &parts))]);
+    confirmed(problem, [Candidate { rule, found_by: "sums of powers", bits: KIND_BITS + 8.0 }])
 }

@@ -4,12 +4,16 @@
 
 mod candidate;
 mod dirichlet;
+mod eisenstein;
 mod forms;
 mod formulas;
 mod integers;
 mod reals;
 mod residues;
+mod rewritten;
 mod sets;
+#[cfg(test)]
+mod tests;
 
 use self::formulas::{closed, filters, loops, multiplicative, recurrences};
 use super::problem::Guesser;
@@ -19,7 +23,6 @@ pub const PLAIN: &[Guesser] = &[closed::named_functions];
 /// Those for counts, whose running total is often the sequence that people meet. They are in [`ALL`] too.
 pub const COUNTS: &[Guesser] =
     &[multiplicative::multiplicative, reals::beatty::beatty, forms::sums_of_powers, recurrences::nested];
-/// The cheaper ones first.
 pub const ALL: &[Guesser] = &[
     closed::named_functions,
     reals::beatty::beatty,
@@ -27,8 +30,10 @@ pub const ALL: &[Guesser] = &[
     sets::divisors,
     residues::congruential,
     residues::orders,
+    rewritten::digits,
     multiplicative::multiplicative,
     forms::sums_of_powers,
+    eisenstein::eisenstein_series,
     reals::rounded::rounded_reals,
     reals::expansions::digits,
     reals::expansions::continued_fractions,
@@ -39,4 +44,8 @@ pub const ALL: &[Guesser] = &[
     loops::reductions,
     recurrences::arithmetic,
     sets::quadratic_primes,
+    reals::expansions::convergents,
+    forms::many_powers,
+    residues::power_residues,
+    residues::characters,
 ];

@@ -1,10 +1,10 @@
-//! Recurrences modulo a number: how long one takes to return, and the linear congruential generators.
+//! Arithmetic modulo a number: orders, power residues, quadratic characters and linear congruential generators.
 
 use num_integer::Integer;
 
 use super::super::problem::{Guess, Problem};
-use super::candidate::{Candidate, choice_bits, confirmed, small_head};
-use super::integers::{gcd, prime};
+use super::candidate::{Candidate, choice_bits, confirmed, is_rising, small_head};
+use super::integers::{gcd, kronecker, power_modulo, prime};
 use crate::lang::rule::{Expr, Rule};
 
 const FEWEST_TERMS: usize = 8;
@@ -111,4 +111,48 @@ pub fn congruential(problem: &Problem) -> Vec<Guess> {
         },
     );
     confirmed(problem, candidate)
+}
+
+const LARGEST_MODULUS: i64 = 500;
+
+/// The residues that are squares, cubes or other powers, or those that are not.
+pub fn power_residues(problem: &Problem) -> Vec<Guess> {
+    let (terms, mut candidates) = (small_head(problem, 128), Vec::new());
+    if terms.len() < FEWEST_TERMS || !is_rising(&terms) || !(0..LARGEST_NUMBER).contains(&terms[0]) {
+        return Vec::new();
+    }
+    let last = terms[terms.len() - 1].min(LARGEST_MODULUS);
+    for (modulus, power) in
+        (last + 1..=LARGEST_MODULUS.min(3 * last)).flat_map(|modulus| (2..=6).map(move |power| (modulus, power)))
+    {
+        let mut is_power = vec![false; modulus as usize];
+        (0..modulus).for_each(|base| is_power[power_modulo(base, power, modulus) as usize] = true);
+        let (first, wanted) = (terms[0].min(1), terms[0] < 2);
+        if (first..=last).filter(|&k| is_power[k as usize] == wanted).eq(terms.iter().copied()) {
+            let not = if wanted { "" } else { "not" };
+            let text =
+                format!("nth(n, k >= {first} if {not} exists(j = 1..{modulus} if (j^{power} - k) % {modulus} == 0))");
+            let bits = KIND_BITS + choice_bits(modulus) + choice_bits(power);
+            candidates.push(Candidate::formula("filter", 1, Expr::template(&text, &[]), bits));
+        }
+    }
+    confirmed(problem, candidates)
+}
+
+/// Kronecker's symbol with n above or below.
+pub fn characters(problem: &Problem) -> Vec<Guess> {
+    let (terms, mut candidates) = (small_head(problem, 64), Vec::new());
+    let numbers =
+        (-LARGEST_MODULUS..=LARGEST_MODULUS).filter(|_| terms.len() >= 2 * FEWEST_TERMS && terms.contains(&-1));
+    for (number, (start, is_above)) in
+        numbers.flat_map(|number| [(0, true), (1, true), (0, false), (1, false)].map(|way| (number, way)))
+    {
+        let at = |n: i64| if is_above { kronecker(n, number) } else { kronecker(number, n) };
+        if (start..).zip(&terms).skip(1).all(|(n, &term)| at(n) == Some(term)) {
+            let body =
+                Expr::template(if is_above { "kronecker(n, m)" } else { "kronecker(m, n)" }, &[("m", number.into())]);
+            candidates.push(Candidate::formula("closed form", start, body, 3.0 + choice_bits(number.abs() + 1)));
+        }
+    }
+    confirmed(problem, candidates)
 }

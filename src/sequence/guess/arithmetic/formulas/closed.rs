@@ -9,7 +9,7 @@ use super::super::integers::gcd;
 use super::bank::{Bank, Grammar, NONE, Node, rank_bits};
 use super::matcher::{Line, Match, Matcher};
 use super::operators::NAMED;
-use crate::lang::rule::{Expr, number_bits};
+use crate::lang::rule::{Evaluator, Expr, Rule, number_bits};
 
 const KIND: &str = "closed form";
 const FEWEST_TERMS: usize = 10;
@@ -31,8 +31,29 @@ fn points() -> impl Iterator<Item = i64> {
     (1..=POINTS.0).chain(POINTS.1)
 }
 
+/// Each with its size, which for all but the first is less than its parts would give, since it is so common.
+const INPUTS: [(&str, usize); 11] = [
+    ("n", 1),
+    ("n + 1", 2),
+    ("2^n", 3),
+    ("3^n", 3),
+    ("fibonacci(n)", 3),
+    ("n!", 3),
+    ("prime(n + 1)", 4),
+    ("n^n", 4),
+    ("4^n", 5),
+    ("5^n", 5),
+    ("10^n", 5),
+];
+
 static BANK: LazyLock<Bank> = LazyLock::new(|| {
-    Bank::new(Grammar::whole(&[("n", 1)]), points().map(|n| vec![n]).collect(), FIRST_FITTED - 1..12, CAPACITY)
+    let grammar = Grammar::whole(&INPUTS);
+    let mut inputs: Vec<_> =
+        grammar.inputs.iter().map(|(input, _)| Evaluator::new(&Rule::formula(0, input.clone()), u64::MAX)).collect();
+    let point = |n: i64| {
+        inputs.iter_mut().map(|input| input.term(n).ok().and_then(|value| value.small()).unwrap_or(NONE)).collect()
+    };
+    Bank::new(grammar, points().map(point).collect(), FIRST_FITTED - 1..12, CAPACITY)
 });
 
 /// The term at `n`, if the first is at `start` and it need not be an exception.

@@ -93,7 +93,10 @@ impl Test {
         }
         let common = |all: i64, value: &i64| Some(gcd(all, value.checked_sub(least)?)).filter(|&all| all != 1);
         let modulus = values.iter().try_fold(0, common);
-        let mut tests = Vec::from_iter(modulus.map(|modulus| {
+        // That the values are odd may follow from another condition.
+        let moduli =
+            modulus.into_iter().chain(modulus.filter(|modulus| modulus % 4 == 2 && *modulus > 2).map(|even| even / 2));
+        let mut tests = Vec::from_iter(moduli.map(|modulus| {
             let residue = least.rem_euclid(modulus);
             (Self::Congruent(modulus, residue), 3.0 + bits(modulus))
         }));

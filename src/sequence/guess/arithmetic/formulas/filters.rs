@@ -1,6 +1,8 @@
 //! Rising terms as the numbers that pass a test: up to three conditions that hold for every term, and of which one
 //! fails for every number between them.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::super::super::problem::{Guess, Problem};
@@ -20,12 +22,13 @@ const MOST_OTHERS: usize = 100_000;
 const CAPACITY: usize = 24_000;
 /// Formulas are told apart at so many terms, and at so many other numbers.
 const POINTS: (usize, usize) = (10, 6);
-/// For the first and the second of several conditions, how many of the shortest are tried.
-const WIDTHS: [usize; 2] = [14, 3];
+/// For the first and the second of several conditions: how many of the shortest are tried, and then how many of those
+/// that reject most numbers.
+const WIDTHS: [[usize; 2]; 2] = [[10, 5], [2, 2]];
 /// A condition is screened on so many of the numbers that it must reject.
 const SCREENED: usize = 12;
 /// The evaluations of a condition that a search may take: about 50 ms.
-const WORK: usize = 1_500_000;
+const WORK: usize = 1_200_000;
 const KIND_BITS: f64 = 3.0;
 
 pub fn filters(problem: &Problem) -> Vec<Guess> {
@@ -104,12 +107,18 @@ fn test(members: &[i64], range: std::ops::Range<i64>) -> Option<(Bank, Vec<Condi
     let rest = range.filter(is_other).take(MOST_OTHERS).collect();
     let mut search =
         Search { bank: &bank, members, conditions: &conditions, valid: FxHashMap::default(), work: 0, best: None };
-    search.extend(&mut Vec::new(), rest);
+    let mut waiting = Waiting::from([(Vec::new(), rest)]);
+    while let Some((chosen, rest)) = waiting.pop_front() {
+        search.extend(&chosen, &rest, &mut waiting);
+    }
     let (_, chosen) = search.best?;
     let mut chosen: Vec<Condition> = chosen.into_iter().map(|at| conditions[at]).collect();
     chosen.sort_by_key(|one| one.is_slow());
     Some((bank, chosen))
 }
+
+/// Conditions that have been chosen, each with the other numbers that pass them all; the fewest conditions first.
+type Waiting = VecDeque<(Vec<usize>, Vec<i64>)>;
 
 struct Search<'a> {
     bank: &'a Bank,
@@ -130,8 +139,8 @@ impl Search<'_> {
         })
     }
 
-    /// Adds conditions to those `chosen`, which the numbers in `rest` pass although they are no members.
-    fn extend(&mut self, chosen: &mut Vec<usize>, rest: Vec<i64>) {
+    /// Seeks a last condition that rejects all the `rest`, and then some that reject a part.
+    fn extend(&mut self, chosen: &[usize], rest: &[i64], waiting: &mut Waiting) {
         let (bank, conditions) = (self.bank, self.conditions);
         let so_far: f64 = chosen.iter().map(|&at| conditions[at].bits).sum();
         let is_shorter = |best: &Option<(f64, _)>, more: f64| best.as_ref().is_none_or(|best| so_far + more < best.0);
@@ -147,29 +156,35 @@ impl Search<'_> {
             } else if self.is_valid(at) {
                 match rest.iter().inspect(|_| self.work += 1).find(|k| last.holds(bank, **k) == Some(true)) {
                     Some(&missed) => screen.insert(0, missed),
-                    None => self.best = Some((so_far + last.bits, [&chosen[..], &[at]].concat())),
+                    None => self.best = Some((so_far + last.bits, [chosen, &[at]].concat())),
                 }
             }
         }
+        let Some(&[short, strong]) = WIDTHS.get(chosen.len()) else { return };
         let mut tried = Vec::new();
-        for (at, next) in conditions.iter().enumerate().skip(chosen.last().map_or(0, |last| last + 1)) {
-            let is_wide = tried.len() >= WIDTHS.get(chosen.len()).copied().unwrap_or(0);
-            // The last condition is no shorter than this one.
-            if is_wide || self.work > WORK || !is_shorter(&self.best, 2.0 * next.bits) {
+        for (at, next) in conditions.iter().enumerate() {
+            if tried.len() == short + strong
+                || self.work > WORK
+                || !is_shorter(&self.best, next.bits + conditions[0].bits)
+            {
                 break;
             }
             let passes = |k: &i64| next.holds(bank, *k) != Some(false);
-            let sample = rest.iter().step_by(rest.len().div_ceil(8 * SCREENED)).inspect(|_| self.work += 1);
-            let effect: Vec<bool> = sample.map(passes).collect();
+            let mut sample = |count: usize| {
+                self.work += count / 4;
+                rest.iter().step_by(rest.len().div_ceil(count)).map(passes)
+            };
+            if tried.len() >= short && sample(SCREENED).filter(|&passed| passed).nth(SCREENED / 3).is_some() {
+                continue;
+            }
+            let effect: Vec<bool> = sample(8 * SCREENED).collect();
             if effect.contains(&false) && !tried.contains(&effect) && self.is_valid(at) {
-                self.work += rest.len() / 4;
+                self.work += rest.len() / 8;
                 let left: Vec<i64> = rest.iter().copied().filter(passes).collect();
                 tried.push(effect);
-                chosen.push(at);
                 if !left.is_empty() {
-                    self.extend(chosen, left);
+                    waiting.push_back(([chosen, &[at]].concat(), left));
                 }
-                chosen.pop();
             }
         }
     }

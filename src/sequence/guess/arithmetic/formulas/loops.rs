@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::super::super::problem::{Guess, Problem};
 use super::super::candidate::{Candidate, around, confirmed, small_head};
-use super::super::integers::{binomial, is_prime, is_square};
+use super::super::integers::{binomial, gcd, is_prime, is_square};
 use super::bank::{Bank, Grammar, NONE, rank_bits};
 use super::closed::{STARTS, term_at};
 use super::matcher::{Line, Matcher};
@@ -15,7 +15,7 @@ const FEWEST_TERMS: usize = 12;
 const LAST_ROW: i64 = 16;
 const CAPACITY: usize = 16_000;
 /// A search may go past n, where each value takes a walk over its formula, so fewer formulas are tried.
-const SEARCHED: usize = 3000;
+const SEARCHED: usize = 6000;
 const LONGEST_SEARCH: i64 = 300;
 const MOST_CANDIDATES: usize = 64;
 
@@ -23,18 +23,19 @@ fn place(n: i64, k: i64) -> usize {
     (n * (n + 1) / 2 + k) as usize
 }
 
-fn inputs(n: i64, k: i64) -> [i64; 4] {
-    [n, k, n - k, n.checked_div(k).unwrap_or(NONE)]
+/// Each with its size.
+const INPUTS: [(&str, usize); 7] =
+    [("n", 1), ("k", 1), ("n - k", 2), ("floor(n/k)", 3), ("gcd(n, k)", 3), ("binomial(n, k)", 3), ("k!", 3)];
+
+fn inputs(n: i64, k: i64) -> [i64; 7] {
+    let factorial = (1..=k).try_fold(1, i64::checked_mul);
+    [Some(n), Some(k), Some(n - k), n.checked_div(k), Some(gcd(n, k)), binomial(n, k), factorial]
+        .map(|value| value.unwrap_or(NONE))
 }
 
 static BANK: LazyLock<Bank> = LazyLock::new(|| {
     let points = (0..=LAST_ROW).flat_map(|n| (0..=n).map(move |k| inputs(n, k).to_vec())).collect();
-    Bank::new(
-        Grammar::whole(&[("n", 1), ("k", 1), ("n - k", 2), ("floor(n/k)", 3)]),
-        points,
-        place(7, 1)..place(7, 7),
-        CAPACITY,
-    )
+    Bank::new(Grammar::whole(&INPUTS), points, place(7, 1)..place(7, 7), CAPACITY)
 });
 
 /// The values of k, each with a factor, or 0 for one that is left out.
@@ -150,10 +151,12 @@ fn searches(terms: &[i64]) -> Vec<Candidate> {
         if known.iter().any(|(_, k)| !(0..=LONGEST_SEARCH).contains(k)) {
             continue;
         }
+        let tries: Vec<Vec<_>> =
+            known.iter().map(|&(n, first)| (least..=first).rev().map(|k| inputs(n, k)).collect()).collect();
         for (id, (goal, is_met)) in (0..SEARCHED).flat_map(|id| GOALS.map(|goal| (id, goal))) {
-            let meets = |n: i64, k: i64| is_met(BANK.value(id, &inputs(n, k)));
-            let is_first = |&(n, first): &(i64, i64)| !(least..first).any(|k| meets(n, k));
-            if candidates.len() < 8 && known.iter().all(|&(n, k)| meets(n, k)) && known.iter().all(is_first) {
+            let meets = |inputs: &[i64; 7]| is_met(BANK.value(id, inputs));
+            let is_first = |tries: &Vec<_>| !tries[1..].iter().any(meets);
+            if candidates.len() < 8 && tries.iter().all(|tries| meets(&tries[0])) && tries.iter().all(is_first) {
                 let body = around(&format!("first(k >= {least} if {goal})"), &BANK.expr(id));
                 candidates.push(Candidate::formula("search", start, body, 5.0 + start_bits + rank_bits(id)));
             }

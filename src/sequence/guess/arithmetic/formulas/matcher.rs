@@ -153,7 +153,9 @@ impl<'a> Matcher<'a> {
         let written = |&(bits, id, line, last): &(f64, usize, Line, Option<(Function, usize)>)| {
             let own = line.of(self.bank.expr(id));
             let whole = match last {
-                Some((Function::Mul, partner)) => self.bank.expr(partner) * own,
+                Some((operation @ (Function::Add | Function::Mul), partner)) => {
+                    operation.of([self.bank.expr(partner), own])
+                }
                 Some((operation, partner)) => operation.of([own, self.bank.expr(partner)]),
                 None => own,
             };

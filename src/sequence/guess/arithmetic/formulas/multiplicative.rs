@@ -146,6 +146,10 @@ fn local(powers: &[Power], unit: i64, helpers: &mut Vec<Definition>) -> Option<M
         input("e", 1, |at| Some(at.e)),
         input("p^e", 2, |at| Some(at.p.pow(at.e as u32))),
         input("p^(e - 1)", 3, |at| Some(at.p.pow(at.e as u32 - 1))),
+        input("min(e, 2)", 3, |at| Some(at.e.min(2))),
+        input("p^min(e, 3)", 5, |at| Some(at.p.pow(at.e.min(3) as u32))),
+        input("p^floor(e/2)", 3, |at| Some(at.p.pow(at.e as u32 / 2))),
+        input("p^floor((e - 1)/2)", 4, |at| Some(at.p.pow((at.e as u32 - 1) / 2))),
         input("base", 1, |at| Some(at.first)),
     ]);
     let with_first = |formula: Expr| formula.substitute(&[("base", first.clone())]);

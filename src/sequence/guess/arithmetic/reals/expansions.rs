@@ -10,6 +10,8 @@ use crate::lang::rule::{Definition, Expr, Function, Linear, Rule};
 use crate::number::Number;
 
 const FEWEST_TERMS: usize = 6;
+/// So many give more places than are used.
+const MOST_QUOTIENTS: usize = 96;
 const KIND_BITS: f64 = 3.0;
 /// What a float is trusted to, after a few operations.
 const FLOAT_BITS: usize = 45;
@@ -113,7 +115,38 @@ fn root(number: &Approximation, base: i64, start: i64) -> Option<Candidate> {
 }
 
 pub fn continued_fractions(problem: &Problem) -> Vec<Guess> {
-    let terms = small_head(problem, 96);
+    let candidate = |(real, bits): Match| {
+        Candidate::formula("continued fraction", 0, Function::ContFrac.of([real, Expr::var("n")]), KIND_BITS + bits)
+    };
+    confirmed(problem, with_quotients(&small_head(problem, MOST_QUOTIENTS)).into_iter().map(candidate))
+}
+
+/// The numerators or the denominators of a constant's convergents, perhaps after the two that start their recurrence.
+pub fn convergents(problem: &Problem) -> Vec<Guess> {
+    let mut candidates = Vec::new();
+    for (skipped, before) in
+        (0..3).flat_map(|skipped| [[0, 1], [1, 0]].map(|before| (skipped, before.map(Number::from))))
+    {
+        let terms: Vec<&Number> =
+            before.iter().chain(problem.terms.iter().skip(skipped).take(MOST_QUOTIENTS)).collect();
+        // The denominators do not show the whole part.
+        let quotient = |three: &[&Number]| (three[2] - three[0]).checked_div(three[1]).unwrap_or_default().small();
+        let quotients: Vec<i64> = terms.windows(3).map_while(quotient).collect();
+        for (real, bits) in with_quotients(&quotients).into_iter().filter(|_| quotients.len() + 2 == terms.len()) {
+            let mut line = Linear::of(&real);
+            if before[1].is_zero() && line.constant.is_integer() {
+                line.constant = Number::ZERO;
+            }
+            let body = Expr::template("contfrac(real, n)*a(n - 1) + a(n - 2)", &[("real", line.expr())]);
+            let rule = Rule::formula(-(skipped as i64), body);
+            candidates.push(Candidate { rule, found_by: "continued fraction", bits: KIND_BITS + 3.0 + bits });
+        }
+    }
+    confirmed(problem, candidates)
+}
+
+/// The irrational constants whose continued fraction starts with these terms.
+fn with_quotients(terms: &[i64]) -> Vec<Match> {
     if terms.len() < FEWEST_TERMS + 2 || terms[0] < 0 || terms[1..].iter().any(|&term| term < 1) {
         return Vec::new();
     }
@@ -128,10 +161,7 @@ pub fn continued_fractions(problem: &Problem) -> Vec<Guess> {
     let known = (2.0 * Number::from(value.denominator()).height()) as usize - 2;
     let number = Approximation { known: known.min(PLACES).saturating_sub(value.floor().bits()), value };
     let matches = listed(number.value.to_f64(), number.known).into_iter().chain(number.formula());
-    let candidate = |(real, bits): Match| {
-        Candidate::formula("continued fraction", 0, Function::ContFrac.of([real, Expr::var("n")]), KIND_BITS + bits)
-    };
-    confirmed(problem, matches.filter(|(real, _)| real.is_real()).map(candidate))
+    matches.filter(|(real, _)| real.is_real()).collect()
 }
 
 #[derive(Clone, Copy)]
