@@ -89,7 +89,7 @@ pub fn around(template: &str, body: &Expr) -> Expr {
     Expr::template(template, &[]).rewrite(&mut |node| if node.is_var("F") { body.clone() } else { node })
 }
 
-/// Undoes what putting formulas together leaves behind: `(2^n)^2`, brackets in a sum or a product, a fraction as a divisor.
+/// Undoes what joining formulas leaves behind: `(2^n)^2`, brackets in a sum or a product, a fraction as a divisor.
 fn tidied(node: Expr) -> Expr {
     let Expr::Apply(function, operands) = &node else { return node };
     match (function, &operands[..]) {

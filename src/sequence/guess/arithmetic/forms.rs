@@ -20,8 +20,8 @@ enum Domain {
     Rising(i64, i64),
 }
 
-/// `scale*m` as the sum of `coefficient*variable^power`, with falling coefficients. With 4 for a scale, two squares also
-/// give the forms that have a mixed term.
+/// `scale*m` as the sum of `coefficient*variable^power`, with falling coefficients. With 4 for a scale, two squares
+/// also give the forms that have a mixed term.
 struct Form {
     scale: i64,
     coefficients: Vec<i64>,

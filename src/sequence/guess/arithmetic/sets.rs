@@ -63,9 +63,10 @@ pub fn divisors(problem: &Problem) -> Vec<Guess> {
             numbers.extend([-1, 0, 1].map(|by| (power + by, Expr::from(base).pow(i64::from(exponent)) + by)));
         }
     }
+    // The first terms all but give the number, so it counts for half.
     let candidate = |(_, number): (i64, Expr)| {
         let (bits, body) =
-            (KIND_BITS + number.bits(), Expr::template("first(d | N if d > a(n - 1))", &[("N", number)]));
+            ((KIND_BITS + number.bits()) / 2.0, Expr::template("first(d | N if d > a(n - 1))", &[("N", number)]));
         Candidate { rule: Rule::recurrence(1, vec![1.into()], body), found_by: "divisors", bits }
     };
     confirmed(problem, numbers.into_iter().filter(|(number, _)| number % least == 0).map(candidate))

@@ -130,9 +130,8 @@ fn sets_and_counts_are_predicted() {
     predicts(
         forms::many_powers,
         12,
-        &[
-            "nth(n + 1, k >= 0 if exists(i = 0..5 if exists(j = 0..5-i if exists(h = 0..5-i-j if k == 5 + 31*i + 242*j + 1023*h))))",
-        ],
+        &["nth(n + 1, k >= 0 if exists(i = 0..5 if exists(j = 0..5-i if exists(h = 0..5-i-j \
+             if k == 5 + 31*i + 242*j + 1023*h))))"],
     );
     predicts(residues::power_residues, 16, &["nth(n + 1, k >= 0 if exists(j = 0..97 if j^3 % 97 == k))"]);
     predicts(residues::characters, 40, &["kronecker(n, 191)"]);

@@ -23,7 +23,7 @@ const LAST_INDEXED: usize = 20;
 const CAPACITY: usize = 100_000;
 const PARTNERS: usize = 12_000;
 /// So many formulas past the bank's are tried at one point.
-const STREAMED: usize = 3_000_000;
+const STREAMED: usize = 2_500_000;
 /// The indices that the first term may have, each with its bits.
 pub const STARTS: [(i64, f64); 4] = [(1, 1.0), (0, 1.0), (2, 3.0), (3, 4.0)];
 

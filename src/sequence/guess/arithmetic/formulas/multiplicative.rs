@@ -119,7 +119,8 @@ fn shortest(bank: &Bank, wanted: &[i64]) -> Option<Match> {
 }
 
 /// The usual steps from one power to the next, as `known + factor*X` with the bits of each, since most functions have
-/// a Bell series with one or two roots. The last of each is the whole function, if X does not read e.
+/// a Bell series with one or two roots. `base` is the value at p. The last of each is the whole function, if X
+/// does not read e.
 type Frame = (&'static str, fn(&Power) -> Option<(i64, i64)>, f64, Option<&'static str>);
 
 const FRAMES: [Frame; 8] = [
@@ -158,7 +159,7 @@ fn local(powers: &[Power], unit: i64, helpers: &mut Vec<Definition>) -> Option<M
     }
     let whole = shortest(&bank(powers, &inputs), &values(powers));
     let whole =
-        whole.map(|(formula, bits)| (if formula.reads("base") { first_bits + bits } else { bits }, formula, None));
+        whole.map(|(formula, bits)| (if formula.reads("base") { first_bits + bits } else { bits }, formula, false));
     let steps = bank(&higher, &inputs);
     let framed = |&(step, parts, frame_bits, closed): &Frame| {
         let unknown = |at: &Power| {
@@ -166,13 +167,18 @@ fn local(powers: &[Power], unit: i64, helpers: &mut Vec<Definition>) -> Option<M
             (rest.checked_rem(factor).unwrap_or(rest) == 0).then(|| rest.checked_div(factor).unwrap_or(NONE))
         };
         let (unknown, bits) = shortest(&steps, &higher.iter().map(unknown).collect::<Option<Vec<_>>>()?)?;
-        let closed = closed.filter(|_| step == "X" || !unknown.reads("e"));
+        let closed = match step {
+            "X*last" if unknown.is_var("base") => Some("base^e"),
+            "last + X" if unknown.is_var("base") => Some("e*base"),
+            "base*last + X*before" if unknown.small() == Some(0) => Some("base^e"),
+            _ => closed.filter(|_| step == "X" || !unknown.reads("e")),
+        };
         let formula = Expr::template(closed.unwrap_or(step), &[("X", unknown)]);
-        Some((first_bits + frame_bits + bits, formula, closed.is_none().then_some(())))
+        Some((first_bits + frame_bits + bits, formula, closed.is_none()))
     };
     let (bits, formula, is_step) =
         whole.into_iter().chain(FRAMES.iter().filter_map(framed)).min_by(|a, b| a.0.total_cmp(&b.0))?;
-    if is_step.is_none() {
+    if !is_step {
         return Some((with_first(formula), bits));
     }
     let name = ["f", "g", "h"][helpers.len()];

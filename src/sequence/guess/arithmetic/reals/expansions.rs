@@ -152,7 +152,7 @@ fn with_quotients(terms: &[i64]) -> Vec<Match> {
     }
     // Of almost every number's terms, two in three are below 4. Those of a root may be larger, and then they repeat.
     let is_usual = 3 * terms.iter().filter(|&&term| term < 4).count() > terms.len();
-    if !is_usual && !terms.contains(&terms[0].saturating_mul(2)) {
+    if terms[1..].is_sorted() || !is_usual && !terms.contains(&terms[0].saturating_mul(2)) {
         return Vec::new();
     }
     let fold = |rest: Number, &term: &i64| Number::from(term) + Number::ONE.checked_div(&rest).unwrap_or_default();

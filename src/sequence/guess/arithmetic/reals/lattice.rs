@@ -7,7 +7,8 @@ use dashu_int::IBig;
 /// rows are the unit vectors, each followed by a value.
 ///
 /// This is the reduction in integers alone: algorithm 2.6.7 of Cohen's A Course in Computational Algebraic Number
-/// Theory. `dets[i]` is the Gram determinant of the first i rows, and `mus` are the Gram-Schmidt coefficients times them.
+/// Theory. `dets[i]` is the Gram determinant of the first i rows, and `mus` are the Gram-Schmidt coefficients
+/// times them.
 pub fn relation(values: &[IBig]) -> Vec<IBig> {
     let count = values.len();
     let mut rows: Vec<Vec<IBig>> = (0..count).map(|i| (0..count).map(|j| IBig::from(i == j)).collect()).collect();

@@ -14,6 +14,8 @@ const FEWEST_TERMS: usize = 10;
 /// So many first terms are not asked about the constant.
 const SKIPPED: usize = 2;
 const KIND_BITS: f64 = 4.0;
+/// The terms of a line confine its slope so little that some constant always fits.
+const LINE_BITS: f64 = 8.0;
 /// Some constant lies in any interval, so the search stops at those that are still worth believing.
 const SEARCHED: usize = 8000;
 /// The relative error of floats, which also lets a value that is whole lie on either side.
@@ -99,16 +101,26 @@ pub fn rounded_reals(problem: &Problem) -> Vec<Guess> {
                 continue;
             };
             let allowed = (0..SEARCHED).filter(|&id| (low..=high).contains(&CONSTANTS.values[id]));
-            for id in allowed.take(2) {
-                let real = curve.expr(CONSTANTS.expr(id));
-                // A line with a rational or quadratic slope has a formula in integers, which other guessers give.
-                let is_beyond = |node: &Expr| matches!(node, Expr::Apply(own, _) if *own >= Function::Pi && *own != Function::Sqrt || *own == Function::Pow);
-                if rank > 0 || real.any(is_beyond) || real.size() > 10 {
-                    let bits = KIND_BITS + rank_bits(rank) + rank_bits(id) + below + (start / 2) as f64;
-                    candidates.push(Candidate::formula("rounded real", start, rounding.of([real]), bits));
-                }
+            let kind_bits = if rank == 0 { LINE_BITS } else { KIND_BITS } + below + (start / 2) as f64;
+            // The first may lie on the very edge, where floats cannot tell. A line with a rational or quadratic slope
+            // has a formula in integers, which other guessers give.
+            for id in allowed.take(2).take_while(|&id| rank > 0 || !is_quadratic(&CONSTANTS.expr(id))) {
+                let (real, bits) = (curve.expr(CONSTANTS.expr(id)), kind_bits + rank_bits(rank) + rank_bits(id));
+                candidates.push(Candidate::formula("rounded real", start, rounding.of([real]), bits));
             }
         }
     }
     confirmed(problem, candidates)
+}
+
+/// Whether it is made of numbers and at most one square root.
+fn is_quadratic(constant: &Expr) -> bool {
+    use Function::{Add, Div, Mul, Sqrt, Sub};
+    let (mut roots, mut is_plain) = (0, true);
+    constant.visit(&mut |node| match node {
+        Expr::Apply(Sqrt, _) => roots += 1,
+        Expr::Number(_) | Expr::Apply(Add | Sub | Mul | Div, _) => {}
+        _ => is_plain = false,
+    });
+    is_plain && roots <= 1
 }
