@@ -16,7 +16,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::FuncId;
 use rayon::prelude::*;
-use target_lexicon::{Architecture, BinaryFormat, Triple};
+use target_lexicon::{Aarch64Architecture, Architecture, BinaryFormat, PointerWidth, Riscv64Architecture, Triple};
 
 pub use embed::function_object;
 pub use files::{assembly, clif, object};
@@ -53,12 +53,18 @@ impl std::str::FromStr for Target {
         const KNOWN: &str = "use x86_64, aarch64 or riscv64gc, or a triple such as aarch64-unknown-linux-gnu; for \
                              another processor, use `--emit c`";
         let whole = if text.contains('-') { text.to_owned() } else { format!("{text}-unknown-linux-gnu") };
-        let triple: Triple = whole.parse().map_err(|cause| format!("{cause}; {KNOWN}"))?;
-        let is_known =
-            matches!(triple.architecture, Architecture::X86_64 | Architecture::Aarch64(_) | Architecture::Riscv64(_))
-                && triple.endianness() == Ok(target_lexicon::Endianness::Little)
-                && triple.pointer_width() == Ok(target_lexicon::PointerWidth::U64)
-                && matches!(triple.binary_format, BinaryFormat::Elf | BinaryFormat::Macho | BinaryFormat::Coff);
+        let mut triple: Triple = whole.parse().map_err(|cause| format!("{cause}; {KNOWN}"))?;
+        if triple.binary_format == BinaryFormat::Unknown {
+            triple.binary_format = BinaryFormat::Elf;
+        }
+        // Cranelift's RISC-V objects are marked for the G extensions, and would not link with others.
+        let is_known = matches!(
+            triple.architecture,
+            Architecture::X86_64
+                | Architecture::Aarch64(Aarch64Architecture::Aarch64)
+                | Architecture::Riscv64(Riscv64Architecture::Riscv64 | Riscv64Architecture::Riscv64gc)
+        ) && triple.pointer_width() == Ok(PointerWidth::U64)
+            && matches!(triple.binary_format, BinaryFormat::Elf | BinaryFormat::Macho | BinaryFormat::Coff);
         is_known.then_some(Self(Some(triple))).ok_or_else(|| format!("there is no native code for it; {KNOWN}"))
     }
 }

@@ -85,8 +85,7 @@ fn a_pure_function_reads_as_a_person_would_write_it() {
 
 #[test]
 fn objects_for_other_processors_are_of_their_machines() {
-    for (target, machine) in [("x86_64", 62), ("aarch64-unknown-linux-gnu", 183), ("riscv64gc-unknown-linux-gnu", 243)]
-    {
+    for (target, machine) in [("x86_64", 62), ("aarch64-unknown-none", 183), ("riscv64gc-unknown-linux-gnu", 243)] {
         for Case { module, limits, .. } in cases(4) {
             let elf = object(&module, limits, &target.parse().unwrap()).unwrap();
             assert_eq!((&elf[..4], elf[18]), (&b"\x7fELF"[..], machine));
