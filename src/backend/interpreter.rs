@@ -102,14 +102,53 @@ struct Entry {
     weight: u32,
 }
 
-/// The calls in progress.
-#[derive(Default)]
-struct Stack {
+/// The arrays of a run, and its calls in progress.
+struct Runtime<'a> {
+    entries: &'a [Entry],
+    tables: &'a [Table],
+    word: Type,
+    arrays: Arrays,
     /// The function called, the op to return to, and the slot that gets the result.
     frames: Vec<(u32, usize, Slot)>,
     /// What the slots of each function held before it was called, since it may be running further down too.
     saved: Vec<i64>,
     depth: u32,
+}
+
+impl Runtime<'_> {
+    /// Does `op`, and gives the index of the op to go on at. In line, this crowds the main loop out of its registers,
+    /// and toten runs at half the speed.
+    #[inline(never)]
+    fn step(&mut self, op: &Op, slots: &mut [i64], next: usize) -> Result<usize, Ending> {
+        let (to, result, next) = match *op {
+            Op::Lookup { to, table, index } => {
+                (to, self.word.wrap(self.tables[table as usize].get(slots[index as usize])), next)
+            }
+            Op::Intrinsic { intrinsic, to, args } => {
+                (to, intrinsic.apply(&mut self.arrays, args.map(|arg| slots[arg as usize]))?, next)
+            }
+            Op::Call { to, function } => {
+                let entry = &self.entries[function as usize];
+                self.depth += entry.weight;
+                self.frames.push((function, next, to));
+                self.saved.extend_from_slice(&slots[entry.slots.clone()]);
+                slots.copy_within(..Args::MOST, entry.slots.start);
+                return if self.depth > Module::DEPTH { Err(Ending::Depth) } else { Ok(entry.start) };
+            }
+            Op::Return(result) => {
+                let (function, caller, to) = self.frames.pop().expect("only a called function returns");
+                let (entry, result) = (&self.entries[function as usize], slots[result as usize]);
+                let kept = self.saved.len() - entry.slots.len();
+                slots[entry.slots.clone()].copy_from_slice(&self.saved[kept..]);
+                self.saved.truncate(kept);
+                self.depth -= entry.weight;
+                (to, result, caller)
+            }
+            _ => unreachable!("the main loop does the other ops"),
+        };
+        slots[to as usize] = result;
+        Ok(next)
+    }
 }
 
 /// A module, decoded once. Running it allocates nothing but its arrays and its calls.
@@ -162,7 +201,10 @@ impl Interpreter {
         let word = if NARROW { Type::I32 } else { Type::I64 };
         let (ops, slots, cells) = (&self.ops[..], &mut self.slots[..], &mut self.cells[..]);
         cells.fill(0);
-        let (mut next, mut arrays, mut stack) = (0, Arrays::default(), Stack::default());
+        let (arrays, frames, saved) = Default::default();
+        let mut runtime =
+            Runtime { entries: &self.entries, tables: &self.tables, word, arrays, frames, saved, depth: 0 };
+        let mut next = 0;
         macro_rules! at {
             ($slot:expr) => {
                 slots[$slot as usize]
@@ -204,30 +246,11 @@ impl Interpreter {
                         next = target as usize;
                     }
                 }
-                Op::Lookup { to, table, index } => at!(to) = word.wrap(self.tables[table as usize].get(at!(index))),
-                Op::Intrinsic { intrinsic, to, args } => match intrinsic.apply(&mut arrays, args.map(|arg| at!(arg))) {
-                    Ok(result) => at!(to) = result,
-                    Err(fault) => return (fault, fuel),
-                },
-                Op::Call { to, function } => {
-                    let entry = &self.entries[function as usize];
-                    stack.depth += entry.weight;
-                    if stack.depth > Module::DEPTH {
-                        return (Ending::Depth, fuel);
+                Op::Lookup { .. } | Op::Intrinsic { .. } | Op::Call { .. } | Op::Return(_) => {
+                    match runtime.step(&ops[next - 1], slots, next) {
+                        Ok(onward) => next = onward,
+                        Err(fault) => return (fault, fuel),
                     }
-                    stack.frames.push((function, next, to));
-                    stack.saved.extend_from_slice(&slots[entry.slots.clone()]);
-                    slots.copy_within(..Args::MOST, entry.slots.start);
-                    next = entry.start;
-                }
-                Op::Return(result) => {
-                    let (function, caller, to) = stack.frames.pop().expect("only a called function returns");
-                    let (entry, result) = (&self.entries[function as usize], at!(result));
-                    let kept = stack.saved.len() - entry.slots.len();
-                    slots[entry.slots.clone()].copy_from_slice(&stack.saved[kept..]);
-                    stack.saved.truncate(kept);
-                    stack.depth -= entry.weight;
-                    (next, at!(to)) = (caller, result);
                 }
                 Op::Transfer(function) => next = self.entries[function as usize].start,
                 Op::End(ending) => return (ending, fuel),

@@ -23,4 +23,4 @@ pub use dot::dot;
 pub use explain::{explain, explain_with};
 pub use interpreter::Interpreter;
 pub use settings::{Files, Settings};
-pub use system::{executable_from_c, executable_from_object};
+pub use system::{c_compiler, executable_from_c, executable_from_object};

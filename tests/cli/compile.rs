@@ -281,6 +281,21 @@ fn a_fitted_model_runs_and_exports_like_any_program() {
 }
 
 #[test]
+fn a_model_with_a_table_runs_with_it() {
+    let scratch = Scratch::new();
+    scratch.write("digits.clgp", fs::read(project_file("tests/samples/model-2-tables.clgp")).unwrap());
+    let (rows, wanted) = ("0\n2\n9\n10\n-1\n", lines("63 91 111 111 111"));
+    for engine in ENGINES {
+        assert_eq!(piped(&scratch, &format!("{engine} digits.clgp"), rows).ok(), wanted);
+        assert_eq!(piped(&scratch, &format!("{engine} digits.clgp --fuel 2"), rows).stdout, lines("63 91"));
+    }
+    for backend in BACKENDS {
+        totc(&scratch, &format!("digits.clgp --backend {backend}")).ok();
+        assert_eq!(execute(&scratch, "digits", rows).ok(), wanted);
+    }
+}
+
+#[test]
 fn a_missing_or_failing_compiler_is_named_and_the_old_executable_kept() {
     let scratch = with_examples();
     scratch.write("count", "old");

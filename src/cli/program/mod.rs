@@ -33,6 +33,8 @@ use crate::table::{Model, Task};
 enum Program {
     Toten(toten::Program),
     Clgp(Vec<clgp::Word>),
+    /// A fitted model whose words read constant tables.
+    Model(Box<Model>),
     Rule(Rule),
     Ir(Module),
 }
@@ -52,6 +54,7 @@ impl Program {
         let module = match self {
             Self::Toten(program) => toten::lower_with(&program.instructions, lowering, inputs, lines),
             Self::Clgp(words) => clgp::lower(words, lowering),
+            Self::Model(model) => model.lower_words(lowering.metered),
             Self::Rule(rule) => rule.lower(lowering)?,
             Self::Ir(module) => lang::lower_ir(module.clone(), lowering),
         };
@@ -68,6 +71,7 @@ impl Program {
         match self {
             Self::Toten(program) => program.instructions.len() as u64,
             Self::Clgp(words) => words.len() as u64,
+            Self::Model(model) => model.words().len() as u64,
             Self::Rule(rule) => rule.definitions().iter().map(|one| one.body.size() as u64).sum(),
             Self::Ir(module) => {
                 module.functions.iter().map(|one| (one.insts().count() + one.blocks.len()) as u64).sum()
@@ -77,13 +81,14 @@ impl Program {
 
     /// Whether it always runs on rows. A toten program does so only if it is given some.
     fn reads_rows(&self) -> bool {
-        matches!(self, Self::Clgp(_) | Self::Ir(Module { reads_rows: true, .. }))
+        matches!(self, Self::Clgp(_) | Self::Model(_) | Self::Ir(Module { reads_rows: true, .. }))
     }
 
     fn source(&self) -> String {
         match self {
             Self::Toten(program) => program.to_string(),
             Self::Clgp(words) => clgp::to_text(words),
+            Self::Model(model) => model.to_string(),
             Self::Rule(rule) => rule.to_file(""),
             Self::Ir(module) => module.to_string(),
         }
@@ -102,7 +107,7 @@ impl Program {
         match self {
             Self::Toten(program) => toten::encode(program, table),
             Self::Clgp(words) => Ok(clgp::encode(words)),
-            _ => Err(Error::usage("only toten and CLGP have a form as bytes")),
+            _ => Err(Error::usage("only toten, and CLGP without tables, have a form as bytes")),
         }
     }
 }
@@ -134,7 +139,7 @@ impl Input {
     fn read(&self, console: &Console) -> Result<Program> {
         let path = self.path()?;
         let program = match self.format()? {
-            Format::Clgp => Program::Clgp(words_of(&Source::read(path, MAX_FILE_BYTES)?, console)?),
+            Format::Clgp => clgp_in(&Source::read(path, MAX_FILE_BYTES)?, console)?,
             Format::ClgpBin => Program::Clgp(clgp::decode(&display_name(path), &read_bytes(path, MAX_FILE_BYTES)?)?),
             Format::Rule => Program::Rule(Rule::parse(&Source::read(path, rule::MOST_BYTES)?)?),
             Format::Ir => Program::Ir(lang::parse_ir(&Source::read(path, MAX_FILE_BYTES)?)?),
@@ -159,10 +164,10 @@ impl Input {
     }
 }
 
-/// The words of CLGP text, be it a plain program or a fitted model.
-fn words_of(source: &Source, console: &Console) -> Result<Vec<clgp::Word>> {
+/// The program in CLGP text, be it a plain program or a fitted model.
+fn clgp_in(source: &Source, console: &Console) -> Result<Program> {
     if !Model::is_in(source) {
-        return clgp::parse(source);
+        return clgp::parse(source).map(Program::Clgp);
     }
     let model = Model::parse(source)?;
     if model.task() != Task::Exact {
@@ -172,7 +177,11 @@ fn words_of(source: &Source, console: &Console) -> Result<Vec<clgp::Word>> {
             source.name
         ));
     }
-    Ok(model.words().to_vec())
+    Ok(if model.program().tables.is_empty() {
+        Program::Clgp(model.words().to_vec())
+    } else {
+        Program::Model(model.into())
+    })
 }
 
 /// The machine that a program runs on.
@@ -213,8 +222,10 @@ impl Machine {
             (Program::Ir(module), ..) => Ok(module.word),
             (Program::Rule(_), Some(Type::I32), _) => Err(Error::usage("a rule is always computed in 64 bits")),
             (Program::Rule(_), ..) => Ok(Type::I64),
-            (Program::Clgp(_), Some(Type::I64), _) => Err(Error::usage("CLGP's registers are always 32 bits wide")),
-            (Program::Clgp(_), ..) => Ok(Type::I32),
+            (Program::Clgp(_) | Program::Model(_), Some(Type::I64), _) => {
+                Err(Error::usage("CLGP's registers are always 32 bits wide"))
+            }
+            (Program::Clgp(_) | Program::Model(_), ..) => Ok(Type::I32),
         }
     }
 

@@ -50,7 +50,7 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         (Program::Clgp(_), ..) => {
             return Err(Error::usage("--inputs is for toten; CLGP reads --rows, or standard input"));
         }
-        _ => return Err(Error::usage("only toten and CLGP can be traced")),
+        _ => return Err(Error::usage("only toten and CLGP can be traced, and CLGP only without tables")),
     };
     let outcome = console.print_with(|out| {
         let mut tracer = Tracer { out, json: args.json, limits: args.machine.limits(), steps: 0, printed: 0 };

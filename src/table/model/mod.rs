@@ -20,6 +20,7 @@ use serde::{Deserialize, Serialize};
 use super::examples::Origin;
 use super::graph::Graph;
 use crate::error::{Error, Result};
+use crate::ir;
 use crate::lang::clgp::{Program, Word};
 use crate::report::counted;
 
@@ -163,6 +164,18 @@ impl Model {
     /// The program in use, as words that read no table.
     pub fn words(&self) -> &[Word] {
         &self.words
+    }
+
+    /// Its words and tables as a module that prints R0 for a row. If `metered`, each word costs one unit of fuel.
+    pub fn lower_words(&self, metered: bool) -> ir::Module {
+        let (graph, root) = Graph::lift_program(&self.program, crate::lang::clgp::REGISTERS);
+        let mut module = graph.module(root, &[]);
+        if metered {
+            let function = &mut module.functions[0];
+            function.spend(ir::Function::ENTRY, self.program.words.len() as i64, true);
+            function.blocks[ir::Function::ENTRY].body.rotate_right(1);
+        }
+        module
     }
 
     pub fn front(&self) -> &[Point] {

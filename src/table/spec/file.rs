@@ -122,14 +122,11 @@ impl Executable {
         let whole_path = std::path::absolute(path).map_err(|cause| Error::file("read", path, &cause))?;
         let flags =
             ["-fwrapv", "-ffp-contract=off", "-w", "-Dmain=totc_unused_main", "-include", "stdint.h", "-include"];
-        let mut build = cc::Build::new();
-        build.target(env!("TOTC_TARGET")).host(env!("TOTC_TARGET")).out_dir(folder.path());
-        let found = build.opt_level(2).debug(false).cargo_metadata(false).cargo_warnings(false).try_get_compiler();
-        let compiler = found.map_err(|cause| Error::input(format!("cannot find a C compiler: {cause}")))?;
-        let mut command = compiler.to_command();
+        let mut command = crate::backend::c_compiler(&["-O2"]);
         command.args(flags).args([&whole_path, &driver]).args(["-lm", "-o"]).arg(folder.path().join("spec"));
         let ran = command.stdin(Stdio::null()).output().map_err(|cause| {
-            Error::file("run the C compiler", compiler.path(), &cause).with_help("install one, or name it in CC")
+            Error::file("run the C compiler", Path::new(command.get_program()), &cause)
+                .with_help("install one, or name it in CC")
         })?;
         if !ran.status.success() {
             let said: String =
