@@ -47,7 +47,11 @@ fn relation<A: Ansatz>(ansatz: &A, keys: &[A::Key], found: Dependence) -> Option
         let values: Vec<_> = residues.iter().map(|&residue| field.value(residue).into()).collect();
         proportions(&values, &field.prime.into(), 4).unwrap_or_else(|| values.into_iter().map(Number::from).collect())
     } else {
-        lift(|other| Some(if other == field { residues.clone() } else { solve(other, &keys) }))?
+        // Factors that are longer than the terms explain nothing.
+        let sample = ansatz.sample();
+        let (said, far) = (sample.evidence().bits() as usize, keys.len() * sample.offset.max(1).ilog2() as usize);
+        let most_bits = if sample.is_stated { usize::MAX } else { 2 * said / keys.len() + far + 12 };
+        lift(most_bits, |other| Some(if other == field { residues.clone() } else { solve(other, &keys) }))?
     };
     Some(Relation { parts: keys.into_iter().zip(factors).collect(), start: found.start, spare: found.spare })
 }

@@ -40,7 +40,10 @@ fn powers(values: &[Number], first: i64, Factors { linear, rest, .. }: &Factors)
     let (mut parts, mut factors) = (Vec::new(), factors.into_iter());
     for (base, count) in &bases {
         let (content, rest) = Polynomial::new(factors.by_ref().take(*count)).split(&index());
-        parts.push(if *base == Number::ONE { Expr::from(content) * rest } else { times(rest, power(&content, base)) });
+        let plain = times(times(content.clone().into(), rest.clone()), power(&Number::ONE, base));
+        let moved = times(rest, power(&content.abs(), base));
+        let moved = if content.is_negative() { -moved } else { moved };
+        parts.push(if *base == Number::ONE { plain } else { shorter(plain, moved) });
     }
     if let (Some(now), Some(next)) = (factors.next(), factors.next()) {
         parts.insert(0, golden(now, next));
@@ -71,14 +74,13 @@ fn golden(mut now: Number, mut next: Number) -> Expr {
 /// `factor*base^n`, with as much of the factor in the exponent as goes.
 pub fn power(factor: &Number, base: &Number) -> Expr {
     let form = |shift: i64| {
-        let rest = factor.checked_div(&base.pow(shift as usize)).unwrap_or_default();
+        let moved = base.pow(shift.unsigned_abs() as usize);
+        let rest = if shift < 0 { factor * &moved } else { factor.checked_div(&moved)? };
         let raised = |part: Number| Expr::from(part).pow(index() + shift);
-        times(Expr::from(rest) * raised(base.numerator().into()), Expr::from(1) / raised(base.denominator().into()))
+        let power = raised(base.numerator().into()) / raised(base.denominator().into());
+        (shift == 0 || rest.is_integer() && (shift > 0 || !factor.is_integer())).then(|| times(rest.into(), power))
     };
-    let is_whole = |&shift: &i64| {
-        shift == 0 || factor.checked_div(&base.pow(shift as usize)).is_some_and(|rest| rest.is_integer())
-    };
-    (0..8).take_while(is_whole).map(form).reduce(shorter).expect("there are forms")
+    [1, -1, 0].into_iter().chain(2..8).chain(-4..-1).filter_map(form).reduce(shorter).expect("there are forms")
 }
 
 /// Where the terms are a polynomial but for a periodic part that stays below 1.

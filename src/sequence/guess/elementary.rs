@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use super::ansatz::{Ansatz, Relation, dense, sparse};
 use super::differential::{fixed_point, unknown};
 use super::modular::Field;
-use super::polynomial::Polynomial;
+use super::polynomial::{Polynomial, shorter};
 use super::problem::Guess;
 use super::rational::delayed;
 use super::sample::Sample;
 use super::series::{Kind, Ring};
-use crate::lang::rule::{Expr, FORMAL, Function};
+use crate::lang::rule::{Expr, FORMAL, Function, Linear};
 use crate::number::Number;
 use Generator::*;
 
@@ -164,7 +164,8 @@ impl Ansatz for Quotient<'_> {
             let part = |(exponents, factor): (&[i64; 2], &Polynomial)| {
                 factor.series() * self.family[0].0.expr(exponents[0]) * self.family[1].0.expr(exponents[1])
             };
-            groups.iter().map(part).sum::<Expr>().simplified()
+            let sum = groups.iter().map(part).sum::<Expr>().simplified();
+            shorter(Linear::of(&sum).expr(), sum)
         };
         let quotient = side(false, &-&sign) / side(true, &sign);
         let body = match self.side {
@@ -192,13 +193,19 @@ pub fn elementary(sample: &Sample, kind: Kind) -> Vec<Guess> {
     };
     let mut found = Vec::new();
     for &side in sides {
-        let implicit = IMPLICIT.iter().filter(|_| matches!(side, Side::Plain | Side::Logarithm));
+        // Roots, and series with a term put in front, are rare enough to try with the likeliest generators only.
+        let (explicit, implicit) = match side {
+            Side::Square | Side::Cube => (&EXPLICIT[..3], &[][..]),
+            Side::Exponential => (&EXPLICIT[..], &[][..]),
+            _ if sample.doubt > 0.0 && first == Some(1) => (&EXPLICIT[..], &IMPLICIT[..1]),
+            _ => (&EXPLICIT[..], &IMPLICIT[..]),
+        };
         let is_defined = |family: &&Family| match family[0].0 {
             ExpOfOwn => first == Some(0),
             Own => first != Some(0) && side == Side::Logarithm,
             _ => true,
         };
-        for &family in EXPLICIT.iter().chain(implicit).filter(is_defined) {
+        for &family in explicit.iter().chain(implicit).filter(is_defined) {
             let ansatz = Quotient { sample, kind, side, family };
             let pairs = family[1].1.iter().flat_map(|&second| family[0].1.iter().map(move |&first| [first, second]));
             let pairs: Vec<[i64; 2]> = pairs.collect();

@@ -37,14 +37,13 @@ pub use forms::{closed_form, generating_function};
 pub use problem::{Guess, Problem};
 pub use shape::Shape;
 
-use crate::number::Number;
 use crate::search::Clock;
-use sample::Sample;
+use sample::{Sample, within};
 use selection::Selection;
 
 /// Later terms are left to the caller to check.
 const MOST_TERMS: usize = 1 << 16;
-/// Nor are more bits of terms read than this, and a stage sees a sixteenth, since exact transforms multiply them.
+/// Nor are more bits of terms read than this.
 const MOST_BITS: usize = 1 << 22;
 /// Rules for terms that start further out, or below 0, are fitted at 0 and then moved.
 const MOST_OFFSET: i64 = 1_000_000;
@@ -64,27 +63,15 @@ pub enum Effort {
 ///
 /// The answer depends on the problem alone, unless `clock` runs out and cuts the work short.
 pub fn guess(problem: &Problem, effort: Effort, clock: &Clock) -> Vec<Guess> {
-    let (stages, horizon) = if effort == Effort::Quick { (plan::QUICK, HORIZON / 4) } else { (plan::FULL, HORIZON) };
-    select(problem, horizon, |sample, selection| {
-        let affordable = within(&sample.terms, MOST_BITS / 16);
-        for (stage, &(solve, window)) in stages.iter().enumerate() {
-            if selection.is_settled() || clock.expired().is_some() || plan::is_repeat(stage, affordable) {
-                break;
-            }
-            selection.offer(solve(&sample.head(window.min(affordable))), clock);
-        }
-    })
+    match effort {
+        Effort::Quick => select(problem, HORIZON / 4, |sample, selection| selection.search(plan::quick(sample), clock)),
+        Effort::Full => select(problem, HORIZON, |sample, selection| selection.search(plan::full(sample), clock)),
+    }
 }
 
 /// The same for terms that are the residues modulo a number, from 0 up. Each rule ends in that remainder.
 pub fn guess_modulo(problem: &Problem, modulus: i64, clock: &Clock) -> Vec<Guess> {
-    select(problem, HORIZON, |sample, selection| {
-        for window in [64, 220] {
-            if !selection.is_settled() && clock.expired().is_none() && (window == 64 || sample.len() > 64) {
-                selection.offer(plan::modulo(&sample.head(window), modulus), clock);
-            }
-        }
-    })
+    select(problem, HORIZON, |sample, selection| selection.search(plan::modulo(sample, modulus), clock))
 }
 
 /// The rule of this shape that gives the terms, even if none is left to confirm it.
@@ -93,19 +80,12 @@ pub fn fit_shape(problem: &Problem, shape: Shape) -> Option<Guess> {
     select(problem, 0, |sample, selection| selection.offer(shape.fit(&sample.head(600)), &clock)).into_iter().next()
 }
 
-/// How many first terms have at most so many bits.
-fn within(terms: &[Number], bits: usize) -> usize {
-    let mut left = Some(bits);
-    terms
-        .iter()
-        .take(MOST_TERMS)
-        .take_while(|term| (left = left.and_then(|left| left.checked_sub(term.bits())), left.is_some()).1)
-        .count()
-}
-
 fn select(problem: &Problem, horizon: usize, search: impl FnOnce(&Sample, &mut Selection)) -> Vec<Guess> {
     let offset = if (0..=MOST_OFFSET).contains(&problem.offset) { problem.offset } else { 0 };
-    let sample = Sample::new(problem.terms[..within(problem.terms, MOST_BITS)].to_vec(), offset);
+    let sample = Sample::new(
+        problem.terms[..within(&problem.terms[..problem.terms.len().min(MOST_TERMS)], MOST_BITS)].to_vec(),
+        offset,
+    );
     let mut selection = Selection::new(&sample, horizon);
     if sample.len() > 0 {
         search(&sample, &mut selection);

@@ -136,17 +136,20 @@ impl Field {
 }
 
 /// The least integers in the proportions that `solve` gives in each field, where its last entry is 1.
-pub fn lift(solve: impl Fn(Field) -> Option<Vec<u64>>) -> Option<Vec<Number>> {
+///
+/// It gives up on integers of more than about `most_bits`.
+pub fn lift(most_bits: usize, solve: impl Fn(Field) -> Option<Vec<u64>>) -> Option<Vec<Number>> {
     let first = Field::FIRST;
     let mut values: Vec<IBig> = solve(first)?.into_iter().map(|residue| first.value(residue).into()).collect();
     let mut modulus = IBig::from(first.prime);
-    for count in 1..=MOST_PRIMES {
-        if count.is_power_of_two()
+    let most = ((2 * most_bits.min(1 << 20) + SPARE_BITS) / 61 + 1).min(MOST_PRIMES);
+    for count in 1..=most {
+        if (count.is_power_of_two() || count == most)
             && let Some(integers) = proportions(&values, &modulus, SPARE_BITS)
         {
             return Some(integers);
         }
-        let field = PRIMES[count - 1];
+        let field = *PRIMES[..most - 1].get(count - 1)?;
         let residues = solve(field).filter(|residues| residues.len() == values.len())?;
         let inverse = field.inverse(field.number(&modulus.clone().into()));
         for (value, residue) in values.iter_mut().zip(residues) {
@@ -184,6 +187,8 @@ pub fn proportions(values: &[IBig], modulus: &IBig, spare_bits: usize) -> Option
 pub struct Echelon {
     field: Field,
     pivots: Vec<Vec<u64>>,
+    /// A row in which every column is 0 confirms nothing.
+    is_touched: Vec<bool>,
     /// How many first entries of each column only record what was done to it.
     recorded: usize,
 }
@@ -199,7 +204,7 @@ pub struct Dependence {
 
 impl Echelon {
     pub fn new(field: Field) -> Self {
-        Self { field, pivots: Vec::new(), recorded: 0 }
+        Self { field, pivots: Vec::new(), is_touched: Vec::new(), recorded: 0 }
     }
 
     pub fn insert(&mut self, mut column: Vec<u64>) -> Dependence {
@@ -213,10 +218,12 @@ impl Echelon {
     fn reduce(&mut self, column: &mut [u64]) -> Dependence {
         let (field, mut spare) = (self.field, 0);
         self.pivots.resize(column.len() - self.recorded, Vec::new());
+        self.is_touched.resize(self.pivots.len(), false);
+        self.is_touched.iter_mut().zip(&column[self.recorded..]).for_each(|(is_touched, &own)| *is_touched |= own != 0);
         for (row, pivot) in self.pivots.iter().enumerate().rev() {
             let (at, is_free) = (self.recorded + row, pivot.is_empty());
             match column[at] {
-                0 => spare += usize::from(is_free),
+                0 => spare += usize::from(is_free && self.is_touched[row]),
                 _ if is_free => return Dependence { start: row + 1, spare },
                 lead => {
                     let scale = pivot[at];
@@ -255,5 +262,5 @@ pub fn express(target: &[Number], others: &[Vec<Number>]) -> Option<(Vec<Number>
     let mut echelon = Echelon::new(Field::FIRST);
     let found = columns(Field::FIRST).into_iter().fold(None, |_, column| Some(echelon.insert(column)));
     let spare = found.filter(|found| found.start == 0)?.spare;
-    Some((lift(|field| Some(Echelon::combination(field, &columns(field))))?, spare))
+    Some((lift(usize::MAX, |field| Some(Echelon::combination(field, &columns(field))))?, spare))
 }

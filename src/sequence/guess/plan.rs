@@ -1,7 +1,7 @@
 //! Which solvers see which transforms of the terms, and in what order.
 
 use super::problem::{Guess, Guesser};
-use super::sample::{Sample, Solver};
+use super::sample::{Sample, Solver, within};
 use super::series::Kind;
 use super::transforms::{self, as_series, as_unit_series, differences, from_index, partial_sums, ratios, through};
 use super::{
@@ -10,7 +10,7 @@ use super::{
 };
 
 /// A solver, and how many first terms it sees.
-pub type Stage = (Solver, usize);
+type Stage = (Solver, usize);
 
 /// Most rules show in so many terms, and an elimination takes the cube of the count.
 const WINDOW: usize = 64;
@@ -21,51 +21,73 @@ const WIDE: usize = 200;
 const WIDEST: usize = 440;
 /// The guessers of number theory choose their own windows.
 const ALL: usize = usize::MAX;
+/// Exact transforms multiply every term by every other, so a window of huge terms is cut short.
+const MOST_WINDOW_BITS: usize = 1 << 18;
 
-pub const QUICK: &[Stage] = &[(basic, 40), (recurrences::small_holonomic, 32), (plain_arithmetic, WINDOW)];
+const QUICK: &[Stage] = &[(basic, 40), (recurrences::small_holonomic, 32), (plain_arithmetic, WINDOW)];
 
-/// Cheap and common kinds first, since a rule that is beyond doubt ends the search.
-pub const FULL: &[Stage] = &[
+/// Cheap and common kinds first, since a rule that is beyond doubt ends the search. Number theory comes next.
+const CHEAP: &[Stage] = &[
     (basic, WINDOW),
     (recurrences::small_holonomic, WINDOW),
     (plain_arithmetic, ALL),
     (plain::periodic, ALL),
-    (structured, WINDOW),
     (recurrences::holonomic, WINDOW),
+    (structured, WINDOW),
     (|sample| euler_products(sample, basic), WINDOW),
+    (powers, WINDOW),
+    (|sample| through(sample, transforms::readings(sample), common), WINDOW),
     (special_recurrences, WINDOW),
+    (|sample| usual_moduli(sample, common), WINDOW),
     (transformed, WINDOW),
     (interleaved, WINDOW),
     (basic, WIDEST),
-    (|sample| listed(arithmetic::ALL, sample), ALL),
-    (|sample| equations(sample, Kind::Ordinary), SERIES_WINDOW),
-    (triangles, 66),
-    (|sample| equations(sample, Kind::Exponential), SERIES_WINDOW),
+];
+
+const COSTLY: &[Stage] = &[
     (divisor_sums, WINDOW),
+    (|sample| equations(sample, Kind::Ordinary), SERIES_WINDOW),
+    (|sample| equations(sample, Kind::Exponential), SERIES_WINDOW),
+    (triangles, 66),
     (series_transforms, SERIES_WINDOW),
     (far_reaching, WINDOW),
+    (|sample| from_zero(sample, fractions::lowest_terms), WINDOW),
     (|sample| euler_products(sample, exponents), WINDOW),
     (|sample| through(sample, differences(sample), |steps| listed(arithmetic::COUNTS, steps)), WIDE),
-    (|sample| from_zero(sample, fractions::lowest_terms), WINDOW),
-    (|sample| residues::likely_moduli(sample).flat_map(|modulus| modulo(sample, modulus)).collect(), WINDOW),
+    (|sample| usual_moduli(sample, series), WINDOW),
+];
+
+/// Earlier stages again, where there are more terms than those saw.
+const WIDER: &[Stage] = &[
     (structured, WIDE),
     (|sample| euler_products(sample, basic), WIDEST),
     (recurrences::holonomic, WIDE),
     (interleaved, WIDEST),
-    (transformed, WIDE),
     (special_recurrences, WIDE / 2),
+    (transformed, WIDE / 2),
     (|sample| from_zero(sample, |series| algebraic::algebraic(series, Kind::Ordinary, 3)), WIDE),
     (|sample| from_zero(sample, |series| algebraic::differential(series, Kind::Exponential)), WIDE),
     (|sample| from_zero(sample, |cells| triangles::recurrences(cells, common)), WIDE),
-    (|sample| residues::likely_moduli(sample).flat_map(|modulus| modulo(sample, modulus)).collect(), WIDE),
+    (|sample| usual_moduli(sample, common), WIDE),
     (recurrences::holonomic, WIDEST),
 ];
 
-/// How many stages at the end of [`FULL`] only repeat earlier ones on more terms.
-pub const REPEATS: usize = 11;
+/// What each stage finds. None is run before it is asked for.
+pub fn quick(sample: &Sample) -> impl Iterator<Item = Vec<Guess>> {
+    run(QUICK, sample)
+}
 
-pub fn is_repeat(stage: usize, count: usize) -> bool {
-    stage + REPEATS >= FULL.len() && count <= WINDOW
+pub fn full(sample: &Sample) -> impl Iterator<Item = Vec<Guess>> {
+    let number_theory = arithmetic::ALL.chunks(1).map(|guesser| listed(guesser, sample));
+    let wider = if sample.len() > SERIES_WINDOW { WIDER } else { &[] };
+    run(CHEAP, sample).chain(number_theory).chain(run(COSTLY, sample)).chain(run(wider, sample))
+}
+
+fn run(stages: &'static [Stage], sample: &Sample) -> impl Iterator<Item = Vec<Guess>> {
+    stages.iter().map(|&(solve, window)| match window {
+        ALL => solve(sample),
+        _ => solve(&sample.head(within(&sample.terms[..window.min(sample.len())], MOST_WINDOW_BITS))),
+    })
 }
 
 fn all(solvers: &[Solver], sample: &Sample) -> Vec<Guess> {
@@ -120,10 +142,19 @@ fn run_lengths(sample: &Sample) -> Vec<Guess> {
     sections::run_lengths(sample, basic)
 }
 
-fn structured(sample: &Sample) -> Vec<Guess> {
+pub fn structured(sample: &Sample) -> Vec<Guess> {
     let mut found = all(&[rational::quasi_polynomial, rational::partly_cyclotomic, run_lengths, by_digits], sample);
     found.extend(through(sample, [0, 1].map(|dropped| from_index(sample, dropped, 0)), cells::polynomial_cells));
     found
+}
+
+fn powers(sample: &Sample) -> Vec<Guess> {
+    through(sample, transforms::logarithms(sample), |exponents| {
+        basic_or(
+            &[structured, plain_arithmetic, |exponents| through(exponents, differences(exponents), by_digits)],
+            exponents,
+        )
+    })
 }
 
 fn special_recurrences(sample: &Sample) -> Vec<Guess> {
@@ -143,7 +174,7 @@ fn transformed(sample: &Sample) -> Vec<Guess> {
     [through(sample, inner, twice), through(sample, partial_sums(sample), once)].concat()
 }
 
-fn interleaved(sample: &Sample) -> Vec<Guess> {
+pub fn interleaved(sample: &Sample) -> Vec<Guess> {
     let strands = |sample: &Sample| {
         sections::interleaved(sample, |strand, count| if count <= 3 { recurrent(strand) } else { basic(strand) })
     };
@@ -166,7 +197,12 @@ fn exponents(sample: &Sample) -> Vec<Guess> {
     found
 }
 
-fn equations(sample: &Sample, kind: Kind) -> Vec<Guess> {
+/// Whether it grows about as fast as 1.3^n, as nearly all do whose series is simpler than their recurrence.
+fn grows(sample: &Sample) -> bool {
+    sample.terms.iter().rev().take(4).any(|late| 8 * late.bits() >= 3 * sample.len())
+}
+
+pub fn equations(sample: &Sample, kind: Kind) -> Vec<Guess> {
     let solve = |series: &Sample| {
         let most = if kind == Kind::Ordinary && series.doubt == 0.0 { 5 } else { 4 };
         let mut found = algebraic::algebraic(series, kind, most);
@@ -176,11 +212,10 @@ fn equations(sample: &Sample, kind: Kind) -> Vec<Guess> {
         }
         found
     };
-    let is_fast = sample.terms.last().is_some_and(|last| last.bits() >= sample.len() / 2);
-    if kind == Kind::Ordinary || is_fast { through(sample, as_series(sample), solve) } else { Vec::new() }
+    if grows(sample) { through(sample, as_series(sample), solve) } else { Vec::new() }
 }
 
-fn triangles(sample: &Sample) -> Vec<Guess> {
+pub fn triangles(sample: &Sample) -> Vec<Guess> {
     let solve = |cells: &Sample| {
         let mut found = triangles::recurrences(cells, common);
         found.extend(triangles::riordan_arrays(cells, |series| {
@@ -193,41 +228,54 @@ fn triangles(sample: &Sample) -> Vec<Guess> {
     [found, from_zero(sample, cells::formulas)].concat()
 }
 
-fn divisor_sums(sample: &Sample) -> Vec<Guess> {
+pub fn divisor_sums(sample: &Sample) -> Vec<Guess> {
     let solve = |terms: &Sample| through(terms, transforms::divisor_sums(terms), common);
     let plain = |terms: &Sample| through(terms, transforms::divisor_sums(terms).take(1), rational::quasi_polynomial);
     let found = through(sample, [0, 1].map(|dropped| from_index(sample, dropped, 1)), solve);
     [found, through(sample, [from_index(sample, 0, 1)], plain)].concat()
 }
 
-fn series_transforms(sample: &Sample) -> Vec<Guess> {
+pub fn series_transforms(sample: &Sample) -> Vec<Guess> {
     let inner = |sample: &Sample| {
         basic_or(
-            &[recurrences::small_holonomic, recurrences::first_order, |terms| through(terms, ratios(terms), basic)],
+            &[recurrences::small_holonomic, recurrences::first_order, powers, |terms| {
+                through(terms, ratios(terms), basic)
+            }],
             sample,
         )
     };
     let of_any = |series: &Sample| {
-        let mut found =
-            through(series, transforms::weighted_sums(series).chain(transforms::quotients(series)), |terms| {
-                [inner(terms), recurrences::holonomic(terms)].concat()
-            });
-        let rational = |factor: &Sample| basic_or(&[rational::quasi_polynomial], factor);
-        found.extend(through(series, transforms::partition_factors(series), rational));
-        found
+        let transforms = transforms::weighted_sums(series).chain(transforms::quotients(series));
+        through(series, transforms, |terms| [inner(terms), recurrences::holonomic(terms)].concat())
     };
     let of_unit = |series: &Sample| {
         through(series, transforms::of_unit_series(series), |terms| [inner(terms), plain_arithmetic(terms)].concat())
     };
-    [through(sample, as_series(sample), of_any), through(sample, as_unit_series(sample), of_unit)].concat()
+    let rational = |factor: &Sample| basic_or(&[rational::quasi_polynomial], factor);
+    let mut found = from_zero(sample, |series| through(series, transforms::partition_factors(series), rational));
+    if grows(sample) {
+        found.extend(through(sample, as_series(sample), of_any));
+        found.extend(through(sample, as_unit_series(sample), of_unit));
+    }
+    found
 }
 
-fn far_reaching(sample: &Sample) -> Vec<Guess> {
+pub fn far_reaching(sample: &Sample) -> Vec<Guess> {
     let solve = |terms: &Sample| all(&[convolution::convolutions, convolution::halvings], terms);
     through(sample, [0, 1].map(|origin| from_index(sample, 0, origin)), solve)
 }
 
-pub fn modulo(sample: &Sample, modulus: i64) -> Vec<Guess> {
-    let series = |exact: &Sample| Kind::BOTH.into_iter().flat_map(|kind| equations(exact, kind)).collect::<Vec<_>>();
-    residues::modulo(sample, modulus, |exact| [recurrent(exact), euler_products(exact, basic), series(exact)].concat())
+/// The kinds that a few terms can fix, for those that were too small to be reduced.
+fn series(sample: &Sample) -> Vec<Guess> {
+    let elementary = |series: &Sample| elementary::elementary(series, Kind::Exponential);
+    [recurrent(sample), euler_products(sample, basic), from_zero(sample, elementary)].concat()
+}
+
+fn usual_moduli(sample: &Sample, solve: Solver) -> Vec<Guess> {
+    residues::likely_moduli(sample).flat_map(|modulus| residues::modulo(sample, modulus, solve)).collect()
+}
+
+pub fn modulo(sample: &Sample, modulus: i64) -> impl Iterator<Item = Vec<Guess>> {
+    let windows = [WINDOW, WIDE].into_iter().take(1 + usize::from(sample.len() > WINDOW));
+    windows.map(move |window| residues::modulo(&sample.head(window), modulus, series))
 }

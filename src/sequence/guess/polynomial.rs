@@ -3,6 +3,7 @@
 use dashu_base::Gcd;
 
 use super::modular::Field;
+use crate::lang::rule::Function::{Div, Mul, Pow};
 use crate::lang::rule::{Expr, FORMAL};
 use crate::number::Number;
 
@@ -207,7 +208,7 @@ impl Polynomial {
 /// The product, with equal neighbours as a power.
 pub fn powers(factors: impl IntoIterator<Item = Expr>) -> Expr {
     let factors: Vec<Expr> = factors.into_iter().collect();
-    factors.chunk_by(|a, b| a == b).map(|same| same[0].clone().pow(same.len() as i64)).product()
+    factors.chunk_by(|a, b| a == b).map(|same| same[0].clone().pow(same.len() as i64)).fold(1.into(), times)
 }
 
 /// The first, unless the second is shorter.
@@ -217,13 +218,14 @@ pub fn shorter(a: Expr, b: Expr) -> Expr {
 
 /// `a*b` with the factors of `b` taken in one by one and any division last, so that it needs no brackets or fractions.
 pub fn times(a: Expr, b: Expr) -> Expr {
-    use crate::lang::rule::Function::{Div, Mul};
-    match (a.operands_of(Div), b.operands_of(Div), b.operands_of(Mul)) {
-        (Some([above, below]), Some([other, under]), _) => {
-            times(above.clone(), other.clone()) / times(below.clone(), under.clone())
-        }
-        (Some([above, below]), ..) => times(above.clone(), b) / below.clone(),
-        (_, Some([above, below]), _) => times(a, above.clone()) / below.clone(),
+    let over = |own: &Expr| match own.number().filter(|number| !number.is_integer()) {
+        Some(number) => Some([number.numerator(), number.denominator().into()].map(|part| Number::from(part).into())),
+        None => own.operands_of(Div).map(|both| [both[0].clone(), both[1].clone()]),
+    };
+    match (over(&a), over(&b), b.operands_of(Mul)) {
+        (Some([above, below]), Some([other, under]), _) => times(above, other) / times(below, under),
+        (Some([above, below]), ..) => times(above, b) / below,
+        (_, Some([above, below]), _) => times(a, above) / below,
         (.., Some([left, right])) => times(a, left.clone()) * right.clone(),
         _ => a * b,
     }
@@ -231,7 +233,6 @@ pub fn times(a: Expr, b: Expr) -> Expr {
 
 /// With each product over one line, and negative powers below it.
 pub fn tidied(expr: &Expr) -> Expr {
-    use crate::lang::rule::Function::{Mul, Pow};
     expr.rewrite(&mut |node| match (node.operands_of(Mul), node.operands_of(Pow)) {
         (Some([a, b]), _) => times(a.clone(), b.clone()),
         (_, Some([base, power])) if power.number().is_some_and(Number::is_negative) => {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::ansatz::{Ansatz, MOST_SUMMANDS, Relation, dense, sparse};
 use super::hypergeometric::closed_product;
 use super::modular::Field;
-use super::polynomial::{Polynomial, shorter, times};
+use super::polynomial::{Polynomial, powers, shorter, times};
 use super::problem::Guess;
 use super::sample::{Sample, earlier, index, shortest};
 use crate::lang::rule::Expr;
@@ -53,6 +53,24 @@ impl Recurrence<'_> {
         if self.0.offset <= 8 { 0 } else { self.0.offset }
     }
 
+    /// With the parts that a polynomial divisor goes into in front, where that is shorter.
+    fn quotient(&self, above: &BTreeMap<Monomial, Polynomial>, below: &BTreeMap<Monomial, Polynomial>) -> Expr {
+        let whole = self.side(above) / self.side(below);
+        let Some(divisor) = below.get(&Monomial::of(&[], 0)).filter(|_| below.len() == 1) else { return whole };
+        let (mut front, mut rest) = (BTreeMap::new(), BTreeMap::new());
+        for (&key, own) in above {
+            match own.divided(divisor).filter(|own| own.coefficients().iter().all(Number::is_integer)) {
+                Some(quotient) => front.insert(key, quotient),
+                None => rest.insert(key, own.clone()),
+            };
+        }
+        match (front.is_empty(), rest.is_empty()) {
+            (true, _) => whole,
+            (_, true) => self.side(&front),
+            _ => shorter(whole, self.side(&front) + self.side(&rest) / self.side(below)),
+        }
+    }
+
     /// The sum of polynomials times their other factors.
     fn side(&self, groups: &BTreeMap<Monomial, Polynomial>) -> Expr {
         let all = Polynomial::new(groups.values().flat_map(|own| own.coefficients().to_vec()));
@@ -60,7 +78,7 @@ impl Recurrence<'_> {
         let part = |(monomial, own): (&Monomial, &Polynomial), by: &Number| {
             let own = own.scaled(&Number::ONE.checked_div(by).unwrap_or_default()).expr(&index());
             let power = Expr::from(monomial.base).pow(index() - self.origin());
-            monomial.lags().map(earlier).fold(own * power, |product, term| product * term)
+            times(own * power, powers(monomial.lags().map(earlier)))
         };
         let sum = |by: &Number| {
             let (free, others): (Vec<_>, Vec<_>) = groups.iter().partition(|(own, _)| own.lags[0].is_none());
@@ -143,7 +161,7 @@ impl Ansatz for Recurrence<'_> {
             }
             _ => None,
         };
-        let recurrence = sample.recurrence(start, self.side(&above) / self.side(&below));
+        let recurrence = sample.recurrence(start, self.quotient(&above, &below));
         Some(sample.guess(shortest(closed.into_iter().chain([recurrence]).filter(sample.wanted))?, found_by, spare))
     }
 }

@@ -125,6 +125,12 @@ impl Sample {
     }
 }
 
+/// How many first terms have at most so many bits in all.
+pub fn within(terms: &[Number], bits: usize) -> usize {
+    let left = |left: &mut usize, term: &Number| left.checked_sub(term.bits()).inspect(|&rest| *left = rest);
+    terms.iter().scan(bits, left).count()
+}
+
 pub fn index() -> Expr {
     Expr::var("n")
 }

@@ -14,6 +14,9 @@ const CHECK_STEPS: u64 = 20 * TRIAL_STEPS;
 /// A rule that has given so many terms when its steps run out is not refuted.
 const FEWEST_CHECKED: usize = 12;
 
+/// Terms that double in length are not followed past this.
+const MOST_FURTHER_BITS: usize = 1 << 16;
+
 struct Candidate {
     guess: Guess,
     bits: f64,
@@ -31,6 +34,16 @@ pub struct Selection<'a> {
 impl<'a> Selection<'a> {
     pub fn new(sample: &'a Sample, horizon: usize) -> Self {
         Self { sample, horizon, kept: Vec::new() }
+    }
+
+    /// Takes what one stage after another finds, until a rule is beyond doubt.
+    pub fn search(&mut self, mut stages: impl Iterator<Item = Vec<Guess>>, clock: &Clock) {
+        while !self.is_settled()
+            && clock.expired().is_none()
+            && let Some(guesses) = stages.next()
+        {
+            self.offer(guesses, clock);
+        }
     }
 
     pub fn offer(&mut self, guesses: Vec<Guess>, clock: &Clock) {
@@ -75,6 +88,7 @@ impl<'a> Selection<'a> {
         let (mut further, is_whole) = (Vec::new(), sample.is_whole());
         for n in indices.take(self.horizon) {
             match evaluator.term(n) {
+                Ok(term) if term.bits() > MOST_FURTHER_BITS => break,
                 Ok(term) if term.is_integer() || !is_whole => further.push(term),
                 Ok(_) | Err(Fault::DivisionByZero) => return None,
                 // A finite sequence, such as the divisors of a number, ends in a fault.
@@ -85,13 +99,13 @@ impl<'a> Selection<'a> {
     }
 
     /// Whether no costlier guesser is worth trying.
-    pub fn is_settled(&self) -> bool {
-        self.kept.first().is_some_and(|Candidate { guess, .. }| {
+    fn is_settled(&self) -> bool {
+        self.kept.first().is_some_and(|Candidate { guess, bits, .. }| {
             let (spare, parameters) = (self.sample.spare(guess), guess.parameters);
             let margin = self.sample.margin(spare, 0.0);
             spare >= 6 * parameters
                 || spare >= 2 * parameters && margin >= DECISIVE_BITS
-                || spare >= 4 && margin >= 4.0 * DECISIVE_BITS
+                || spare >= 4 && margin >= 4.0 * DECISIVE_BITS && 3.0 * bits <= self.sample.evidence().bits()
         })
     }
 

@@ -29,7 +29,9 @@ pub fn through(
 ) -> Vec<Guess> {
     let mut guesses = Vec::new();
     for Transform { inner, outer, found_by } in transforms.into_iter().filter(|one| one.inner.len() >= 2) {
-        let mut found = solve(&inner);
+        let (mut found, bits) = (solve(&inner), inner.doubt - sample.doubt);
+        // A rare transform can make dull terms look surprising.
+        found.retain(|guess| bits < RARE_BITS || sample.confirms(inner.spare(guess), 0, bits));
         found.sort_by(|a, b| a.rule.bits().total_cmp(&b.rule.bits()));
         let rebuilt =
             |guess: &Guess| sample.guess(outer(&guess.rule), found_by.unwrap_or(guess.found_by), inner.spare(guess));
@@ -145,6 +147,48 @@ pub fn partial_sums(sample: &Sample) -> Option<Transform> {
     Some(Transform { inner, outer: Box::new(outer), found_by: None })
 }
 
+/// The exponents, where the terms are the powers of one number.
+pub fn logarithms(sample: &Sample) -> Option<Transform> {
+    let least = sample.terms.iter().filter(|term| **term != Number::ONE).min()?.small()?;
+    let is_root = |&base: &i64| least > 1 && base.pow(least.ilog(base)) == least;
+    let base = Number::from((2..=least.clamp(0, 1 << 12).isqrt()).find(is_root).unwrap_or(least));
+    let exponent = |term: &Number| {
+        let exponent = (base > Number::ONE && *term > Number::ZERO).then(|| (term.log2() / base.log2()).round())?;
+        (base.pow(exponent as usize) == *term).then(|| Number::from(exponent as i64))
+    };
+    let inner = sample.derived(sample.terms.iter().map(exponent).collect::<Option<_>>()?, sample.offset, 0.0);
+    Some(Transform::by(sample, inner, &format!("{base}^b(n)"), ""))
+}
+
+/// The numbers that the terms are, if they were written in a lesser base, or backwards.
+pub fn readings(sample: &Sample) -> impl Iterator<Item = Transform> {
+    let texts: Vec<String> = sample.terms.iter().map(Number::to_string).collect();
+    let read = |digits: &mut dyn Iterator<Item = char>, base: u32| {
+        let append =
+            |sum: Number, digit: char| Some(sum * i64::from(base).into() + i64::from(digit.to_digit(base)?).into());
+        digits.collect::<Vec<_>>().into_iter().try_fold(Number::ZERO, append)
+    };
+    let in_base = |base: u32| {
+        let terms: Option<Vec<Number>> = texts.iter().map(|text| read(&mut text.chars(), base)).collect();
+        Some((terms?, format!("rebase(b(n), {base}, 10)")))
+    };
+    // Reading backwards loses the zeros at the end, so each term gets as many as keep the numbers from falling.
+    let mut last = Number::ZERO;
+    let backwards = texts.iter().map(|text| {
+        let mut number = read(&mut text.chars().rev(), 10).filter(|_| !text.ends_with('0') || text == "0")?;
+        while number < last && !number.is_zero() {
+            number = number * 10.into();
+        }
+        last = number.clone();
+        Some(number)
+    });
+    let backwards = backwards.collect::<Option<Vec<Number>>>().map(|terms| (terms, "reverse(b(n), 10)".to_owned()));
+    let all: Vec<_> =
+        (2..10).filter_map(in_base).chain(backwards).filter(|(terms, _)| *terms != sample.terms).collect();
+    all.into_iter()
+        .map(|(terms, template)| Transform::by(sample, sample.derived(terms, sample.offset, RARE_BITS), &template, ""))
+}
+
 /// The values of a formula in n, from `first` on.
 pub fn values(formula: &str, first: i64, count: usize) -> Vec<Number> {
     Rule::formula(first, Expr::template(formula, &[])).terms(count, TRIAL_STEPS).0
@@ -254,8 +298,9 @@ pub fn deconvolved(terms: &[Number], weights: &[Number]) -> Vec<Number> {
 
 /// For a sample whose offset is 1. Over n, they count necklaces and the exponents of infinite products.
 pub fn divisor_sums(sample: &Sample) -> impl Iterator<Item = Transform> {
-    let weights = [("1", 0), ("moebius(n)", 0), ("moebius(n)", 1), ("eulerphi(n)", 1), ("eulerphi(n)", 0), ("n", 0)];
-    weights.into_iter().chain([("(-1)^(n + 1)", 0), ("n % 2", 0), ("n^2", 0)]).map(|(weight, power)| {
+    let plain = ["1", "moebius(n)", "eulerphi(n)", "n", "(-1)^(n + 1)", "n % 2", "n^2"];
+    let over_n = ["moebius(n)", "eulerphi(n)", "eulerphi(2*n)", "(n % 2)*moebius(n)", "(n % 2)*eulerphi(n)"];
+    plain.map(|weight| (weight, 0)).into_iter().chain(over_n.map(|weight| (weight, 1))).map(|(weight, power)| {
         let terms: Vec<Number> =
             sample.terms.iter().zip(1..).map(|(term, n)| term * &Number::Small(n).pow(power)).collect();
         let inner = sample.derived(deconvolved(&terms, &values(weight, 1, terms.len())), 1, RARE_BITS);
