@@ -7,7 +7,7 @@ BASH_COMPLETION = $(SHARE)/bash-completion/completions
 ZSH_COMPLETION = $(SHARE)/zsh/site-functions
 FISH_COMPLETION = $(SHARE)/fish/vendor_completions.d
 
-.PHONY: build test lint bench fuzz install uninstall test-install test-python
+.PHONY: build test lint bench calibrate fuzz install uninstall test-install test-python
 
 build:
 	$(CARGO) build --release --locked
@@ -22,6 +22,9 @@ lint:
 
 bench:
 	$(CARGO) bench --locked --features internals --bench ratios -- $(ONLY)
+
+calibrate: build
+	python3 benches/sequence/calibrate.py fit $(LIST) --totc $(BUILT)
 
 fuzz:
 	fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),programs data backends ir rules brainfuck)

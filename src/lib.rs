@@ -3,7 +3,7 @@
 //! | To | Use |
 //! |---|---|
 //! | parse, run and compile toten | [`Program`] |
-//! | find a program that continues a sequence | [`evolve`] |
+//! | find the rule of a sequence | [`evolve`], or [`evolve_exact`] for large terms and fractions |
 //! | find a program that predicts a column of a table | [`fit`] |
 //!
 //! ```
@@ -45,7 +45,7 @@ mod world;
 
 pub use api::{
     Column, Compiled, EvolveOptions, Fit, FitOptions, FunctionOptions, Limits, Model, Program, Run, SearchOptions,
-    Table, evolve, fit, fit_spec,
+    Table, evolve, evolve_exact, fit, fit_spec,
 };
 pub use cancel::Cancel;
 pub use cli::run_command_line;
@@ -53,7 +53,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use evolve::Ancestor;
 pub use ir::Ending;
 pub use search::StopReason;
-pub use sequence::{Answer, Cause, Rival, Stop, Strategy};
+pub use sequence::{Answer, Cause, ProgramKind, Repair, Rival, Stop, Strategy, Support, Typo};
 pub use table::{Cpu, Optimize, Task};
 
 /// The crate's insides, for its own benchmarks and fuzzers. Any release may change them.

@@ -95,7 +95,8 @@ impl Number {
 
     /// About log2 of the absolute value, for pictures and estimates.
     pub fn log2(&self) -> f64 {
-        f64::from(self.numerator().log2_est() - self.denominator().log2_est())
+        let wide = || f64::from(self.numerator().log2_est() - self.denominator().log2_est());
+        Some(self.to_f64()).filter(|near| near.is_normal()).map_or_else(wide, |near| near.abs().log2())
     }
 
     #[must_use]

@@ -3,31 +3,31 @@
 use totc::internals::cancel::Cancel;
 use totc::internals::lang::toten::Machine;
 use totc::internals::search::Budget;
-use totc::internals::sequence::{Features, Seeker, Settings, Strategy, Target};
+use totc::internals::sequence::{Features, Settings, Solver, Strategy, Target};
 
 use super::{parse, tasks};
 
 const SEEDS: u64 = 2;
 const ROUNDS: u64 = 50;
 
-fn predicts(seeker: &mut Seeker, terms: &[i64]) -> bool {
+fn predicts(solver: &mut Solver, terms: &[i64]) -> bool {
     let target = Target::new("", terms.to_vec(), Some(tasks::SHOWN.min(terms.len() * 2 / 3)));
     let budget =
-        Budget { rounds: (seeker.settings.strategy != Strategy::Classic).then_some(ROUNDS), ..Budget::default() };
-    let solution = seeker.solve(&target, budget, &Cancel::default(), None, |_| {});
+        Budget { rounds: (solver.settings.strategy != Strategy::Classic).then_some(ROUNDS), ..Budget::default() };
+    let solution = solver.solve(&target, budget, &Cancel::default(), None, |_| {});
     solution.is_ok_and(|solution| solution.answer.unseen_matched == target.unseen.len())
 }
 
-fn mends(seeker: &mut Seeker, (right, mistakes): &(&str, [(&str, &str); 2])) -> bool {
+fn mends(solver: &mut Solver, (right, mistakes): &(&str, [(&str, &str); 2])) -> bool {
     let mut terms = Vec::new();
     Machine::new(&parse(right).instructions).run(u64::MAX, |term| {
         terms.push(term);
         terms.len() < 30
     });
     let guess = mistakes.iter().fold(right.to_string(), |text, (from, to)| text.replace(from, to));
-    seeker.settings.starts = vec![parse(&guess)];
-    let mended = predicts(seeker, &terms);
-    seeker.settings.starts.clear();
+    solver.settings.starts = vec![parse(&guess)];
+    let mended = predicts(solver, &terms);
+    solver.settings.starts.clear();
     mended
 }
 
@@ -54,14 +54,14 @@ pub fn run() {
         ("without enumeration", Strategy::Grow, Features { enumeration: false, ..all }),
         ("`classic`", Strategy::Classic, all),
     ] {
-        let mut seeker = Seeker::new(Settings { strategy, features, ..Settings::new(0) });
+        let mut solver = Solver::new(Settings { strategy, features, ..Settings::new(0) });
         let mut counts = [0; 5];
         for seed in 1..=SEEDS {
-            seeker.settings.seed = seed;
+            solver.settings.seed = seed;
             for (count, (_, tasks)) in counts.iter_mut().zip(&groups) {
-                *count += tasks.iter().filter(|terms| predicts(&mut seeker, terms)).count();
+                *count += tasks.iter().filter(|terms| predicts(&mut solver, terms)).count();
             }
-            counts[4] += tasks::GUESSES.iter().filter(|guess| mends(&mut seeker, guess)).count();
+            counts[4] += tasks::GUESSES.iter().filter(|guess| mends(&mut solver, guess)).count();
         }
         println!("| {name} | {} |", counts.map(|count| format!("{:.1}", count as f64 / SEEDS as f64)).join(" | "));
     }

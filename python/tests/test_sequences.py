@@ -1,11 +1,13 @@
 import inspect
 import pathlib
 import pickle
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pytest
+import sympy
 from conftest import NOISE, cc, command, comparable, parsed
 
 import totc
@@ -55,12 +57,26 @@ def test_a_search_starts_from_a_guess_and_goes_on_from_a_checkpoint() -> None:
     assert comparable(resumed.to_dict()) == comparable(unbroken.to_dict())
 
 
-def test_terms_past_64_bits_end_the_sequence_with_a_note() -> None:
-    with pytest.warns(totc.Note, match="64 bits") as notes:
-        assert totc.evolve(10**n for n in range(10_000)).terms == 19
+def test_terms_have_any_size_and_may_be_fractions() -> None:
+    assert totc.evolve([10 ** (1000 * n) for n in range(8)], predict=1).predictions == [10**8000]
+    for fraction in [Fraction, sympy.Rational]:
+        answer = totc.evolve([fraction(1, 3**n) for n in range(1, 8)], offset=1)
+        assert (answer.predictions[0], answer.next, answer.offset) == (Fraction(1, 3**8), [], 1)
+        assert answer.to_rule().terms(1, start=20) == [Fraction(1, 3**20)]
+
+
+def test_a_typo_is_named_and_a_shape_may_be_stated() -> None:
+    answer = totc.evolve([n**3 if n != 10 else 991 for n in range(20)])
+    assert not answer.solved
+    assert answer.repair is not None
+    assert answer.repair["errors"] == [{"index": 10, "given": "991", "expected": "1000"}]
+    assert totc.evolve([5, 1, 88], shape="polynomial:2").next[0] == 266
+
+
+def test_a_note_on_the_reading_is_a_warning() -> None:
+    with pytest.warns(totc.Note, match="only 10 terms") as notes:
+        totc.evolve(FIBONACCI, terms=11)
     assert notes[0].filename == __file__
-    with pytest.warns(totc.Note, match="64 bits"):
-        assert totc.evolve([1, 2, 3, 10**5000], rounds=1).terms == 3
 
 
 @pytest.mark.parametrize("target", ["fibb", "A000045", "1, 2, x, 4", "0"])

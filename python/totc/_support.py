@@ -15,7 +15,7 @@ Keywords: TypeAlias = dict[str, list[str]]
 
 
 class Note(UserWarning):
-    """What the command line would print as a note, such as that later terms pass 64 bits."""
+    """What the command line would print as a note, such as that a line was taken for a heading."""
 
 
 def warn(notes: Iterable[str]) -> None:

@@ -1,14 +1,18 @@
-"""Finding a program for a sequence."""
+"""Finding the rule of a sequence."""
 
 import html
 import itertools
+import numbers
 import os
 from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Literal, SupportsFloat, TypeAlias, TypedDict
 
 from . import _native
 from ._support import Keywords, Record, StrPath, keywords, preformatted, spelled, warn
 from .program import Program
+from .rule import Rule
 
 Target: TypeAlias = Iterable[SupportsFloat] | StrPath | int
 Start: TypeAlias = "Program | Answer | StrPath"
@@ -22,9 +26,10 @@ class Stop(TypedDict):
 
 
 class Rival(TypedDict):
-    """Another short program that fits the terms, and continues differently."""
+    """Another short answer that fits the terms, and continues differently."""
 
     next: list[int]
+    next_exact: list[str]
     program: str
     found_by: str
     formula: str | None
@@ -54,26 +59,68 @@ class Breeding(TypedDict, total=False):
     lineage: bool
 
 
+class Typo(TypedDict):
+    """A term that is likely mistyped."""
+
+    index: int
+    given: str
+    expected: str
+
+
+class Repair(TypedDict):
+    """A plain rule that all but one or two terms follow."""
+
+    rule: str
+    next_exact: list[str]
+    errors: list[Typo]
+
+
+class Support(TypedDict):
+    """What the confidence is worked out from."""
+
+    rule_bits: float
+    term_bits: float
+    dissent: float
+    by_algebra: bool
+
+
 class Answer(Record):
     """What `evolve` found, with the fields of `totc evolve --json`. `print` shows it as the command line does."""
 
     target: str
     solved: bool
-    """Whether the program prints every term that the search was given."""
+    """Whether the answer gives every term that the search was given."""
+    rule: str | None
+    """The rule's text; see `to_rule`. A flat program has none."""
+    offset: int
+    """The index of the first given term."""
+    next_exact: list[str]
+    """The terms that follow the given ones, at any size; see `predictions`. Empty unless solved."""
+    confidence: float
+    """From 0 to 1: how often such answers went on being right on the OEIS."""
+    support: Support | None
+    repair: Repair | None
+    generating_function: str | None
+    closed_form: str | None
+    program_kind: Literal["computed", "listed"]
+    program_terms: int
+    """How many terms the program is known to print rightly."""
+    program_ends: bool
+    """Whether it is known to go wrong or to end after those."""
     program: str
     """The best program, as toten source."""
     instructions: int
     terms: int
     """How many terms the search was given."""
     matched: int
-    """How many of them the program prints before its first mistake."""
+    """How many of them the answer gives before its first mistake."""
     confirmed: int
     """How many of them are left over after those that it takes to fix the rule. With 0, the fit may be chance."""
     unseen: int
     """How many terms the search did not see."""
     unseen_matched: int
     next: list[int]
-    """The terms that follow the given ones. Empty unless solved, and cut short at `stops`."""
+    """Those of `next_exact` that are 64-bit integers, up to the first that is not."""
     stops: Stop | None
     found_by: str
     formula: str | None
@@ -87,6 +134,19 @@ class Answer(Record):
     jit_compiled: int
     seconds: float
     seed: int
+
+    @property
+    def predictions(self) -> list[int | Fraction]:
+        """`next_exact` as numbers."""
+        # By way of `Decimal`, since `int` refuses text of more than 4,300 digits.
+        parts = ([int(Decimal(part)) for part in text.split("/")] for text in self.next_exact)
+        return [part[0] if len(part) == 1 else Fraction(part[0], part[1]) for part in parts]
+
+    def to_rule(self) -> Rule:
+        """The rule, which gives any number of exact terms, and exports to PARI, Python, LaTeX and sympy."""
+        if self.rule is None:
+            raise _native.Error("the answer is a flat program, which has no rule\nhelp: `compile()` runs it")
+        return Rule(self.rule)
 
     def compile(self) -> Program:
         """The program, ready to run."""
@@ -105,7 +165,9 @@ class Answer(Record):
 
     def _repr_html_(self) -> str:
         # All that the command line says beside the program is in comments, and its last line is about the search.
-        verdict, *findings, effort = [line[2:] for line in str(self).splitlines() if line.startswith("#")]
+        *findings, effort = [line[2:] for line in str(self).splitlines() if line.startswith("#")]
+        verdict = next((line for line in findings if line.startswith(f"{self.target}: ")), findings[0])
+        findings.remove(verdict)
         return (
             f"<p><b>{html.escape(verdict)}</b></p>"
             + preformatted("\n".join(findings))
@@ -122,6 +184,9 @@ def evolve(
     seed: int | None = None,
     terms: int | None = None,
     predict: int = 10,
+    offset: int | None = None,
+    mod: int | None = None,
+    shape: str | None = None,
     strategy: Literal["auto", "grow", "classic", "evolution"] = "auto",
     start: "Start | Iterable[Start] | None" = None,
     ops: Iterable[str] | None = None,
@@ -134,7 +199,7 @@ def evolve(
     engine: Literal["auto", "jit", "interp"] = "auto",
     breeding: Breeding | None = None,
 ) -> Answer:
-    """Finds a program that prints a sequence and continues it.
+    """Finds the rule of a sequence, and a program that prints it.
 
     >>> evolve([1, 3, 6, 10, 15, 21, 28, 36], predict=3).next
     [45, 55, 66]
@@ -142,14 +207,17 @@ def evolve(
     The first budget to run out ends the search, and then the answer may be the closest miss: see `Answer.solved`.
 
     Args:
-        target: Integers; a `pathlib.Path` of terms or of a b-file; or what `totc evolve` takes: terms as text, a
-            file's name, a preset such as "primes", or N for 1 to N.
+        target: Integers or fractions of any size, also sympy's; a `pathlib.Path` of terms or of a b-file; or what
+            `totc evolve` takes: terms as text, a file's name, a preset such as "primes", or N for 1 to N.
         time: Stop after this many seconds; `None` for no limit.
         evaluations: Stop after the round in which this many candidates have been tried.
         rounds: Stop after this many rounds or generations.
         seed: With a budget of evaluations or rounds, this alone decides the result. By default a fresh one.
         terms: Show the search only so many first terms; the rest judge the answer.
         predict: How many next terms to give.
+        offset: The index of the first term. By default that of a b-file, or 0.
+        mod: The terms are remainders modulo this number.
+        shape: Fit only this kind and size of rule, such as "polynomial:6", even with no term to spare.
         strategy: "auto" tries algebra first, or evolution for a preset; "grow" only searches; "evolution" only
             evolves; and "classic" is the baseline.
         start: Guesses to start from: programs, earlier answers, toten text or paths.
@@ -197,16 +265,15 @@ def read_target(search: _native.Search, target: Target, oeis: StrPath | None = N
 
 
 def _texts(terms: Iterable[SupportsFloat]) -> Iterable[str]:
-    """Terms as text for the command line's reader, as far as the first that it will find too large."""
+    """Terms as text for the command line's reader."""
     for term in itertools.islice(terms, _native.MAX_TERMS + 1):
         if not isinstance(term, SupportsFloat):
-            raise TypeError(f"a term must be an integer, not {term!r}")
-        if isinstance(term, int) and term.bit_length() > 10_000:
-            # Python refuses to spell it, and any number past 64 bits ends the terms alike.
-            term = 2**64
-        text = spelled(term)
-        if text != str(term) and abs(float(term)) > 2**53:
+            raise TypeError(f"a term must be an integer or a fraction, not {term!r}")
+        if isinstance(term, numbers.Rational) and not isinstance(term, bool):
+            # By way of `Decimal`, since `str` refuses integers of more than 4,300 digits.
+            parts = [term.numerator] if term.denominator == 1 else [term.numerator, term.denominator]
+            yield "/".join(f"{Decimal(int(part)):f}" for part in parts)
+        elif spelled(term) != str(term) and abs(float(term)) > 2**53:
             raise _native.Error(f"the float {term} may have lost its last digits\nhelp: give the terms as integers")
-        yield text
-        if len(text) > len(str(-(2**63))):
-            return
+        else:
+            yield spelled(term)

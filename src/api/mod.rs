@@ -8,5 +8,5 @@ pub(crate) mod terms;
 
 pub use options::SearchOptions;
 pub use program::{Compiled, Limits, Program, Run};
-pub use sequence::{EvolveOptions, evolve};
+pub use sequence::{EvolveOptions, evolve, evolve_exact};
 pub use table::{Column, Fit, FitOptions, FunctionOptions, Model, Table, fit, fit_spec};

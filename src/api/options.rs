@@ -60,7 +60,11 @@ impl SearchOptions {
     }
 }
 
-pub(super) fn check_range(name: &str, value: usize, range: std::ops::RangeInclusive<usize>) -> Result<()> {
+pub(super) fn check_range<T: PartialOrd + std::fmt::Display>(
+    name: &str,
+    value: T,
+    range: std::ops::RangeInclusive<T>,
+) -> Result<()> {
     let refusal = || Error::usage(format!("`{name}` must be from {} to {}, not {value}", range.start(), range.end()));
     range.contains(&value).then_some(()).ok_or_else(refusal)
 }

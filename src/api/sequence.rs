@@ -1,13 +1,16 @@
 //! Finding a program for a sequence.
 
+use std::fmt::Display;
+
 use super::options::check_range;
 use super::{Program, SearchOptions};
 use crate::error::{Error, Result};
 use crate::evolve::{Breeding, Engine};
-use crate::input::terms::{MAX_TERMS, Sequence};
+use crate::input::terms::{MAX_TERMS, MOST_INDEX, Sequence};
+use crate::number::Number;
 use crate::random::fresh_seed;
 use crate::search::Checkpoint;
-use crate::sequence::{Answer, LEAST_MEMORY, OpSet, Request, Seeker, Settings, Strategy, Target};
+use crate::sequence::{Answer, LEAST_MEMORY, OpSet, Request, Settings, Solver, Strategy, Target};
 use crate::threads::on_threads;
 
 /// The options of `totc evolve`. Start from the default, and set what you need.
@@ -30,6 +33,12 @@ pub struct EvolveOptions {
     pub memory: u64,
     /// Guesses or earlier results to start from.
     pub starts: Vec<Program>,
+    /// The index of the first term. By default 0.
+    pub offset: Option<i64>,
+    /// The number that the terms are reduced by, if they are.
+    pub modulus: Option<u64>,
+    /// Fit only this kind and size of rule, such as `polynomial:6`, even with no term to spare.
+    pub shape: Option<String>,
     pub(crate) engine: Engine,
     pub(crate) breeding: Breeding,
 }
@@ -38,7 +47,21 @@ impl Default for EvolveOptions {
     fn default() -> Self {
         let Settings { predict, strategy, fuel, memory, engine, breeding, .. } = Settings::new(0);
         let search = SearchOptions::default();
-        Self { search, terms: None, predict, strategy, ops: None, fuel, memory, starts: Vec::new(), engine, breeding }
+        Self {
+            search,
+            terms: None,
+            predict,
+            strategy,
+            ops: None,
+            fuel,
+            memory,
+            starts: Vec::new(),
+            offset: None,
+            modulus: None,
+            shape: None,
+            engine,
+            breeding,
+        }
     }
 }
 
@@ -58,17 +81,35 @@ impl Default for EvolveOptions {
 /// # Ok::<(), totc::Error>(())
 /// ```
 pub fn evolve(terms: &[i64], options: &EvolveOptions) -> Result<Answer> {
+    solve(terms.iter().copied().map(Number::from).collect(), options)
+}
+
+/// Like [`evolve`], for terms of any type that is written as an integer or a fraction, such as `-691/2730`.
+///
+/// ```
+/// let terms = ["1/3", "1/9", "1/27", "1/81", "1/243", "1/729"];
+/// let answer = totc::evolve_exact(&terms, &totc::EvolveOptions::default())?;
+/// assert_eq!(answer.next_exact[0], "1/2187");
+/// # Ok::<(), totc::Error>(())
+/// ```
+pub fn evolve_exact(terms: &[impl Display], options: &EvolveOptions) -> Result<Answer> {
+    solve(terms.iter().map(|term| term.to_string().parse().map_err(Error::input)).collect::<Result<_>>()?, options)
+}
+
+fn solve(terms: Vec<Number>, options: &EvolveOptions) -> Result<Answer> {
     if !(1..=MAX_TERMS).contains(&terms.len()) {
         return Err(Error::input(format!("a sequence has from 1 to {MAX_TERMS} terms, not {}", terms.len())));
     }
-    let sequence = Sequence { terms: terms.to_vec(), ..Sequence::default() };
-    options.solve(&Request::of_sequence(sequence, None, options.terms).target)
+    let request = Request::of_sequence(Sequence { terms, ..Sequence::default() }, None, options.terms);
+    options.solve(&request.target.starting_at(options.offset))
 }
 
 impl EvolveOptions {
     pub(crate) fn settings(&self) -> Result<Settings> {
         self.search.check()?;
         check_range("terms", self.terms.unwrap_or(1), 1..=MAX_TERMS)?;
+        check_range("offset", self.offset.unwrap_or(0), -MOST_INDEX..=MOST_INDEX)?;
+        check_range("modulus", self.modulus.unwrap_or(2), 2..=i64::MAX as u64)?;
         check_range("predict", self.predict, 0..=MAX_TERMS)?;
         if self.memory < LEAST_MEMORY {
             return Err(Error::usage(format!("`memory` must be at least {LEAST_MEMORY} bytes, not {}", self.memory)));
@@ -83,6 +124,8 @@ impl EvolveOptions {
             starts: self.starts.iter().map(start).collect::<Result<_>>()?,
             predict: self.predict,
             memory: self.memory,
+            modulus: self.modulus,
+            shape: self.shape.as_deref().map(str::parse).transpose().map_err(Error::usage)?,
             engine: self.engine,
             breeding: self.breeding.clone(),
             ..Settings::new(self.search.seed.unwrap_or_else(fresh_seed))
@@ -100,7 +143,7 @@ impl EvolveOptions {
     pub(crate) fn solve(&self, target: &Target) -> Result<Answer> {
         let ((settings, checkpoint), search) = (self.open("evolve", target)?, &self.search);
         let solve =
-            || Seeker::new(settings).solve(target, search.budget(), &search.cancel, checkpoint.as_ref(), |_| {});
+            || Solver::new(settings).solve(target, search.budget(), &search.cancel, checkpoint.as_ref(), |_| {});
         let solution = on_threads(search.threads, solve)?;
         solution.failure.map_or(Ok(solution.answer), Err)
     }

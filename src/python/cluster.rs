@@ -5,15 +5,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
 
-use super::sequence::{Search, pack, unpack};
+use super::sequence::Search;
 use super::wait::stoppable;
 use super::{from_json, to_json};
 use crate::api::SearchOptions;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::input::terms;
-use crate::sequence::shares::{self, Order, Slice, Worker};
-use crate::sequence::{self, Lenders, Target};
+use crate::sequence::sharding::{self, Order, Slice, Worker};
+use crate::sequence::{self, Library, Target};
 use crate::threads::on_threads;
 
 /// The lines of a batch file: each one's number, and its packed target or else its error.
@@ -21,13 +21,18 @@ use crate::threads::on_threads;
 pub struct Batch {
     lines: Mutex<terms::Batch>,
     shown: Option<usize>,
+    offset: Option<i64>,
 }
 
 #[pymethods]
 impl Batch {
     #[new]
     fn new(path: PathBuf, search: &Search) -> PyResult<Self> {
-        Ok(Self { lines: Mutex::new(terms::Batch::open(&path)?), shown: search.options.terms })
+        Ok(Self {
+            lines: Mutex::new(terms::Batch::open(&path)?),
+            shown: search.options.terms,
+            offset: search.options.offset,
+        })
     }
 
     fn __iter__(this: Py<Self>) -> Py<Self> {
@@ -37,7 +42,11 @@ impl Batch {
     fn __next__(&self, py: Python<'_>) -> Option<(usize, String, Option<String>)> {
         let (line, sequence) = py.detach(|| lock(&self.lines).next())?;
         Some(match sequence {
-            Ok(sequence) => (line, pack(Target::of_sequence(sequence, &format!("line {line}"), self.shown)), None),
+            Ok(sequence) => (
+                line,
+                to_json(&Target::of_sequence(sequence, &format!("line {line}"), self.shown).starting_at(self.offset)),
+                None,
+            ),
             Err(error) => (line, String::new(), Some(error.to_string())),
         })
     }
@@ -45,60 +54,63 @@ impl Batch {
 
 /// What is kept from one task to the next, since it is costly to make again. Calls take turns.
 #[pyclass(frozen, module = "totc._native")]
-pub struct Seeker {
+#[pyo3(name = "Seeker")]
+pub struct Solver {
     search: SearchOptions,
     kept: Mutex<Kept>,
 }
 
 struct Kept {
-    seeker: sequence::Seeker,
-    lenders: Lenders,
+    solver: sequence::Solver,
+    library: Library,
     /// For the packed target beside it.
     worker: Option<(String, Worker)>,
 }
 
 #[pymethods]
-impl Seeker {
+impl Solver {
     #[new]
     fn new(search: &Search) -> PyResult<Self> {
-        let seeker = sequence::Seeker::new(search.options.settings()?);
-        let kept = Mutex::new(Kept { seeker, lenders: Lenders::default(), worker: None });
+        let solver = sequence::Solver::new(search.options.settings()?);
+        let kept = Mutex::new(Kept { solver, library: Library::default(), worker: None });
         Ok(Self { search: search.options.search.clone(), kept })
     }
 
     fn solve(&self, py: Python<'_>, target: &str) -> PyResult<String> {
         self.with(py, |kept, cancel| {
-            Ok(to_json(&kept.seeker.solve(&unpack(target)?, self.search.budget(), cancel, None, |_| {})?.answer))
+            Ok(to_json(
+                &kept.solver.solve(&from_json::<Target>(target)?, self.search.budget(), cancel, None, |_| {})?.answer,
+            ))
         })
     }
 
     /// Does an order of a search in shares.
     fn work(&self, py: Python<'_>, target: &str, order: &str) -> PyResult<String> {
-        self.with(py, |Kept { seeker, worker, .. }, cancel| {
+        self.with(py, |Kept { solver, worker, .. }, cancel| {
             let (_, worker) = match worker.take().filter(|kept| kept.0 == target) {
                 Some(kept) => worker.insert(kept),
-                None => worker.insert((target.to_owned(), Worker::new(unpack(target)?))),
+                None => worker.insert((target.to_owned(), Worker::new(from_json::<Target>(target)?))),
             };
-            let slice = worker.work(seeker, from_json(order)?, cancel);
+            let slice = worker.work(solver, from_json(order)?, cancel);
             Ok(to_json(&slice.ok_or_else(|| Error::input("the work was interrupted"))?))
         })
     }
 
     /// The answer, or a better one that builds on those that were lent.
     fn borrow(&self, py: Python<'_>, target: &str, answer: &str) -> PyResult<String> {
-        self.with(py, |Kept { seeker, lenders, .. }, cancel| {
-            Ok(to_json(&seeker.borrow(&unpack(target)?, from_json(answer)?, lenders, cancel)))
+        self.with(py, |Kept { solver, library, .. }, cancel| {
+            Ok(to_json(&solver.borrow(&from_json::<Target>(target)?, from_json(answer)?, library, cancel)))
         })
     }
 
     fn lend(&self, py: Python<'_>, answer: &str) -> PyResult<()> {
         let answer = from_json(answer)?;
-        py.detach(|| lock(&self.kept).lenders.add(&answer));
+        py.detach(|| lock(&self.kept).library.add(&answer));
         Ok(())
     }
 }
 
-impl Seeker {
+impl Solver {
     fn with(&self, py: Python<'_>, work: impl FnOnce(&mut Kept, &Cancel) -> Result<String> + Send) -> PyResult<String> {
         stoppable(py, |cancel| {
             // The lock is taken outside the pool, whose threads must never wait for it.
@@ -129,7 +141,7 @@ impl Crew<'_> {
     }
 }
 
-impl shares::Crew for Crew<'_> {
+impl sharding::Crew for Crew<'_> {
     fn start(&mut self, orders: Vec<Order>) {
         let orders: Vec<String> = orders.iter().map(to_json).collect();
         self.call(|crew| crew.call_method1("start", (orders,)).map(drop));

@@ -90,7 +90,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<program::Program>()?;
     module.add_class::<sequence::Search>()?;
     module.add_class::<cluster::Batch>()?;
-    module.add_class::<cluster::Seeker>()?;
+    module.add_class::<cluster::Solver>()?;
     module.add_class::<table::Table>()?;
     module.add_class::<table::Model>()?;
     module.add_class::<mutato::Population>()?;

@@ -67,6 +67,9 @@ pub fn evolve(keywords: &Keywords) -> Result<EvolveOptions> {
         fuel: one(keywords, "fuel", count)?,
         memory: one(keywords, "memory", memory(LEAST_MEMORY))?.unwrap_or(usual.memory),
         starts: list(keywords, "start").iter().map(|source| Program::parse(source)).collect::<Result<_>>()?,
+        offset: one(keywords, "offset", |text| text.parse().map_err(|_| "expected an integer".to_owned()))?,
+        modulus: one(keywords, "mod", count)?,
+        shape: one(keywords, "shape", text)?,
         engine: one(keywords, "engine", choice)?.unwrap_or(usual.engine),
         breeding: breeding(keywords)?,
     })

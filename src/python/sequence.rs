@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::cluster::Crew;
 use super::options::{self, Keywords};
@@ -13,34 +12,10 @@ use crate::api::{EvolveOptions, SearchOptions};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::input::{Source, terms};
-use crate::sequence::shares::solve_in_shares;
+use crate::sequence::sharding::solve_in_shards;
 use crate::sequence::{Request, Target};
 use crate::show;
 use crate::threads::on_threads;
-
-/// A [`Target`] on its way through Python, perhaps to another machine.
-#[derive(Serialize, Deserialize)]
-struct Parcel {
-    name: String,
-    terms: Vec<i64>,
-    unseen: Vec<i64>,
-    first_index: i64,
-    training: usize,
-    /// Left out unless set, since the results of a batch are stored under this text.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    is_preset: bool,
-}
-
-pub fn pack(Target { name, terms, unseen, first_index, training, is_preset, .. }: Target) -> String {
-    to_json(&Parcel { name, terms, unseen, first_index, training, is_preset })
-}
-
-pub fn unpack(text: &str) -> Result<Target> {
-    let Parcel { name, terms, unseen, first_index, training, is_preset } = from_json(text)?;
-    let mut target = Target::new(name, terms, None);
-    (target.unseen, target.first_index, target.training, target.is_preset) = (unseen, first_index, training, is_preset);
-    Ok(target)
-}
 
 /// The options of a search. Its readers give a packed target, and notes on the reading.
 #[pyclass(frozen, module = "totc._native")]
@@ -58,18 +33,18 @@ impl Search {
     }
 
     fn read_word(&self, py: Python<'_>, word: String) -> PyResult<(String, Vec<String>)> {
-        Self::read(py, || Request::of_word(&word, self.options.strategy, self.options.terms))
+        self.read(py, || Request::of_word(&word, self.options.strategy, self.options.terms))
     }
 
     fn read_terms(&self, py: Python<'_>, text: String) -> PyResult<(String, Vec<String>)> {
         let parse = || terms::parse(&Source::new("the terms", text));
-        Self::read(py, || Ok(Request::of_sequence(parse()?, None, self.options.terms)))
+        self.read(py, || Ok(Request::of_sequence(parse()?, None, self.options.terms)))
     }
 
     /// A file of terms or, with an A-number, a `stripped` file.
     fn read_file(&self, py: Python<'_>, path: PathBuf, number: Option<String>) -> PyResult<(String, Vec<String>)> {
         let read = || number.map_or_else(|| terms::read(&path), |number| terms::find(&path, &number));
-        Self::read(py, || Ok(Request::of_sequence(read()?, Some(&path), self.options.terms)))
+        self.read(py, || Ok(Request::of_sequence(read()?, Some(&path), self.options.terms)))
     }
 
     /// All that an answer depends on, but for its seed and its budget.
@@ -80,25 +55,25 @@ impl Search {
     /// The seed that was given, or the checkpoint's, or a fresh one.
     fn seed(&self, target: Option<&str>) -> PyResult<u64> {
         let Some(target) = target else { return Ok(self.options.settings()?.seed) };
-        Ok(self.options.open(SPREAD, &unpack(target)?)?.0.seed)
+        Ok(self.options.open(SPREAD, &from_json::<Target>(target)?)?.0.seed)
     }
 
     fn solve(&self, py: Python<'_>, target: &str) -> PyResult<String> {
         let solve = |cancel: &Cancel| {
             let search = SearchOptions { cancel: cancel.clone(), ..self.options.search.clone() };
-            EvolveOptions { search, ..self.options.clone() }.solve(&unpack(target)?)
+            EvolveOptions { search, ..self.options.clone() }.solve(&from_json::<Target>(target)?)
         };
         Ok(to_json(&stoppable(py, solve)?))
     }
 
     /// One search, whose rounds `crew` has done in shares.
     fn spread(&self, py: Python<'_>, target: &str, crew: Py<PyAny>, shares: usize) -> PyResult<String> {
-        let (target, search) = (unpack(target)?, &self.options.search);
+        let (target, search) = (from_json::<Target>(target)?, &self.options.search);
         let (settings, checkpoint) = self.options.open(SPREAD, &target)?;
         let (answer, failure) = stoppable(py, |cancel| {
             let mut crew = Crew { crew, cancel, failure: None };
             let solve = || {
-                solve_in_shares(
+                solve_in_shards(
                     (&target, &settings),
                     (&mut crew, shares),
                     &search.budget(),
@@ -116,9 +91,9 @@ impl Search {
 const SPREAD: &str = "cluster";
 
 impl Search {
-    fn read(py: Python<'_>, read: impl FnOnce() -> Result<Request> + Send) -> PyResult<(String, Vec<String>)> {
+    fn read(&self, py: Python<'_>, read: impl FnOnce() -> Result<Request> + Send) -> PyResult<(String, Vec<String>)> {
         let Request { target, notes, .. } = py.detach(read)?;
-        Ok((pack(target), notes))
+        Ok((to_json(&target.starting_at(self.options.offset)), notes))
     }
 }
 

@@ -8,7 +8,7 @@ use crate::number::Number;
 const DULL_TERM_BITS: f64 = 0.4;
 
 /// How hard each term is to foresee without a rule, in bits. A rule is borne out as far as it is shorter than that.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Evidence {
     /// For each count of first terms.
     running: Vec<f64>,

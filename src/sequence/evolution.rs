@@ -1,8 +1,8 @@
 //! The populations of `evolve`, set to work on a target.
 
-use super::explorer::Yield;
-use super::jury::Find;
-use super::{Settings, Target};
+use super::candidate::{Candidate, Yield};
+use super::settings::Settings;
+use super::target::Target;
 use crate::evolve::listing::Listing;
 use crate::evolve::{self, Fitness, Founder, Generation, Island, Task, Terms};
 use crate::lang::toten::Program;
@@ -47,7 +47,15 @@ impl<'a> Breeder<'a> {
 impl Yield {
     pub fn of_generation(generation: Generation, found_by: &str) -> Self {
         let Generation { evaluations, compiled, work, summary, champions } = generation;
-        let find = |best: evolve::Champion| (0, Find { lineage: best.lineage, ..Find::flat(best.program, found_by) });
-        Self { work, evaluations, compiled, finds: champions.into_iter().map(find).collect(), summary: Some(summary) }
+        let find = |best: evolve::Champion| {
+            (0, Candidate { lineage: best.lineage, ..Candidate::flat(best.program, found_by) })
+        };
+        Self {
+            work,
+            evaluations,
+            compiled,
+            candidates: champions.into_iter().map(find).collect(),
+            summary: Some(summary),
+        }
     }
 }

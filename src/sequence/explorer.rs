@@ -1,16 +1,19 @@
 //! Enumeration and evolution side by side, round by round.
 //!
-//! An explorer never hears what becomes of its finds. So the work can be dealt out in shares, and the yields of all
-//! shares, put together, are those of one explorer that did it all.
+//! An explorer never hears what becomes of its candidates. So the work can be dealt out in shards, and the yields of all
+//! shards, put together, are those of one explorer that did it all.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::enumerate::{Bank, Candidate, Matcher, Nanos, Trace};
+use super::candidate::{Candidate, Yield};
+use super::enumerate::{Bank, Candidate as Match, Matcher, Nanos, Trace};
 use super::evolution::Breeder;
-use super::jury::Find;
-use super::{Settings, Target};
-use crate::evolve::{Founder, Island, Summary};
+use super::settings::Settings;
+use super::target::Target;
+use super::translate::translate;
+use crate::evolve::{Founder, Island};
+use crate::lang::rule::Rule;
 use crate::search::{Abandoned, Clock};
 
 /// The enumeration's work in a round starts small, so that an easy target ends early, and grows to the second figure.
@@ -21,39 +24,16 @@ const EVOLUTION_RATIO: Nanos = 7;
 
 /// One of `count` equal parts of the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Share {
+pub struct Shard {
     pub index: u64,
     pub count: u64,
 }
 
-impl Share {
+impl Shard {
     pub const WHOLE: Self = Self { index: 0, count: 1 };
 
     fn has(self, item: u64) -> bool {
         item % self.count == self.index
-    }
-}
-
-/// What a round gave.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Yield {
-    pub work: Nanos,
-    pub evaluations: u64,
-    pub compiled: u64,
-    /// Each with its place in the round.
-    pub finds: Vec<(u64, Find)>,
-    /// Where the round is one generation.
-    #[serde(skip)]
-    pub summary: Option<Summary>,
-}
-
-impl Yield {
-    /// Adds another share's yield for the same round.
-    #[must_use]
-    pub fn join(mut self, other: Self) -> Self {
-        self.finds.extend(other.finds);
-        self.finds.sort_by_key(|(place, _)| *place);
-        Self { evaluations: self.evaluations + other.evaluations, compiled: self.compiled + other.compiled, ..self }
     }
 }
 
@@ -92,7 +72,7 @@ impl Explorer {
         &mut self,
         (target, settings): (&Target, &Settings),
         bank: &mut Bank,
-        share: Share,
+        shard: Shard,
         clock: &Clock,
     ) -> Result<Yield, Abandoned> {
         while self.steps_taken < self.position.steps {
@@ -109,10 +89,10 @@ impl Explorer {
         if settings.features.evolution {
             let equal_parts = !self.starts.is_empty() || !settings.features.enumeration;
             found =
-                self.evolve((target, settings), if equal_parts { work } else { work / EVOLUTION_RATIO }, share, clock)?;
+                self.evolve((target, settings), if equal_parts { work } else { work / EVOLUTION_RATIO }, shard, clock)?;
         }
         while settings.features.enumeration && found.work < work {
-            self.enumerate((target, settings), bank, share, &mut found);
+            self.enumerate((target, settings), bank, shard, &mut found);
         }
         found.work = found.work.max(work);
         self.position.work += found.work;
@@ -123,7 +103,7 @@ impl Explorer {
         &mut self,
         (target, settings): (&Target, &Settings),
         work: Nanos,
-        share: Share,
+        shard: Shard,
         clock: &Clock,
     ) -> Result<Yield, Abandoned> {
         let (breeder, populations) = (Breeder::new(target, settings), &self.position.populations);
@@ -137,11 +117,11 @@ impl Explorer {
                 spent += more.work;
                 found = found.join(more);
             }
-            found.finds.iter_mut().for_each(|(place, _)| *place = index as u64);
+            found.candidates.iter_mut().for_each(|(place, _)| *place = index as u64);
             let [island] = island;
             Ok((index, (island, spent - each), found))
         };
-        let own = populations.par_iter().with_max_len(1).enumerate().filter(|(index, _)| share.has(*index as u64));
+        let own = populations.par_iter().with_max_len(1).enumerate().filter(|(index, _)| shard.has(*index as u64));
         let mut found = Yield::default();
         for (index, population, more) in own.map(breed).collect::<Result<Vec<_>, Abandoned>>()? {
             self.position.populations[index] = population;
@@ -154,33 +134,37 @@ impl Explorer {
         &mut self,
         (target, settings): (&Target, &Settings),
         bank: &mut Bank,
-        share: Share,
+        shard: Shard,
         found: &mut Yield,
     ) {
         let step = self.position.steps;
-        let stride = self.matcher.step(target, bank, !share.has(step));
+        let stride = self.matcher.step(target, bank, !shard.has(step));
         (self.position.steps, self.steps_taken) = (step + 1, step + 1);
         self.position.traces.extend(stride.trace);
         // With few operations the enumeration runs dry, and its empty steps must still end the round.
         found.work += stride.work.max(LEAST_STEP_WORK);
-        // Until the matcher is closed every share takes every step, and the first one reports it.
+        // Until the matcher is closed every shard takes every step, and the first one reports it.
         let (closed, closest) =
             (self.matcher.is_closed(), self.position.hint.as_ref().map_or(0, |(matched, _)| *matched));
-        let reports = share.has(if closed { step } else { 0 });
+        let reports = shard.has(if closed { step } else { 0 });
         found.evaluations += if reports { stride.evaluations } else { 0 };
-        for candidate in stride.candidates.iter().filter(|candidate| candidate.fits || candidate.matched > closest) {
-            let find = Find::of_candidate(candidate, settings, "enumeration");
-            if !closed && !candidate.fits {
-                self.position.hint = Some((candidate.matched, Breeder::new(target, settings).founder(&find.program)));
+        for matching in stride.candidates.iter().filter(|matching| matching.fits || matching.matched > closest) {
+            let candidate = Candidate::enumerated(matching, None, (target, settings));
+            if !closed && !matching.fits {
+                self.position.hint =
+                    Some((matching.matched, Breeder::new(target, settings).founder(&candidate.program)));
             }
-            found.finds.extend(reports.then_some((settings.islands as u64 + step, find)));
+            found.candidates.extend(reports.then_some((settings.islands as u64 + step, candidate)));
         }
     }
 }
 
-impl Find {
-    pub(super) fn of_candidate(candidate: &Candidate, settings: &Settings, found_by: &str) -> Self {
-        let rule = candidate.rule.clone().rebased();
-        Self { bits: candidate.bits, formula: Some(rule.to_string()), ..Self::flat(rule.lower(settings.ops), found_by) }
+impl Candidate {
+    /// `lender` is the rule behind the program that feeds this one, if any does.
+    pub(super) fn enumerated(found: &Match, lender: Option<&Rule>, (target, settings): (&Target, &Settings)) -> Self {
+        let flat = Self::flat(found.rule.clone().rebased().lower(settings.ops), "enumeration");
+        let rule = translate(&found.rule, lender, target.offset);
+        let bits = rule.as_ref().map_or(flat.bits, |rule| rule.bits() as f32);
+        Self { rule, bits, rank_bits: Some(found.bits), ..flat }
     }
 }

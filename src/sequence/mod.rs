@@ -1,34 +1,42 @@
-//! Finding a program for a sequence.
+//! Finding the rule of a sequence.
 //!
-//! `algebra`, `enumerate` and `evolution` each offer programs. The `jury` runs them, weighs those that fit
-//! and says when to stop; the winner is shortened by `minimize`, and `forecast` says how far it can be believed.
+//! `guess`, `enumerate` and `evolution` each offer candidates. The `ranking` runs them, weighs those that fit against
+//! each other and against a `repair`, and says when to stop. The `answer` is the best, with its `confidence` and a
+//! toten `program`.
 
-pub mod algebra;
 mod answer;
-mod batch;
+mod candidate;
+mod confidence;
 mod enumerate;
 mod evidence;
 mod evolution;
 mod explorer;
 mod guess;
-mod jury;
-mod quest;
+mod library;
+mod program;
+mod ranking;
+mod record;
+mod repair;
 mod request;
 mod rule;
 mod settings;
 #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only the Python package has a cluster"))]
-pub mod shares;
+pub mod sharding;
+mod solver;
 mod target;
 #[cfg(test)]
 mod tests;
+mod translate;
 
 pub use crate::evolve::forecast::{Cause, Stop};
 pub use crate::evolve::{Engine, OpSet, Sample, Snapshot};
-use crate::evolve::{forecast, runner};
-pub use answer::{Answer, Rival};
-pub use batch::Lenders;
+pub use answer::{Answer, Repair, Rival, Typo};
+pub use confidence::Support;
 pub use enumerate::Features;
-pub use quest::{Seeker, Solution};
+pub use guess::Shape;
+pub use library::Library;
+pub use program::ProgramKind;
 pub use request::{LEAST_MEMORY, Request};
 pub use settings::{DEFAULT_MEMORY, Settings, Strategy};
-pub use target::Target;
+pub use solver::{Solution, Solver};
+pub use target::{Fingerprint, Target};

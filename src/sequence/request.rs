@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Strategy, Target};
+use super::settings::Strategy;
+use super::target::Target;
 use crate::error::{Error, Result};
 use crate::input::terms::{self, Preset, Sequence};
 use crate::input::{Source, display_name, suggest};

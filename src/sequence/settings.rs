@@ -2,9 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, Features, OpSet, Target};
-use crate::evolve::{self, Breeding};
+use super::enumerate::Features;
+use super::guess::Shape;
+use super::target::Target;
+use crate::error::{Error, Result};
+use crate::evolve::{self, Breeding, Engine, OpSet};
 use crate::lang::toten::Program;
+use crate::number::Number;
 use crate::search::DEFAULT_ISLANDS;
 
 pub const DEFAULT_MEMORY: u64 = 1_000_000_000;
@@ -50,6 +54,10 @@ pub struct Settings {
     pub memory: u64,
     pub features: Features,
     pub breeding: Breeding,
+    /// The number that the terms are known to be reduced by.
+    pub modulus: Option<u64>,
+    /// The only kind and size of rule that is wanted.
+    pub shape: Option<Shape>,
 }
 
 impl Settings {
@@ -66,6 +74,31 @@ impl Settings {
             memory: DEFAULT_MEMORY,
             features: Features::default(),
             breeding: Breeding::default(),
+            modulus: None,
+            shape: None,
+        }
+    }
+
+    /// Whether no program search can help: one shape of rule is wanted, or toten cannot print even the first term.
+    pub fn is_for_algebra_alone(&self, target: &Target) -> bool {
+        self.shape.is_some() || target.terms.is_empty()
+    }
+
+    /// Refuses what contradicts the rest, or the terms.
+    pub fn check(&self, target: &Target) -> Result<()> {
+        if self.strategy != Strategy::Auto && (self.shape.is_some() || self.modulus.is_some()) {
+            return Err(Error::usage("--shape and --mod steer algebra, which only --strategy auto uses"));
+        }
+        let Some(modulus) = self.modulus else { return Ok(()) };
+        let is_residue =
+            |term: &Number| term.small().and_then(|term| u64::try_from(term).ok()).is_some_and(|term| term < modulus);
+        match target.given.iter().position(|term| !is_residue(term)) {
+            Some(place) => {
+                let index = target.offset + place as i64;
+                Err(Error::input(format!("{}: a({index}) is no remainder modulo {modulus}", target.name))
+                    .with_help(format!("with --mod, the terms lie between 0 and {}", modulus - 1)))
+            }
+            None => Ok(()),
         }
     }
 
@@ -93,7 +126,7 @@ impl Settings {
         let starts: Vec<u32> = self.starts.iter().map(|start| crc32fast::hash(start.to_string().as_bytes())).collect();
         let mut problem = serde_json::json!({
             "--batch": target.is_none(),
-            "the terms": target.map(Target::fingerprint),
+            "the terms": target.map(Target::narrow_fingerprint),
             "--strategy": self.strategy,
             "--ops": self.ops.iter().collect::<Vec<_>>(),
             "--fuel": self.fuel,
@@ -102,6 +135,8 @@ impl Settings {
             "--memory": self.memory,
         });
         self.breeding.unusual().for_each(|(name, value)| problem[name] = value);
+        self.modulus.iter().for_each(|&modulus| problem["--mod"] = modulus.into());
+        self.shape.iter().for_each(|shape| problem["--shape"] = shape.to_string().into());
         problem
     }
 }

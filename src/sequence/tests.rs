@@ -1,9 +1,11 @@
-use super::forecast::forecast;
-use super::jury::{Find, Jury};
+use super::candidate::Candidate;
+use super::ranking::Ranking;
 use super::*;
 use crate::cancel::Cancel;
+use crate::evolve::forecast::forecast;
 use crate::input::Source;
 use crate::lang::toten::{Program, parse};
+use crate::number::small_prefix;
 use crate::search::{Budget, Checkpoint, Clock, StopReason};
 
 fn program(text: &str) -> Program {
@@ -18,8 +20,8 @@ fn rounds(most: u64) -> Budget {
     Budget { rounds: Some(most), ..Budget::default() }
 }
 
-fn solve(seeker: &mut Seeker, target: &Target, most_rounds: u64) -> Answer {
-    seeker.solve(target, rounds(most_rounds), &Cancel::default(), None, |_| {}).unwrap().answer
+fn solve(solver: &mut Solver, target: &Target, most_rounds: u64) -> Answer {
+    solver.solve(target, rounds(most_rounds), &Cancel::default(), None, |_| {}).unwrap().answer
 }
 
 /// All that must repeat.
@@ -44,7 +46,7 @@ fn is_prime(n: i64) -> bool {
 }
 
 fn noise() -> Target {
-    Target::new("noise", (0..20).map(|n| (crate::random::mix(n) % 50) as i64).collect(), None)
+    Target::new("noise", (0..20).map(|n| (crate::random::mix(n) % 50) as i64), None)
 }
 
 #[test]
@@ -70,27 +72,27 @@ fn each_kind_of_rule_is_found_and_goes_on_being_right() {
         ("a triangle", (1..30).flat_map(divisors).collect()),
         ("two cases", each(|n| if n % 3 == 0 { n * n } else { n + 5 })),
     ];
-    let mut seeker = Seeker::new(grow());
+    let mut solver = Solver::new(grow());
     for (kind, terms) in kinds {
-        let answer = solve(&mut seeker, &Target::new(kind, terms, Some(32)), 40);
+        let answer = solve(&mut solver, &Target::new(kind, terms, Some(32)), 40);
         assert!(answer.solved && answer.unseen_matched == answer.unseen, "{answer:#?}");
     }
 }
 
 #[test]
 fn a_shared_bank_a_checkpoint_and_the_threads_change_nothing() {
-    let alone = solve(&mut Seeker::new(grow()), &noise(), 9);
+    let alone = solve(&mut Solver::new(grow()), &noise(), 9);
     assert_eq!((alone.solved, alone.end), (false, StopReason::Rounds));
 
-    let mut seeker = Seeker::new(grow());
-    solve(&mut seeker, &Target::new("other", each(|n| n * 37 % 101 % 17), Some(20)), 14);
+    let mut solver = Solver::new(grow());
+    solve(&mut solver, &Target::new("other", each(|n| n * 37 % 101 % 17), Some(20)), 14);
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    assert_eq!(course(&one_thread.install(|| solve(&mut seeker, &noise(), 9))), course(&alone));
+    assert_eq!(course(&one_thread.install(|| solve(&mut solver, &noise(), 9))), course(&alone));
 
     let folder = tempfile::tempdir().unwrap();
     let file = Checkpoint::open(&folder.path().join("run"), "evolve", grow().problem(Some(&noise())), Some(1)).unwrap();
     let resumed = [2, 5, 9].map(|most| {
-        Seeker::new(grow()).solve(&noise(), rounds(most), &Cancel::default(), Some(&file), |_| {}).unwrap()
+        Solver::new(grow()).solve(&noise(), rounds(most), &Cancel::default(), Some(&file), |_| {}).unwrap()
     });
     assert_eq!(course(&resumed[2].answer), course(&alone));
 }
@@ -100,7 +102,7 @@ fn evolution_mends_a_guess_that_is_nearly_right() {
     let right = "mark 1; setc 12; mark 0; mul 0; add 1; add 1; inc 0; mark 2; setc 9973; mark 0; mod 2; print 0; up 3";
     let terms = forecast(&program(right).instructions, 30, 10_000).0;
     let settings = Settings { starts: vec![program(&right.replace("inc 0", "dec 0"))], ..grow() };
-    let answer = solve(&mut Seeker::new(settings), &Target::new("", terms, Some(15)), 12);
+    let answer = solve(&mut Solver::new(settings), &Target::new("", terms, Some(15)), 12);
     assert_eq!((answer.found_by.as_str(), answer.unseen_matched), ("evolution", 15));
 }
 
@@ -108,33 +110,30 @@ fn evolution_mends_a_guess_that_is_nearly_right() {
 fn an_earlier_answer_serves_as_a_part() {
     let scrambler = program("mark 1; setc 9973; mark 2; setc 77; mark 0; mul 0; add 2; mod 1; print 0; up 1");
     let terms = forecast(&scrambler.instructions, 40, 10_000).0;
-    let (mut seeker, mut lenders) = (Seeker::new(Settings { starts: vec![scrambler], ..grow() }), Lenders::default());
-    lenders.add(&solve(&mut seeker, &Target::new("first", terms.clone(), None), 0));
+    let (mut solver, mut library) = (Solver::new(Settings { starts: vec![scrambler], ..grow() }), Library::default());
+    library.add(&solve(&mut solver, &Target::new("first", terms.clone(), None), 0));
 
-    let target = Target::new("second", terms.windows(2).map(|pair| pair[1] - pair[0]).collect(), Some(20));
-    let unsolved = solve(&mut seeker, &target, 0);
-    let answer = seeker.borrow(&target, unsolved, &lenders, &Cancel::default());
+    let target = Target::new("second", terms.windows(2).map(|pair| pair[1] - pair[0]), Some(20));
+    let unsolved = solve(&mut solver, &target, 0);
+    let answer = solver.borrow(&target, unsolved, &library, &Cancel::default());
     assert_eq!((answer.found_by.as_str(), answer.unseen_matched), ("reuse", 19));
 }
 
 #[test]
 fn two_fits_that_agree_outweigh_a_slightly_shorter_one() {
-    let find = |text: &str, bits| Find { bits, ..Find::flat(program(text), "test") };
+    let find = |text: &str, bits| Candidate { bits, ..Candidate::flat(program(text), "test") };
     let stumbles_at_nine = "mark 1; setc 9; mark 0; inc 0; mod 1; print 0; up 1";
-    let finds = [
+    let candidates = [
         find(stumbles_at_nine, 10.0),
         find("mark 0; inc 0; print 0; up 1", 10.5),
         find("mark 1; inc 1; print 1; up 1", 10.5),
     ];
-    let mut jury = Jury::default();
-    jury.hear(
-        finds,
-        0,
-        &Target::new("", vec![1, 2, 3, 4, 5, 6], None),
-        &grow(),
-        &Clock::start(None, &Cancel::default()),
+    let mut ranking = Ranking::default();
+    ranking.add(candidates, 0, (&Target::new("", 1..=6i64, None), &grow()), &Clock::start(None, &Cancel::default()));
+    assert_eq!(small_prefix(&ranking.leader().unwrap().next[..4]), [7, 8, 9, 10]);
+    assert_eq!(
+        ranking.rivals(4).iter().map(|rival| small_prefix(&rival.next[..4])).collect::<Vec<_>>(),
+        [[7, 8, 0, 1]]
     );
-    assert_eq!(jury.leader().unwrap().next[..4], [7, 8, 9, 10]);
-    assert_eq!(jury.rivals(4).iter().map(|rival| &rival.next[..4]).collect::<Vec<_>>(), [[7, 8, 0, 1]]);
-    assert!(jury.rivals(2).is_empty());
+    assert!(ranking.rivals(2).is_empty());
 }

@@ -1,5 +1,6 @@
 //! Tests of the built binary, a module for each command. They share one executable, since linking is the slow part.
 
+mod answers;
 mod compile;
 mod docs;
 mod evolution;

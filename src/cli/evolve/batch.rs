@@ -12,7 +12,7 @@ use crate::input::terms::Batch;
 use crate::report::stats::write_csv;
 use crate::report::{counted, grouped};
 use crate::search::Journal;
-use crate::sequence::{Answer, Lenders, Seeker, Target};
+use crate::sequence::{Answer, Fingerprint, Library, Solver, Target};
 use crate::show::sequence as show;
 
 const COLUMNS: [&str; 10] = [
@@ -31,7 +31,7 @@ const COLUMNS: [&str; 10] = [
 /// A line of a batch's checkpoint.
 #[derive(Serialize, Deserialize)]
 struct Done {
-    terms: (usize, u32),
+    terms: Fingerprint,
     answer: Answer,
 }
 
@@ -64,11 +64,18 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
 
     let (cancel, bar) =
         (console.catch_interrupt(), console.progress(Batch::count_entries(path).filter(|_| console.is_watched())));
-    let (mut seeker, mut lenders, mut tally) = (Seeker::new(settings), Lenders::default(), Tally::default());
+    let (mut solver, mut library, mut tally) = (Solver::new(settings), Library::default(), Tally::default());
     let solve_all = || {
         for (line, sequence) in batch {
-            let target = match sequence {
-                Ok(sequence) => Target::of_sequence(sequence, &format!("line {line}"), args.terms),
+            let read = sequence.and_then(|mut sequence| {
+                let note = |note| bar.suspend(|| console.note(format_args!("note: line {line}: {note}")));
+                sequence.notes.drain(..).for_each(note);
+                let target =
+                    Target::of_sequence(sequence, &format!("line {line}"), args.terms).starting_at(args.offset);
+                solver.settings.check(&target).map(|()| target)
+            });
+            let target = match read {
+                Ok(target) => target,
                 Err(error) => {
                     tally.bad_lines += 1;
                     bar.inc(1);
@@ -78,15 +85,16 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
             };
             bar.set_message(format!("{} solved; {}", grouped(tally.solved), target.name));
             let answer = match journal.as_mut().map(|journal| recall(journal, &target, line)).transpose()?.flatten() {
-                Some(answer) => answer,
-                None => {
-                    let answer = seeker.solve(&target, options.budget(), &cancel, None, |_| {})?.answer;
+                Some(done) if done.answer.terms == target.given.len() => done.answer.upgraded(),
+                // Format 1 knew only the 64-bit terms. Its line stays in the journal, and its answer is sought again.
+                outdated => {
+                    let answer = solver.solve(&target, options.budget(), &cancel, None, |_| {})?.answer;
                     let done =
-                        Done { terms: target.fingerprint(), answer: seeker.borrow(&target, answer, &lenders, &cancel) };
+                        Done { terms: target.fingerprint(), answer: solver.borrow(&target, answer, &library, &cancel) };
                     if cancel.is_raised() {
                         break;
                     }
-                    journal.as_mut().map(|journal| journal.append(&done)).transpose()?;
+                    journal.as_mut().filter(|_| outdated.is_none()).map(|journal| journal.append(&done)).transpose()?;
                     done.answer
                 }
             };
@@ -95,11 +103,11 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
                 if options.json {
                     console.print_json(&Numbered { answer: &answer, line })
                 } else {
-                    console.print(brief(&answer))
+                    console.print(show::brief(&answer))
                 }
             })?;
             bar.inc(1);
-            lenders.add(&answer);
+            library.add(&answer);
         }
         Ok(())
     };
@@ -110,7 +118,7 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
         return Err(Error::input(format!("{} holds no sequences", crate::input::display_name(path))));
     }
     if solved.is_ok() {
-        console.note(tally.summary(seeker.settings.seed));
+        console.note(tally.summary(solver.settings.seed));
     }
     // The sequences that are done get their rows, whatever stopped the rest.
     all_written([solved, options.stats.iter().try_for_each(|path| write_csv(path, &COLUMNS, tally.rows.drain(..)))])?;
@@ -122,14 +130,15 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
     })
 }
 
-/// The answer that an earlier run gave for this line, if it got so far.
-fn recall(journal: &mut Journal, target: &Target, line: usize) -> Result<Option<Answer>> {
+/// What an earlier run gave for this line, if it got so far.
+fn recall(journal: &mut Journal, target: &Target, line: usize) -> Result<Option<Done>> {
+    let is_narrow = |done: &Done| done.terms == target.narrow_fingerprint() && done.answer.offset == target.offset;
     match journal.next_entry::<Done>()? {
-        Some(done) if done.terms != target.fingerprint() => {
+        Some(done) if done.terms != target.fingerprint() && !is_narrow(&done) => {
             Err(journal
                 .refusal(&format!("belongs to another batch: it has {} where line {line} is", done.answer.target)))
         }
-        done => Ok(done.map(|done| done.answer)),
+        done => Ok(done),
     }
 }
 
@@ -137,11 +146,6 @@ fn report_bad_line(line: usize, error: &Error, args: &Args, console: &Console) -
     console.error(error);
     let entry = serde_json::json!({ "target": format!("line {line}"), "solved": false, "error": error.to_string(), "line": line });
     if args.search.json { console.print_json(&entry) } else { Ok(()) }
-}
-
-fn brief(answer: &Answer) -> String {
-    let next = if answer.next.is_empty() { String::new() } else { format!("; next: {}", show::list(&answer.next)) };
-    format!("{}: {}{next}\n", answer.target, show::verdict(answer))
 }
 
 impl Tally {
@@ -162,7 +166,7 @@ impl Tally {
         self.sequences += 1;
         self.solved += u64::from(*solved);
         self.judged += u64::from(*solved && *unseen > 0);
-        self.held += u64::from(*solved && *unseen > 0 && unseen_matched >= unseen.min(&answer.next.len().max(1)));
+        self.held += u64::from(*solved && *unseen > 0 && unseen_matched == unseen);
         let seconds = format!("{seconds:.4}");
         let cells: [&dyn ToString; COLUMNS.len()] =
             [target, solved, terms, matched, unseen, unseen_matched, instructions, found_by, evaluations, &seconds];

@@ -1,4 +1,4 @@
-//! `totc evolve`: find a program that continues a sequence.
+//! `totc evolve`: find the rule of a sequence.
 
 mod batch;
 mod notes;
@@ -14,13 +14,15 @@ use super::options::SearchOptions;
 use super::{Console, Status};
 use crate::error::Result;
 use crate::evolve::{self, Breeding};
-use crate::input::terms::MAX_TERMS;
+use crate::input::terms::{MAX_TERMS, MOST_INDEX};
 use crate::input::values::{count, memory, within};
 use crate::lang::toten;
 use crate::memory::check_room;
 use crate::report::{counted, file};
 use crate::search::Budget;
-use crate::sequence::{DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Seeker, Settings, Snapshot, Solution, Strategy};
+use crate::sequence::{
+    DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Settings, Shape, Snapshot, Solution, Solver, Strategy,
+};
 use crate::show::sequence as show;
 pub use target::accept_negative_terms;
 
@@ -30,6 +32,7 @@ Examples:
   totc evolve fib --runs 30 --plot runs.svg      how often and how soon
   totc evolve \"2, 3, 5, 7, 11, 13, 17, 19, 23\"   your own terms
   totc evolve b000010.txt --terms 30             a file, whose later terms judge the answer
+  totc evolve b000108.txt --save catalan.rule    and then: totc terms catalan.rule --count 1000
   totc evolve A000217 --oeis stripped.gz
   totc evolve --batch stripped.gz --terms 20 --time 5 --json";
 
@@ -56,6 +59,20 @@ pub struct Args {
     /// How many next terms to give
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = within::<usize>(0..=MAX_TERMS as u64))]
     predict: usize,
+
+    /// The index of the first term [default: that of a b-file, or 0]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(i64).range(-MOST_INDEX..=MOST_INDEX))]
+    offset: Option<i64>,
+
+    /// The terms are remainders modulo this number; 1000000007 and 998244353 are tried unasked
+    #[arg(long = "mod", value_name = "M", value_parser = within::<u64>(2..=i64::MAX as u64))]
+    modulus: Option<u64>,
+
+    /// Fit only this kind and size of rule, even with no term to spare: polynomial:DEGREE, linear:ORDER,
+    /// holonomic:ORDER,DEGREE or algebraic:POWER,DEGREE
+    #[arg(long, value_name = "KIND:SIZE", conflicts_with = "modulus")]
+    shape: Option<Shape>,
 
     /// Which parts search
     #[arg(long, value_enum, default_value_t, value_name = "NAME")]
@@ -106,6 +123,8 @@ impl Args {
             predict: self.predict,
             memory: self.memory.unwrap_or(DEFAULT_MEMORY),
             breeding: self.breeding.clone(),
+            modulus: self.modulus,
+            shape: self.shape,
             ..Settings::new(0)
         })
     }
@@ -138,20 +157,20 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
                 spinner.println(notes::improvement(
                     &snapshot.sample,
                     best,
-                    &counted(target.terms.len() as u64, "term"),
+                    &counted(target.given.len() as u64, "term"),
                 ));
             }
             spinner.set_message(notes::standing(&snapshot.sample));
         }
     };
     let solution =
-        Seeker::new(settings).solve(target, Budget { rounds, ..options.budget() }, &cancel, checkpoint.as_ref(), watch);
+        Solver::new(settings).solve(target, Budget { rounds, ..options.budget() }, &cancel, checkpoint.as_ref(), watch);
     spinner.finish_and_clear();
     let Solution { answer, history, failure } = solution?;
     let history = log.with(history);
 
     all_written([
-        options.save.as_ref().map_or(Ok(()), |path| file::write(path, &answer.program)),
+        options.save.as_ref().map_or(Ok(()), |path| file::write(path, show::saved(&answer, path)?)),
         options.stats.as_ref().map_or(Ok(()), |path| picture::write_stats(path, &history)),
         options.plot.as_ref().map_or(Ok(()), |path| picture::write_plot(path, target, &answer, &history)),
         failure.map_or(Ok(()), Err),

@@ -8,6 +8,7 @@ use crate::lang::toten::Program;
 use crate::report::{counted, grouped};
 use crate::search::StopReason;
 use crate::sequence::{Answer, Sample};
+use crate::show::sequence as show;
 
 /// How many instructions of a program fit in a line of progress.
 const GLIMPSE: usize = 9;
@@ -27,6 +28,7 @@ pub fn standing(sample: &Sample) -> String {
 }
 
 pub fn what_next(answer: &Answer, saved: Option<&Path>, has_checkpoint: bool) -> String {
+    let most = answer.program_terms.min(answer.terms + answer.next.len());
     match saved {
         _ if answer.end == StopReason::Interrupted && has_checkpoint => {
             "interrupted; the same command goes on from here".to_owned()
@@ -34,17 +36,17 @@ pub fn what_next(answer: &Answer, saved: Option<&Path>, has_checkpoint: bool) ->
         _ if answer.end == StopReason::Interrupted => {
             "interrupted; with --checkpoint FILE a search can be continued".to_owned()
         }
+        _ if answer.repair.is_some() => "if the terms are right as they are, --strategy grow takes them so".to_owned(),
         _ if !answer.solved => {
-            "to get further, try a longer --time, more terms, or your own guess as --start FILE".to_owned()
+            "to get further, try a longer --time, more terms, a --shape, or your own guess as --start FILE".to_owned()
         }
-        Some(path) => format!(
-            "to compile it: totc {} -o answer --max-output {}",
-            shell_word(path),
-            answer.terms + answer.next.len()
-        ),
-        None => format!(
-            "to compile it: add --save answer.tot, then run totc answer.tot -o answer --max-output {}",
-            answer.terms + answer.next.len()
-        ),
+        Some(path) if show::is_rule_file(path) => {
+            format!("for more terms: totc terms {} --count 100", shell_word(path))
+        }
+        Some(path) => format!("to compile it: totc {} -o answer --max-output {most}", shell_word(path)),
+        None if answer.rule.is_some() => {
+            "to keep the rule, add --save answer.rule; for the program, answer.tot".to_owned()
+        }
+        None => format!("to compile it: add --save answer.tot, then run totc answer.tot -o answer --max-output {most}"),
     }
 }

@@ -1,10 +1,12 @@
 //! `--stats` and `--plot` of one search.
 
+use std::f64::consts::LOG10_2;
 use std::path::Path;
 
 use crate::cli::options::SearchOptions;
 use crate::error::Result;
 use crate::evolve::Summary;
+use crate::number::Number;
 use crate::report::plot::{Mark, Panel, Series, write_svg};
 use crate::report::stats::write_csv;
 use crate::sequence::{Answer, Sample, Target};
@@ -60,23 +62,24 @@ pub fn write_stats(path: &Path, history: &[Sample]) -> Result<()> {
 }
 
 pub fn write_plot(path: &Path, target: &Target, answer: &Answer, history: &[Sample]) -> Result<()> {
-    let held_back = &target.unseen[..target.unseen.len().min(answer.next.len())];
-    let all = target.terms.iter().chain(&answer.next).chain(held_back);
-    let is_wide = all.clone().map(|term| term.unsigned_abs()).max() > Some(LINEAR_RANGE);
-    let (y_label, height): (_, fn(f64) -> f64) = match all.min() {
-        _ if !is_wide => ("term", |term| term),
-        Some(1..) => ("log10 of the term", f64::log10),
-        _ => ("±log10(1 + |term|)", |term| (term.abs() + 1.0).log10().copysign(term)),
+    let next: Vec<Number> = answer.next_exact.iter().filter_map(|term| term.parse().ok()).collect();
+    let held_back = &target.unseen[..target.unseen.len().min(next.len())];
+    let all = target.given.iter().chain(&next).chain(held_back);
+    let is_wide = all.clone().any(|term| term.to_f64().abs() > LINEAR_RANGE as f64);
+    let (y_label, height): (_, fn(&Number) -> f64) = match all.min() {
+        _ if !is_wide => ("term", Number::to_f64),
+        Some(least) if *least > Number::ZERO => ("log10 of the term", |term| term.log2() * LOG10_2),
+        _ => ("±log10(1 + |term|)", |term| ((term.abs() + Number::ONE).log2() * LOG10_2).copysign(term.to_f64())),
     };
-    let series = |name: &str, mark, from: usize, terms: &[i64]| {
-        let point = |(index, &term)| (target.first_index as f64 + (from + index) as f64, height(term as f64));
+    let series = |name: &str, mark, from: usize, terms: &[Number]| {
+        let point = |(index, term)| (target.offset as f64 + (from + index) as f64, height(term));
         (!terms.is_empty()).then(|| Series::new(name, mark, terms.iter().enumerate().map(point)))
     };
     let terms = [
-        series("given", Mark::Rings, 0, &target.terms),
-        series("matched", Mark::Dots, 0, &target.terms[..answer.matched]),
-        series("predicted", Mark::Dots, target.terms.len(), &answer.next),
-        series("held back", Mark::Rings, target.terms.len(), held_back),
+        series("given", Mark::Rings, 0, &target.given),
+        series("matched", Mark::Dots, 0, &target.given[..answer.matched]),
+        series("predicted", Mark::Dots, target.given.len(), &next),
+        series("held back", Mark::Rings, target.given.len(), held_back),
     ];
     let terms = Panel::new(&answer.target, "index", y_label, terms.into_iter().flatten().collect());
     write_svg(path, &[vec![terms], progress(history, "terms matched")].concat())

@@ -14,7 +14,7 @@ use crate::report::plot::{Mark, Panel, Series, write_svg};
 use crate::report::stats::write_csv;
 use crate::report::{counted, file, grouped};
 use crate::search::{Budget, StopReason};
-use crate::sequence::{Sample, Seeker};
+use crate::sequence::{Sample, Solver};
 
 /// The quantile of the normal distribution for a 95% interval.
 const Z: f64 = 1.959_964;
@@ -72,11 +72,11 @@ pub fn of_sequence(count: u64, args: &Args, console: &Console) -> Result<Status>
     let ((request, rounds), options) = (target::read(args, console)?, &args.search);
     request.notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
     options.check_files(request.file.as_deref().as_slice(), console)?;
-    let (mut seeker, budget) = (Seeker::new(args.settings(console)?), Budget { rounds, ..options.budget() });
+    let (mut solver, budget) = (Solver::new(args.settings(console)?), Budget { rounds, ..options.budget() });
     repeat(count, args, console, |seed, cancel| {
         let mut log = picture::Log::new(options);
-        seeker.settings.seed = seed;
-        let solution = seeker.solve(&request.target, budget, cancel, None, |snapshot| log.add(snapshot.sample))?;
+        solver.settings.seed = seed;
+        let solution = solver.solve(&request.target, budget, cancel, None, |snapshot| log.add(snapshot.sample))?;
         Ok(Run::new(&solution.answer, log.with(solution.history)))
     })
 }

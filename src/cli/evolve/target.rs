@@ -61,5 +61,5 @@ pub fn read(args: &Args, console: &Console) -> Result<(Request, Option<u64>)> {
         },
         (Some(word), None) => Request::of_word(word, args.strategy, args.terms)?,
     };
-    Ok((request, generations.or(args.search.rounds)))
+    Ok((Request { target: request.target.starting_at(args.offset), ..request }, generations.or(args.search.rounds)))
 }

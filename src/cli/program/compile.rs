@@ -170,7 +170,7 @@ impl Args {
             let (program, source) = toten::parse_file(&display_name(path), read_bytes(path, MAX_FILE_BYTES)?)?;
             (Program::Toten(program), toten::lines(&source))
         } else {
-            (self.input.read(console)?, vec![])
+            (self.input.read_to_print(self.machine.max_output, console)?, vec![])
         };
         // Code that has no budget counts no fuel.
         let lowering = Lowering {

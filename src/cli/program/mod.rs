@@ -137,8 +137,22 @@ impl Input {
     }
 
     fn read(&self, console: &Console) -> Result<Program> {
+        self.read_to_print(Some(0), console)
+    }
+
+    /// With a note if `most` values, or any number of them, take a saved answer past the terms that it is right for.
+    fn read_to_print(&self, most: Option<u64>, console: &Console) -> Result<Program> {
         let path = self.path()?;
         let program = match self.format()? {
+            Format::Toten => {
+                let parsed = toten::parse_file(&display_name(path), read_bytes(path, MAX_FILE_BYTES)?);
+                let (program, source) = parsed.map_err(|fault| self.misplaced(fault))?;
+                let validity = toten::Validity::read(&source.text);
+                if let Some(validity) = validity.filter(|validity| most.is_none_or(|most| most > validity.terms)) {
+                    console.note(format_args!("note: {validity}; `totc terms` gives a rule's terms at any size"));
+                }
+                Program::Toten(program)
+            }
             Format::Clgp => clgp_in(&Source::read(path, MAX_FILE_BYTES)?, console)?,
             Format::ClgpBin => Program::Clgp(clgp::decode(&display_name(path), &read_bytes(path, MAX_FILE_BYTES)?)?),
             Format::Rule => Program::Rule(Rule::parse(&Source::read(path, rule::MOST_BYTES)?)?),

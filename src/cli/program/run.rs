@@ -92,7 +92,7 @@ pub(super) fn run_on(
     options: &Options,
     console: &Console,
 ) -> Result<Status> {
-    let (program, limits) = (input.read(console)?, machine.limits());
+    let (program, limits) = (input.read_to_print(machine.max_output, console)?, machine.limits());
     let metered = limits.fuel.is_some() || options.json;
     let lowering = Lowering { word: machine.word_for(&program)?, metered, level: options.level.unwrap_or_default() };
     if let (Program::Toten(_), Some(_)) = (&program, &machine.rows) {

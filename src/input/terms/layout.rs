@@ -2,45 +2,53 @@
 
 use std::ops::Range;
 
-use super::scan::{Gap, Number, Row, Scanned, is_grouped};
+use super::scan::{Cell, Gap, Row, Scanned, is_grouped};
 use super::{MAX_TERMS, Reading, Sequence, a_number, excerpt, fault, too_many};
 
 const LIST_OR_TABLE: &str =
     "put a plain list on one line; give indices and terms as two columns under a header such as `n a(n)`";
 
+/// Indices stay this far inside 64 bits, so that no count of terms added to one overflows.
+pub const MOST_INDEX: i64 = 1 << 62;
+
 pub(super) fn interpret(text: &str, scanned: Scanned<'_>) -> Reading<Sequence> {
-    let layout = Layout { text, scanned: &scanned };
-    let (first_index, values): (_, Vec<&Number>) = if let Some((indices, terms)) = layout.two_long_rows()? {
-        (indices[0].value, terms.iter().collect())
+    let (layout, mut notes) = (Layout { text, scanned: &scanned }, scanned.notes.clone());
+    let (first, values): (_, Vec<&Cell>) = if let Some((indices, terms)) = layout.two_long_rows()? {
+        (Some(&indices[0]), terms.iter().collect())
     } else if layout.has_index_column()? {
-        layout.check_index_column()?;
-        (scanned.numbers[0].value, scanned.numbers.iter().skip(1).step_by(2).collect())
+        let mut rows: Vec<&Row> = scanned.rows.iter().collect();
+        if follows(&layout.cells(rows[rows.len().min(2) - 1])[0], &scanned.numbers[0]) {
+            notes.push("the indices fall, so the terms were read from the last line up".to_owned());
+            rows.reverse();
+        }
+        layout.check_index_column(&rows)?;
+        if rows.iter().all(|row| layout.is_group(layout.cells(row))) && !scanned.is_indexed {
+            let first = excerpt(&text[span_of(layout.cells(rows[0]))]);
+            notes.push(format!(
+                "`{first}` was read as an index and its term; write a single number without a separator"
+            ));
+        }
+        (Some(&layout.cells(rows[0])[0]), rows.iter().map(|row| &layout.cells(row)[1]).collect())
     } else {
         layout.check_no_digit_groups()?;
-        (None, scanned.numbers.iter().collect())
+        (scanned.offset.as_ref(), scanned.numbers.iter().collect())
     };
     if let Some(extra) = values.get(MAX_TERMS) {
         return too_many(extra.span.clone());
     }
-    let terms: Vec<i64> = values.iter().map_while(|number| number.value).collect();
-    if terms.is_empty() {
-        let help = "terms must lie between -9223372036854775808 and 9223372036854775807";
-        return fault(values[0].span.clone(), "the first term does not fit in 64 bits", help);
-    }
-    let mut notes = scanned.notes.clone();
-    if terms.len() < values.len() {
-        let (usable, all) = (terms.len(), values.len());
-        notes
-            .push(format!("term {} does not fit in 64 bits, so only the first {usable} of {all} are used", usable + 1));
-    }
-    Ok(Sequence { name: layout.name(), terms, first_index, notes })
+    let index = |cell: &Cell| match cell.value.small().filter(|index| (-MOST_INDEX..=MOST_INDEX).contains(index)) {
+        Some(index) => Ok(index),
+        None => fault(cell.span.clone(), "an index is an integer, of at most 2^62", LIST_OR_TABLE),
+    };
+    let terms = values.iter().map(|cell| cell.value.clone()).collect();
+    Ok(Sequence { name: layout.name(), terms, first_index: first.map(index).transpose()?, notes })
 }
 
-fn follows(before: &Number, after: &Number) -> bool {
-    before.value.and_then(|index| index.checked_add(1)).is_some_and(|next| after.value == Some(next))
+fn follows(before: &Cell, after: &Cell) -> bool {
+    before.value.small().and_then(|index| index.checked_add(1)).is_some_and(|next| after.value.small() == Some(next))
 }
 
-fn span_of(numbers: &[Number]) -> Range<usize> {
+fn span_of(numbers: &[Cell]) -> Range<usize> {
     numbers[0].span.start..numbers[numbers.len() - 1].span.end
 }
 
@@ -50,14 +58,15 @@ struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    fn cells(&self, row: &Row) -> &'a [Number] {
+    fn cells(&self, row: &Row) -> &'a [Cell] {
         &self.scanned.numbers[row.numbers.clone()]
     }
 
     fn name(&self) -> Option<String> {
         let label = self.scanned.labels.last().map(|&(_, label)| label);
         // `a(n)`, `Out[1]` and `%1` are notation rather than names.
-        let name = label.filter(|label| !label.contains(['(', '[', '%']) && label.chars().nth(1).is_some());
+        let is_letter = |label: &str| label.chars().nth(1).is_none() && !self.scanned.is_list;
+        let name = label.filter(|label| !label.contains(['(', '[', '%']) && !is_letter(label));
         let in_heading = || self.scanned.heading?.split(|c: char| !c.is_alphanumeric()).find(|word| word.len() == 7);
         let from_label = name.map(|name| name.chars().filter(|c| !c.is_control()).take(200).collect());
         from_label.or_else(|| in_heading().and_then(a_number)).or_else(|| self.scanned.commented_name.clone())
@@ -71,7 +80,7 @@ impl<'a> Layout<'a> {
     }
 
     /// A table on its side: a labelled row of indices above a row of terms. Any other second label is an error.
-    fn two_long_rows(&self) -> Reading<Option<(&'a [Number], &'a [Number])>> {
+    fn two_long_rows(&self) -> Reading<Option<(&'a [Cell], &'a [Cell])>> {
         let Scanned { rows, labels, .. } = self.scanned;
         if let [above, below] = &rows[..] {
             let (indices, terms) = (self.cells(above), self.cells(below));
@@ -109,9 +118,10 @@ impl<'a> Layout<'a> {
         if self.scanned.assigns {
             return Ok(true);
         }
+        let declared = self.heading_width() == 2 || self.scanned.is_indexed;
         let wrapped = rows[0].continues && !last.continues;
         if rows.len() == 1 || wrapped {
-            return Ok(rows.len() == 1 && first.len() == 2 && self.heading_width() == 2);
+            return Ok(rows.len() == 1 && first.len() == 2 && declared);
         }
         let of_width = |width: usize| rows.iter().filter(|row| row.numbers.len() == width).count();
         let steps = rows.windows(2).filter(|pair| follows(&self.cells(&pair[0])[0], &self.cells(&pair[1])[0])).count();
@@ -130,7 +140,6 @@ impl<'a> Layout<'a> {
                 of_width(2) == rows.len() || counts && (2 * of_width(2) > rows.len() || first.len() == 2 && steps > 2)
             );
         }
-        let declared = self.heading_width() == 2 || self.scanned.commented_name.is_some();
         if of_width(2) == 2 && steps == 1 && !declared && !rows[0].continues {
             let message = "these two lines are ambiguous: they may be four terms, or two indices with their terms";
             return fault(span_of(first), message, LIST_OR_TABLE);
@@ -138,9 +147,9 @@ impl<'a> Layout<'a> {
         Ok(of_width(2) == 2 && declared)
     }
 
-    fn check_index_column(&self) -> Reading<()> {
-        let mut previous: Option<&Number> = None;
-        for row in &self.scanned.rows {
+    fn check_index_column(&self, rows: &[&Row]) -> Reading<()> {
+        let mut previous: Option<&Cell> = None;
+        for row in rows {
             let cells = self.cells(row);
             let [index, term] = cells else {
                 self.check_group(&cells[1.min(cells.len() - 1)..])?;
@@ -162,15 +171,15 @@ impl<'a> Layout<'a> {
     }
 
     /// Nobody writes a term as `024`, but that is how `1,024` ends.
-    fn is_padded_group(&self, number: &Number) -> bool {
+    fn is_padded_group(&self, number: &Cell) -> bool {
         number.span.len() == 3 && self.text[number.span.clone()].starts_with('0')
     }
 
-    fn is_group(&self, run: &[Number]) -> bool {
+    fn is_group(&self, run: &[Cell]) -> bool {
         is_grouped(&self.text[span_of(run)], |c| matches!(c, ',' | ' ' | '\u{a0}'))
     }
 
-    fn check_group(&self, run: &[Number]) -> Reading<()> {
+    fn check_group(&self, run: &[Cell]) -> Reading<()> {
         if !self.is_group(run) {
             return Ok(());
         }

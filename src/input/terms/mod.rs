@@ -15,11 +15,13 @@ use std::ops::Range;
 use std::path::Path;
 
 pub use batch::{Batch, a_number, find};
+pub use layout::MOST_INDEX;
 pub use presets::Preset;
 
 use super::{Diagnostic, Source, display_name};
 use crate::error::{Error, Result};
 use crate::memory::check_room;
+use crate::number::Number;
 use crate::report::grouped;
 
 /// The most terms in one sequence.
@@ -28,7 +30,7 @@ pub const MAX_TERMS: usize = 4_000_000;
 pub const MAX_BYTES: u64 = 256 << 20;
 
 /// What reading takes for each number, be it an index or a term.
-const BYTES_FOR_A_NUMBER: u64 = 80;
+const BYTES_FOR_A_NUMBER: u64 = 96;
 
 /// The known terms of one sequence.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -36,25 +38,33 @@ pub struct Sequence {
     /// What the input calls it, such as `A000045`.
     pub name: Option<String>,
     /// Never empty.
-    pub terms: Vec<i64>,
+    pub terms: Vec<Number>,
     /// The index of the first term, where the input gives indices.
     pub first_index: Option<i64>,
-    /// What the user should hear about the reading, such as that later terms pass 64 bits.
+    /// What the user should hear about the reading, such as that a line was taken for a heading.
     pub notes: Vec<String>,
 }
 
 impl Sequence {
     /// Its first few terms, as a name.
     pub fn opening(&self) -> String {
-        let first: Vec<String> = self.terms.iter().take(6).map(i64::to_string).collect();
+        let first: Vec<String> = self.terms.iter().take(6).map(|term| excerpt(&term.to_string())).collect();
         first.join(", ") + if self.terms.len() > first.len() { ", …" } else { "" }
     }
 }
 
 /// Reads one sequence from a typed argument or the text of a file.
 pub fn parse(source: &Source) -> Result<Sequence> {
+    parse_as(source, None)
+}
+
+/// `b_file` is the sequence's name, if the file's own name says that it is its b-file.
+fn parse_as(source: &Source, b_file: Option<String>) -> Result<Sequence> {
     check_room_to_scan(&source.text, &source.name)?;
-    let sequence = scan::document(&source.text).and_then(|scanned| layout::interpret(&source.text, scanned));
+    let sequence = scan::document(&source.text).and_then(|mut scanned| {
+        scanned.is_indexed |= b_file.is_some();
+        layout::interpret(&source.text, scanned).map(|read| Sequence { name: b_file.or(read.name), ..read })
+    });
     sequence.map_err(|fault| Diagnostic::new(fault.span, fault.message).with_help(fault.help).into_error(source))
 }
 
@@ -74,7 +84,9 @@ pub fn read(path: &Path) -> Result<Sequence> {
     if bytes.len() as u64 > MAX_BYTES {
         return Err(too_large());
     }
-    parse(&Source::decode(name, bytes)?)
+    let stem = path.file_name().and_then(|name| name.to_str()?.split('.').next()?.strip_prefix('b'));
+    let b_file = stem.filter(|digits| digits.len() == 6).and_then(|digits| a_number(&format!("A{digits}")));
+    parse_as(&Source::decode(name, bytes)?, b_file)
 }
 
 fn check_room_to_scan(text: &str, name: &str) -> Result<()> {

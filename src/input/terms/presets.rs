@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::MAX_TERMS;
 use crate::error::{Error, Result};
+use crate::number::Number;
 use crate::report::grouped;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +33,7 @@ impl Preset {
     }
 
     /// The first `count` terms, or as many as fit in 64 bits and within the limit on terms.
-    pub fn terms(self, count: usize) -> Vec<i64> {
+    pub fn terms(self, count: usize) -> Vec<Number> {
         let (naturals, count) = (1i64.., count.min(MAX_TERMS));
         let terms: Box<dyn Iterator<Item = i64>> = match self {
             Self::Named("squares") => Box::new(naturals.map(|n| n * n)),
@@ -45,7 +46,7 @@ impl Preset {
             ),
             _ => Box::new(naturals),
         };
-        terms.take(count).collect()
+        terms.take(count).map(Number::from).collect()
     }
 
     /// How many terms a search is given.

@@ -3,8 +3,16 @@
 use std::ops::Range;
 
 use super::{MAX_TERMS, Reading, a_number, excerpt, fault, too_many};
+use crate::number::Number;
 
-const HOW_TO_WRITE: &str = "write whole numbers split by commas, spaces or lines, such as 1, 3, 6, 10";
+const HOW_TO_WRITE: &str = "write integers or fractions split by commas, spaces or lines, such as 1, 3, 6, 10";
+/// Reducing a fraction of this size takes seconds.
+const MOST_DIGITS: usize = 1_000_000;
+/// What a spreadsheet or a data frame writes where a value should be.
+const FAILED_CELLS: [&str; 8] = ["#NUM!", "#N/A", "#VALUE!", "#DIV/0!", "#REF!", "NaN", "nan", "NA"];
+
+/// The words that may stand before a sequence's own name in a comment.
+const LEADS_TO_NAME: &str = "this is the a n b file bfile table terms values of for oeis sequence";
 
 /// What stands between a number and the one before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,9 +26,8 @@ pub(super) enum Gap {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Number {
-    /// `None` past 64 bits.
-    pub value: Option<i64>,
+pub(super) struct Cell {
+    pub value: Number,
     pub span: Range<usize>,
     pub gap: Gap,
 }
@@ -35,14 +42,20 @@ pub(super) struct Row {
 
 #[derive(Debug, Default)]
 pub(super) struct Scanned<'a> {
-    pub numbers: Vec<Number>,
+    pub numbers: Vec<Cell>,
     pub rows: Vec<Row>,
     /// The words before the numbers of a line, with the index of its first row.
     pub labels: Vec<(usize, &'a str)>,
     /// The last line of words above the numbers.
     pub heading: Option<&'a str>,
-    /// The name in an opening comment, as b-files have it.
+    /// The name in an opening comment, as b-files have it, or in the lines of an OEIS entry.
     pub commented_name: Option<String>,
+    /// The index of the first term, where an OEIS entry gives it.
+    pub offset: Option<Cell>,
+    /// It is known to be a b-file.
+    pub is_indexed: bool,
+    /// It is known to hold terms alone, and their name.
+    pub is_list: bool,
     /// Some row was written as `a(3) = 5`.
     pub assigns: bool,
     pub notes: Vec<String>,
@@ -52,13 +65,19 @@ pub(super) struct Scanned<'a> {
 /// Scans a text that holds one sequence.
 pub(super) fn document(text: &str) -> Reading<Scanned<'_>> {
     let mut scanner = Scanner { text, found: Scanned::default() };
+    if text.lines().any(|line| line.starts_with("%S ")) {
+        return scanner.oeis_entry();
+    }
     let mut doubted = None;
     for (index, whole) in text.split('\n').enumerate() {
         let line = uncommented(whole);
         let opening = scanner.found.numbers.is_empty();
         if opening && scanner.found.commented_name.is_none() && line.is_empty() {
-            let mut words = whole.split(|c: char| !c.is_alphanumeric());
-            scanner.found.commented_name = words.find(|word| word.len() == 7).and_then(a_number);
+            let mut words = whole.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+            // Any other A-number in a comment is a reference to another sequence.
+            let name = words.find(|word| !LEADS_TO_NAME.split(' ').any(|known| known.eq_ignore_ascii_case(word)));
+            scanner.found.commented_name = name.filter(|word| word.len() == 7).and_then(a_number);
+            scanner.found.is_indexed |= scanner.found.commented_name.is_some() || whole.contains("b-file");
         }
         if line.chars().all(|c| is_separator(c) || "-=+\"".contains(c)) {
             continue;
@@ -72,8 +91,8 @@ pub(super) fn document(text: &str) -> Reading<Scanned<'_>> {
                 scanner.found.notes.truncate(2);
                 scanner.found.notes.push(format!("line {}, `{}`, was taken for a heading", index + 1, excerpt(line)));
             }
-            let Scanned { commented_name, notes, .. } = scanner.found;
-            scanner.found = Scanned { commented_name, notes, heading: Some(line), ..Scanned::default() };
+            let Scanned { commented_name, is_indexed, notes, .. } = scanner.found;
+            scanner.found = Scanned { commented_name, is_indexed, notes, heading: Some(line), ..Scanned::default() };
         } else {
             outcome?;
         }
@@ -87,14 +106,33 @@ pub(super) fn document(text: &str) -> Reading<Scanned<'_>> {
 /// Scans one line of a batch, where there are no headings.
 pub(super) fn entry(text: &str) -> Reading<Scanned<'_>> {
     let mut scanner = Scanner { text, found: Scanned::default() };
-    scanner.line(uncommented(text))?;
+    let line = uncommented(text);
+    let (mut label, mut rest) = split_label(line);
+    let cells: Vec<&str> = line.splitn(3, [',', ';', '\t']).collect();
+    // In `Level 2,1,4,9` the commas are a spreadsheet's, and its first cell is the name.
+    if let [name, second, _] = cells[..]
+        && !label.is_empty()
+        && a_number(label).is_none()
+        && starts_number(second)
+        && name.trim().strip_prefix(label).is_some_and(|last| last.strip_prefix(' ').is_some_and(is_digits))
+    {
+        (label, rest) = (name.trim(), &line[name.len()..]);
+        let note = format!("`{}` was taken for the name; put `:` after a name that a term follows", excerpt(label));
+        scanner.found.notes.push(note);
+    }
+    let between = &text[scanner.span(label).end..];
+    let between = &between[..between.find(|c: char| c.is_ascii_digit()).unwrap_or(0)];
+    if !label.is_empty() && between.matches([',', ';']).count() > 1 {
+        return fault(scanner.span(between), "a term is missing after the name", "fill it in, or remove a comma");
+    }
+    scanner.labelled(line, label, rest)?;
+    scanner.found.is_list = true;
     scanner.finish()
 }
 
 pub(super) fn uncommented(line: &str) -> &str {
     // A spreadsheet's `#NUM!` or `#N/A` stands where a term should be, so it must not pass for a comment.
-    let failed_cell =
-        |at: usize| ["#NUM!", "#N/A", "#VALUE!", "#DIV/0!", "#REF!"].iter().any(|e| line[at..].starts_with(e));
+    let failed_cell = |at: usize| FAILED_CELLS.iter().any(|cell| line[at..].starts_with(cell));
     let hash = line.find('#').filter(|&at| !failed_cell(at));
     let line = &line[..hash.unwrap_or(line.len())];
     let line = line[..line.find("//").unwrap_or(line.len())].trim_matches(is_blank);
@@ -133,6 +171,10 @@ fn digits_at(text: &str) -> usize {
     text.bytes().take_while(u8::is_ascii_digit).count()
 }
 
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && digits_at(text) == text.len()
+}
+
 /// Whether `text` reads as one number with `mark` between its thousands.
 pub(super) fn is_grouped(text: &str, mark: fn(char) -> bool) -> bool {
     let mut groups = text.trim_start_matches(is_minus).split(mark);
@@ -141,11 +183,12 @@ pub(super) fn is_grouped(text: &str, mark: fn(char) -> bool) -> bool {
     leads && groups.clone().next().is_some() && groups.all(|group| group.len() == 3 && digits_at(group) == 3)
 }
 
-/// The value of the sign and digits in `text`, or `None` past 64 bits.
-fn value_of(text: &str) -> Option<i64> {
-    let mut digits = text.bytes().filter(u8::is_ascii_digit);
-    let negated = digits.try_fold(0i64, |sum, digit| sum.checked_mul(10)?.checked_sub(i64::from(digit - b'0')))?;
-    if text.starts_with(is_minus) { Some(negated) } else { negated.checked_neg() }
+/// The value of the sign, the digits and the slash in `text`; `None` if it divides by zero.
+fn value_of(text: &str) -> Option<Number> {
+    text.parse().ok().or_else(|| {
+        let plain: String = text.chars().filter(|&c| c.is_ascii_digit() || c == '/').collect();
+        plain.parse().ok().map(|value: Number| if text.starts_with(is_minus) { -&value } else { value })
+    })
 }
 
 /// Splits `a(3) = rest`, `a[3] = rest` or `a_3 = rest` into the index and the rest, when a number follows.
@@ -162,11 +205,14 @@ fn assignment(text: &str) -> Option<(&str, &str)> {
 fn split_label(line: &str) -> (&str, &str) {
     let bare = line.trim_start_matches(|c| is_quote(c) || is_separator(c));
     if !bare.starts_with(|c: char| c.is_alphabetic() || c == '%' || c == '_') || assignment(bare).is_some() {
-        return ("", line);
+        return (&line[..0], line);
     }
     let after_break = |&(at, c): &(usize, char)| ends_word(c) && starts_number(&bare[at + c.len_utf8()..]);
     let end = bare.find(['=', ':']).or_else(|| bare.char_indices().find(after_break).map(|(at, _)| at));
-    let (label, rest) = bare.split_at(end.unwrap_or(bare.len()));
+    // A failed cell after the name stands for a term.
+    let is_failed = |rest: &str| FAILED_CELLS.contains(&rest.split([',', ';', '\t']).next().unwrap_or("").trim());
+    let failed = bare.match_indices([',', ';', '\t']).map(|(at, _)| at).find(|&at| is_failed(&bare[at + 1..]));
+    let (label, rest) = bare.split_at(end.into_iter().chain(failed).min().unwrap_or(bare.len()));
     (
         label.trim_end_matches(|c| is_separator(c) || is_quote(c) || "[{(".contains(c)),
         rest.trim_start_matches([':', '=']),
@@ -204,8 +250,36 @@ impl<'a> Scanner<'a> {
         !label.is_empty() && (count == 0 || count == 1 && !opens_list && !alone)
     }
 
+    /// The OEIS's internal format: the terms are in `%S`, `%T` and `%U`, or with their signs in `%V`, `%W` and `%X`.
+    fn oeis_entry(mut self) -> Reading<Scanned<'a>> {
+        let with_terms = if self.text.lines().any(|line| line.starts_with("%V ")) { "VWX" } else { "STU" };
+        for line in self.text.lines() {
+            let Some((code, mut rest)) = line.strip_prefix('%').and_then(|line| line.split_once(' ')) else { continue };
+            if let Some((name, after)) = rest.split_once(' ').filter(|(name, _)| a_number(name).is_some()) {
+                if self.found.commented_name.get_or_insert_with(|| name.to_owned()) != name {
+                    return fault(self.span(name), format!("a second entry, {name}, starts here"), "keep only one");
+                }
+                rest = after;
+            }
+            if code == "O" {
+                let written = rest.split(',').next().unwrap_or(rest).trim();
+                let value = written.parse().or_else(|_| self.not_a_number(written))?;
+                self.found.offset = Some(Cell { value, span: self.span(written), gap: Gap::Other });
+            } else if code.len() == 1 && with_terms.contains(code) {
+                self.labelled(rest, "", rest)?;
+            }
+        }
+        let numbers = 0..self.found.numbers.len();
+        self.found = Scanned { rows: vec![Row { numbers, continues: false }], is_list: true, ..self.found };
+        self.finish()
+    }
+
     fn line(&mut self, line: &'a str) -> Reading<()> {
-        let (label, mut rest) = split_label(line);
+        let (label, rest) = split_label(line);
+        self.labelled(line, label, rest)
+    }
+
+    fn labelled(&mut self, line: &'a str, label: &'a str, mut rest: &'a str) -> Reading<()> {
         if !label.is_empty() {
             self.found.labels.push((self.found.rows.len(), label));
         }
@@ -230,7 +304,7 @@ impl<'a> Scanner<'a> {
             } else if let Some((index, value)) = assignment(rest) {
                 self.end_row(false);
                 self.found.assigns = true;
-                self.push(index, value_of(index))?;
+                self.push(index)?;
                 value
             } else if let Some(after) = ["->", "=>", "→", "="].iter().find_map(|arrow| rest.strip_prefix(arrow)) {
                 after
@@ -286,7 +360,7 @@ impl<'a> Scanner<'a> {
         {
             return Ok(None);
         }
-        self.push(whole, value_of(whole))?;
+        self.push(whole)?;
         Ok(Some(after))
     }
 
@@ -299,6 +373,9 @@ impl<'a> Scanner<'a> {
             rest.strip_prefix(['_', '\'', '’', '\u{202f}', '\u{2009}']).filter(|g| digits_at(g) == 3)
         {
             rest = &group[3..];
+        }
+        if let Some(below) = rest.strip_prefix('/').filter(|below| digits_at(below) > 0) {
+            rest = &below[digits_at(below)..];
         }
         let whole = &text[..text.len() - rest.len()];
         if let Some(fraction) = rest.strip_prefix('.') {
@@ -313,7 +390,7 @@ impl<'a> Scanner<'a> {
         {
             return self.not_a_number(&text[..text.find(ends_word).unwrap_or(text.len())]);
         }
-        self.push(whole, value_of(whole))?;
+        self.push(whole)?;
         Ok(rest)
     }
 
@@ -328,12 +405,20 @@ impl<'a> Scanner<'a> {
         } else if word.chars().all(is_minus) {
             fault(span, "this dash belongs to no number", "put a minus sign right before its digits")
         } else {
-            fault(span, format!("`{shown}` is not a whole number"), HOW_TO_WRITE)
+            fault(span, format!("`{shown}` is not a whole number or a fraction"), HOW_TO_WRITE)
         }
     }
 
-    fn push(&mut self, written: &str, value: Option<i64>) -> Reading<()> {
+    fn push(&mut self, written: &str) -> Reading<()> {
         let span = self.span(written);
+        if written.len() > MOST_DIGITS {
+            return fault(
+                span,
+                "this term is longer than the limit of 1,000,000 digits",
+                "keep only the terms before it",
+            );
+        }
+        let Some(value) = value_of(written) else { return fault(span, "this fraction divides by zero", HOW_TO_WRITE) };
         if let Some(ellipsis) = self.found.ellipsis.clone() {
             return fault(ellipsis, "terms are left out here", "write them in, or end the terms at this place");
         }
@@ -346,7 +431,7 @@ impl<'a> Scanner<'a> {
             between if between.trim_matches(' ') == ";" => Gap::Semicolon,
             _ => Gap::Other,
         };
-        self.found.numbers.push(Number { value, span, gap });
+        self.found.numbers.push(Cell { value, span, gap });
         Ok(())
     }
 

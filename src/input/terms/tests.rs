@@ -11,6 +11,10 @@ fn typed(text: &str) -> Result<Sequence> {
     parse(&Source::new("terms", text))
 }
 
+fn small(sequence: &Sequence) -> Vec<i64> {
+    crate::number::small_prefix(&sequence.terms)
+}
+
 fn saved(bytes: &[u8]) -> NamedTempFile {
     let mut file = NamedTempFile::new().unwrap();
     file.write_all(bytes).unwrap();
@@ -43,7 +47,7 @@ fn a_list_is_read_however_it_is_written() {
         "-1, 3, 6, 10, ? # a puzzle",
     ] {
         let sequence = typed(text).unwrap_or_else(|error| panic!("{error}"));
-        assert_eq!((sequence.terms, sequence.first_index, sequence.name), (vec![-1, 3, 6, 10], None, None), "{text}");
+        assert_eq!((small(&sequence), sequence.first_index, sequence.name), (vec![-1, 3, 6, 10], None, None), "{text}");
     }
 }
 
@@ -60,14 +64,14 @@ fn indices_are_told_from_terms() {
         "n,2,3,4\na(n),5,-7,1100",
     ] {
         let sequence = typed(text).unwrap_or_else(|error| panic!("{error}"));
-        assert_eq!((sequence.terms, sequence.first_index), (vec![5, -7, 1100], Some(2)), "{text}");
+        assert_eq!((small(&sequence), sequence.first_index), (vec![5, -7, 1100], Some(2)), "{text}");
     }
 }
 
 #[test]
 fn three_digit_terms_are_not_taken_for_thousands() {
     for text in ["1,100,200", "1 100 200", "1, 100, 200", "1,100,\n200", "\"1,100,200\"", "1 1\n2 100\n3 200"] {
-        assert_eq!(typed(text).unwrap().terms, [1, 100, 200], "{text}");
+        assert_eq!(small(&typed(text).unwrap()), [1, 100, 200], "{text}");
     }
 }
 
@@ -93,7 +97,9 @@ fn doubt_is_an_error_that_names_its_place() {
         ("1\n1.2E+15", "2:1: error: `1.2E+15` may have been rounded"),
         ("A000001 ,1,2,\nA000002 ,3,5,", "2:1: error: a second sequence"),
         ("# nothing", "1:1: error: there are no terms"),
-        ("9223372036854775808", "1:1: error: the first term does not fit"),
+        ("1/2, 1/0", "1:6: error: this fraction divides by zero"),
+        ("1/2/2024, 2/2/2024", "1:1: error: `1/2/2024` is not a whole number"),
+        ("%S A000001 1,2\n%S A000002 3,5", "2:4: error: a second entry"),
     ] {
         let error = typed(text).expect_err(text).to_string();
         assert!(error.starts_with(&format!("terms:{wanted}")) && error.contains("\nhelp: "), "{error}");
@@ -101,22 +107,60 @@ fn doubt_is_an_error_that_names_its_place() {
 }
 
 #[test]
-fn a_term_past_64_bits_ends_the_terms_with_a_note() {
-    let sequence = typed("# A000079 (b-file)\n0 -9223372036854775808\n1 7\n2 9223372036854775808\n3 1").unwrap();
-    assert_eq!((sequence.name.as_deref(), &sequence.terms[..]), (Some("A000079"), &[i64::MIN, 7][..]));
-    assert_eq!(sequence.notes, ["term 3 does not fit in 64 bits, so only the first 2 of 4 are used"]);
+fn terms_have_any_size_and_may_be_fractions() {
+    let sequence = typed("# A000079 (b-file)\n0 −2/6\n1 7\n2 9_223_372_036_854_775_808\n3 1").unwrap();
+    assert_eq!(sequence.name.as_deref(), Some("A000079"));
+    assert_eq!(format!("{:?} {:?}", sequence.terms, sequence.notes), "[-1/3, 7, 9223372036854775808, 1] []");
+}
+
+#[test]
+fn the_files_of_the_oeis_are_read_as_it_defines_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let entry = "%I A000290 M3356\n%S A000290 4,9,\n%T A000290 16,25,\n%U A000290 36\n%N A000290 n^2\n%O A000290 2,1\n";
+    for (file, text, name, first, terms) in [
+        ("b000290.txt", "2 4\n", Some("A000290"), 2, &[4][..]),
+        ("b000290.txt", "# A000027 squared\n2 4\n3 9\n", Some("A000290"), 2, &[4, 9]),
+        ("mine.txt", "# Computed from A000027\n2 4\n3 9\n4 16", None, 2, &[4, 9, 16]),
+        ("mine.txt", "# This is the b-file for A000290\n2 4", Some("A000290"), 2, &[4]),
+        ("mine.txt", "0 0\n-1 1\n-2 4\n-3 9", None, -3, &[9, 4, 1, 0]),
+        ("entry.txt", entry, Some("A000290"), 2, &[4, 9, 16, 25, 36]),
+    ] {
+        std::fs::write(folder.path().join(file), text).unwrap();
+        let read = read(&folder.path().join(file)).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!((read.name.as_deref(), read.first_index, &small(&read)[..]), (name, Some(first), terms), "{text}");
+    }
+}
+
+#[test]
+fn a_reading_that_might_be_another_has_a_note() {
+    let sequence = typed("1,100\n2,200\n3,300").unwrap();
+    assert_eq!(small(&sequence), [100, 200, 300]);
+    assert!(sequence.notes[0].starts_with("`1,100` was read as an index and its term"));
+}
+
+#[test]
+fn a_name_in_a_batch_neither_gives_nor_takes_a_term() {
+    let file = saved(b"Level 2,1,4,9\nq: 1,4,9\nsquares 1, 4, 9\nA000290 1,4,9\nA1 ,#DIV/0!,1,3\nA1 ,,1,3\nx,NaN,1,3");
+    let items: Vec<_> = Batch::open(file.path()).unwrap().map(|(_, item)| item).collect();
+    for (item, name) in items.iter().zip(["Level 2", "q", "squares", "A000290"]) {
+        let sequence = item.as_ref().unwrap();
+        assert_eq!((sequence.name.as_deref(), small(sequence)), (Some(name), vec![1, 4, 9]));
+    }
+    for (item, cause) in items[4..].iter().zip(["`#DIV/0!` is not", "a term is missing", "`NaN` is not"]) {
+        assert!(item.as_ref().unwrap_err().to_string().contains(cause), "{item:?}");
+    }
 }
 
 #[test]
 fn a_million_terms_are_read() {
     let text: String = (0..1_000_000).map(|n| format!("{n} {}\n", 3 * n)).collect();
-    assert!(read(saved(text.as_bytes()).path()).unwrap().terms.into_iter().eq((0..1_000_000).map(|n| 3 * n)));
+    assert!(small(&read(saved(text.as_bytes()).path()).unwrap()).into_iter().eq((0..1_000_000).map(|n| 3 * n)));
 }
 
 #[test]
 fn no_text_causes_a_panic() {
     let pieces: Vec<&str> =
-        "1~23~000~-~−~,~, ~ ~\n~\n~.~…~(~)~[~]~\"~a~a(1)=~=~:~;~#~é~_~+~\u{a0}".split('~').collect();
+        "1~23~000~-~−~,~, ~ ~\n~\n~.~…~(~)~[~]~\"~a~a(1)=~=~:~;~#~/~\n%S ~%O ~é~_~+~\u{a0}".split('~').collect();
     let mut random = crate::random::stream(1, &[]);
     for _ in 0..50_000 {
         let text: String =
@@ -136,9 +180,9 @@ fn a_batch_goes_on_past_a_bad_line_in_every_encoding() {
         assert_eq!(items.iter().map(|item| item.0).collect::<Vec<_>>(), [2, 4, 5, 6, 7]);
         assert!(items[1].1.as_ref().unwrap_err().to_string().contains(":4:12: error: `x` is not a whole number"));
         assert_eq!(items[3].1.as_ref().unwrap().name.as_deref(), Some("my squares"));
-        assert_eq!(items[4].1.as_ref().unwrap().terms, [7, 8]);
+        assert_eq!(small(items[4].1.as_ref().unwrap()), [7, 8]);
         assert_eq!(Batch::count_entries(file.path()), Some(5));
-        assert_eq!(find(file.path(), "a45").unwrap().terms, [0, 1, 1]);
+        assert_eq!(small(&find(file.path(), "a45").unwrap()), [0, 1, 1]);
         assert!(find(file.path(), "A46").unwrap_err().to_string().starts_with("A000046 is not in"));
     }
 }

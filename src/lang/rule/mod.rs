@@ -48,6 +48,6 @@ pub use far::Far;
 pub use linear::Recurrence;
 pub use lower::Start;
 pub use parse::MOST_DEPTH;
-pub use text::{MOST_BYTES, MOST_INDEX};
+pub use text::MOST_BYTES;
 pub use tree::{Domain, Expr, FORMAL, Iterate, Loop, Name, Reduction, fresh};
 pub use vocabulary::{Function, VOCABULARY};

@@ -9,13 +9,12 @@ use super::parse::{Parsed, Parser};
 use super::tokens::Token;
 use super::tree::FORMAL;
 use crate::error::{Error, Result};
+use crate::input::terms::MOST_INDEX;
 use crate::input::{Diagnostic, Source};
 use crate::number::Number;
 
 const VERSION: u32 = 1;
 const HEADING: &str = "# totc rule, format ";
-/// Indices stay this far inside 64 bits, so that no count of terms added to one overflows.
-pub const MOST_INDEX: i64 = 1 << 62;
 /// Names are looked up in lists, so the time to read a rule grows with the square of this.
 const MOST_DEFINITIONS: usize = 256;
 /// Room for a million initial values.

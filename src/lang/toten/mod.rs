@@ -9,6 +9,7 @@ pub mod reference;
 #[cfg(test)]
 pub mod samples;
 mod text;
+mod validity;
 
 use std::path::Path;
 
@@ -17,6 +18,7 @@ pub use lower::{MOST_INPUTS, lower, lower_with};
 pub use machine::Machine;
 pub use program::{Instruction, Opcode, Program, jump_targets};
 pub use text::{lines, parse, parse_file};
+pub use validity::Validity;
 
 use super::{Format, MAX_FILE_BYTES, check_length};
 use crate::error::{Error, Result};

@@ -1,9 +1,11 @@
-//! A rule has three meanings, in vector lanes, in exact arithmetic and as toten. They must agree.
+//! A rule has four meanings: in vector lanes, in exact arithmetic, as toten and in the language of rules. They must agree.
 
 use super::bank::Pool;
 use super::*;
 use crate::lang::toten::{Machine, parse};
-use crate::sequence::rule::{Exact, Expr, Feed, Node, Op, Rule, Scope, Test, Var};
+use crate::number::small_prefix;
+use crate::sequence::rule::{End, Exact, Expr, Feed, Node, Op, Rule, Scope, Test, Var, Walk};
+use crate::sequence::translate::translate;
 use crate::sequence::{DEFAULT_MEMORY, OpSet};
 
 /// Functions from all over a bank that has grown far enough to nest loops, each with its place there.
@@ -31,8 +33,13 @@ fn lowers_faithfully(rule: &Rule, ops: OpSet) {
         printed.push(term);
         printed.len() < wanted.len()
     });
-    assert_eq!(printed, wanted, "{rule}\n{program}");
-    assert!(ops.allows(&program), "{rule}\n{program}");
+    assert_eq!(printed, wanted, "{rule:?}\n{program}");
+    if wanted.len() > 3 {
+        let translated = translate(rule, Some(&"2*n + 1".parse().unwrap()), rule.first).unwrap();
+        assert_eq!(small_prefix(&translated.terms(wanted.len(), 20_000_000).0), wanted, "{translated}");
+        assert_eq!(translated.to_string().parse(), Ok(translated));
+    }
+    assert!(ops.allows(&program), "{rule:?}\n{program}");
 }
 
 #[test]
@@ -46,7 +53,7 @@ fn every_kind_of_function_means_the_same_in_lanes_exactly_and_as_toten() {
     for (id, node) in samples(&mut bank) {
         for (n, &lane) in (0..).zip(&bank.functions.row(id).0).filter(|(_, lane)| !lane.is_nan()).step_by(5) {
             let exact = Exact::with_steps(10_000_000).value(&node, &Scope::default().with(Var::N, n));
-            assert_eq!(exact, Some(lane as i64), "{node} at {n}");
+            assert_eq!(exact, Some(lane as i64), "{node:?} at {n}");
             known_lanes += 1;
         }
         let first = id as i64 % 3;
@@ -56,6 +63,14 @@ fn every_kind_of_function_means_the_same_in_lanes_exactly_and_as_toten() {
             &Rule { keep: vec![Test::new(node.clone(), id % 2 == 0)], ..Rule::each(first, var(Var::N)) },
             OpSet::ALL,
         );
+        if id % 5 == 0 {
+            let guard = Test::new(node.with_argument(&var(Var::K)), id % 2 == 0);
+            let walk = Walk::range(first, [End::At, End::Below, End::Root][id / 5 % 3]);
+            let cell = Expr::binary(Op::Mul, node.clone(), var(Var::K));
+            for row in [walk.guarded(guard), walk] {
+                lowers_faithfully(&Rule { row: Some(row), ..Rule::each(id as i64 % 4, cell.clone()) }, OpSet::ALL);
+            }
+        }
         match id % 4 {
             0 => lowers_faithfully(&Rule { literals: vec![7, -3, 1], ..plus(var(Var::A2)) }, OpSet::ALL),
             1 => lowers_faithfully(&Rule { literals: vec![5], ..plus(var(Var::A3)) }, OpSet::ALL),
@@ -63,7 +78,9 @@ fn every_kind_of_function_means_the_same_in_lanes_exactly_and_as_toten() {
                 &Rule { literals: vec![4], feed: Some(feed.clone()), ..plus(var(Var::U1)) },
                 OpSet::ALL,
             ),
-            _ if !node.to_string().contains("t = ") => lowers_faithfully(&Rule::each(first, node.clone()), few_ops),
+            _ if !format!("{node:?}").contains("second: Some") => {
+                lowers_faithfully(&Rule::each(first, node.clone()), few_ops)
+            }
             _ => {}
         }
     }

@@ -6,7 +6,6 @@
 mod exact;
 mod expr;
 mod lower;
-mod show;
 
 mod variants;
 

@@ -1,17 +1,21 @@
-//! One search whose rounds are done elsewhere, in shares.
+//! One search whose rounds are done elsewhere, in shards.
 //!
-//! The client sends an [`Order`] for each share to a [`Crew`]. A [`Worker`] does that slice of rounds and sends back a
+//! The client sends an [`Order`] for each shard to a [`Crew`]. A [`Worker`] does that slice of rounds and sends back a
 //! [`Slice`]. An order says all that it takes to do it, so any worker can stand in for one that is lost. The client
-//! joins the yields and judges them round by round, so the answer is that of [`Seeker::solve`].
+//! joins the yields and judges them round by round, so the answer is that of [`Solver::solve`].
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::explorer::{Explorer, Position, Share, Yield};
-use super::quest::Record;
-use super::{Answer, Seeker, Settings, Target};
+use super::answer::Answer;
+use super::candidate::Yield;
+use super::explorer::{Explorer, Position, Shard};
+use super::record::Record;
+use super::settings::{Settings, Strategy};
+use super::solver::Solver;
+use super::target::Target;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::search::{Abandoned, Budget, Checkpoint, Clock, Progress, Search, drive};
@@ -23,7 +27,7 @@ const MOST_SLICE_ROUNDS: u64 = 1 << 16;
 /// An answer may be shortened for this long even when the time is up.
 const SHORTENING: Duration = Duration::from_millis(60);
 
-/// Some rounds of one share.
+/// Some rounds of one shard.
 #[derive(Serialize, Deserialize)]
 pub struct Order {
     index: u64,
@@ -42,18 +46,18 @@ pub struct Slice {
 
 /// Whoever has the orders done.
 pub trait Crew {
-    /// Starts an order for each share.
+    /// Starts an order for each shard.
     fn start(&mut self, orders: Vec<Order>);
 
     /// The slices of the last orders, in their order; or `None` after a short wait, to be asked again.
     fn collect(&mut self) -> Option<Vec<Slice>>;
 }
 
-/// Does orders for one target. It keeps each share's explorer, since a new one must first catch up.
+/// Does orders for one target. It keeps each shard's explorer, since a new one must first catch up.
 pub struct Worker {
     target: Target,
-    /// Each explorer with its share and the round that it has come to.
-    explorers: Vec<(Share, u64, Explorer)>,
+    /// Each explorer with its shard and the round that it has come to.
+    explorers: Vec<(Shard, u64, Explorer)>,
 }
 
 impl Worker {
@@ -62,20 +66,20 @@ impl Worker {
     }
 
     /// `None` if it was cancelled.
-    pub fn work(&mut self, seeker: &mut Seeker, order: Order, cancel: &Cancel) -> Option<Slice> {
-        let (Order { index, count, first_round, rounds, position }, Seeker { settings, bank }) = (order, seeker);
-        let (share, end, clock) = (Share { index, count }, first_round + rounds, Clock::start(None, cancel));
-        let kept = self.explorers.iter().position(|kept| kept.0 == share).map(|at| self.explorers.swap_remove(at));
+    pub fn work(&mut self, solver: &mut Solver, order: Order, cancel: &Cancel) -> Option<Slice> {
+        let (Order { index, count, first_round, rounds, position }, Solver { settings, bank }) = (order, solver);
+        let (shard, end, clock) = (Shard { index, count }, first_round + rounds, Clock::start(None, cancel));
+        let kept = self.explorers.iter().position(|kept| kept.0 == shard).map(|at| self.explorers.swap_remove(at));
         let mut explorer = match kept {
             Some((_, round, explorer)) if round == first_round => explorer,
             _ => Explorer::new(&self.target, settings, bank, position),
         };
-        // A share that has fallen this far behind has moved to another worker.
+        // A shard that has fallen this far behind has moved to another worker.
         self.explorers.retain(|kept| kept.1 >= first_round);
-        let round = |_| explorer.round((&self.target, settings), bank, share, &clock).ok();
+        let round = |_| explorer.round((&self.target, settings), bank, shard, &clock).ok();
         let yields = (first_round..end).map(round).collect::<Option<_>>()?;
         let position = explorer.position.clone();
-        self.explorers.push((share, end, explorer));
+        self.explorers.push((shard, end, explorer));
         Some(Slice { yields, position })
     }
 }
@@ -86,7 +90,7 @@ struct Ledger {
     record: Record,
     /// The rounds that have come back and are not yet judged.
     waiting: VecDeque<Yield>,
-    /// Where each share is after those.
+    /// Where each shard is after those.
     positions: Vec<Position>,
 }
 
@@ -159,10 +163,10 @@ impl<C: Crew> Search for Client<'_, C> {
     }
 }
 
-/// What [`Seeker::solve`] gives, with the rounds done by `crew` in `shares` shares, or as many as the checkpoint has.
-pub fn solve_in_shares(
+/// What [`Solver::solve`] gives, with the rounds done by `crew` in `shards` shards, or as many as the checkpoint has.
+pub fn solve_in_shards(
     (target, settings): (&Target, &Settings),
-    (crew, shares): (&mut impl Crew, usize),
+    (crew, shards): (&mut impl Crew, usize),
     budget: &Budget,
     cancel: &Cancel,
     checkpoint: Option<&Checkpoint>,
@@ -174,10 +178,15 @@ pub fn solve_in_shares(
         .with_help("use another strategy, or spread a batch"));
     }
     let clock = Clock::start(budget.time, cancel);
-    let ledger = checkpoint.map(Checkpoint::load).transpose()?.flatten().unwrap_or_else(|| Ledger {
+    settings.check(target)?;
+    let mut saved = checkpoint.map(Checkpoint::load::<Ledger>).transpose()?.flatten();
+    if let Some((saved, checkpoint)) = saved.as_mut().zip(checkpoint) {
+        saved.record.resume(checkpoint, (target, settings), &clock)?;
+    }
+    let ledger = saved.unwrap_or_else(|| Ledger {
         record: Record::opening((target, settings), budget, &clock, &mut |_| {}),
         waiting: VecDeque::new(),
-        positions: vec![Position::default(); shares.max(1)],
+        positions: vec![Position::default(); shards.max(1)],
     });
     let mut client = Client { target, settings, budget, crew, ledger, slice_rounds: FIRST_SLICE_ROUNDS, ordered: None };
     let end = drive(&mut client, budget, &clock, checkpoint, |_| {})?;
@@ -196,7 +205,7 @@ mod tests {
     /// Workers that are reached through JSON. The first is lost and replaced after its second slice.
     struct Nearby<'a> {
         task: (&'a Target, &'a Settings),
-        workers: Vec<(Seeker, Worker)>,
+        workers: Vec<(Solver, Worker)>,
         orders: Vec<Order>,
         slices: usize,
         tried_by_last: u64,
@@ -212,29 +221,29 @@ mod tests {
         }
 
         fn collect(&mut self) -> Option<Vec<Slice>> {
-            let fresh = || (Seeker::new(self.task.1.clone()), Worker::new(self.task.0.clone()));
+            let fresh = || (Solver::new(self.task.1.clone()), Worker::new(self.task.0.clone()));
             self.workers.resize_with(self.orders.len(), fresh);
             self.slices += 1;
             if self.slices == 3 {
                 self.workers[0] = fresh();
             }
             let pairs = self.workers.iter_mut().zip(self.orders.drain(..));
-            let work = pairs.map(|((seeker, worker), order)| worker.work(seeker, order, &Cancel::default()));
+            let work = pairs.map(|((solver, worker), order)| worker.work(solver, order, &Cancel::default()));
             let slices: Vec<Slice> = sent(&work.collect::<Option<_>>()?);
             self.tried_by_last += slices.last()?.yields.iter().map(|found| found.evaluations).sum::<u64>();
             Some(slices)
         }
     }
 
-    /// The answer, and how many candidates the last share tried.
-    fn spread(task: (&Target, &Settings), shares: usize, budget: Budget, file: Option<&Checkpoint>) -> (String, u64) {
+    /// The answer, and how many candidates the last shard tried.
+    fn spread(task: (&Target, &Settings), shards: usize, budget: Budget, file: Option<&Checkpoint>) -> (String, u64) {
         let mut crew = Nearby { task, workers: Vec::new(), orders: Vec::new(), slices: 0, tried_by_last: 0 };
-        let answer = solve_in_shares(task, (&mut crew, shares), &budget, &Cancel::default(), file).unwrap();
+        let answer = solve_in_shards(task, (&mut crew, shards), &budget, &Cancel::default(), file).unwrap();
         (timeless(answer), crew.tried_by_last)
     }
 
     fn alone((target, settings): (&Target, &Settings), budget: Budget) -> String {
-        timeless(Seeker::new(settings.clone()).solve(target, budget, &Cancel::default(), None, |_| {}).unwrap().answer)
+        timeless(Solver::new(settings.clone()).solve(target, budget, &Cancel::default(), None, |_| {}).unwrap().answer)
     }
 
     fn timeless(answer: Answer) -> String {
@@ -247,12 +256,12 @@ mod tests {
     }
 
     fn noise() -> Target {
-        Target::new("noise", (0..16).map(|n| (crate::random::mix(n) % 30) as i64).collect(), None)
+        Target::new("noise", (0..16).map(|n| (crate::random::mix(n) % 30) as i64), None)
     }
 
     #[test]
     fn shares_give_the_answer_of_one_machine_even_when_a_worker_is_lost() {
-        let squares = Target::new("squares", (1..16).map(|n| n * n + 3).collect(), None);
+        let squares = Target::new("squares", (1..16).map(|n| n * n + 3i64), None);
         let rounds = Budget { rounds: Some(20), ..Budget::default() };
         let evaluations = Budget { evaluations: Some(50_000), ..Budget::default() };
         for (target, budget) in [(&squares, rounds), (&noise(), evaluations)] {
@@ -260,7 +269,7 @@ mod tests {
         }
         let (answer, tried_by_last) = spread((&noise(), &cramped()), 3, rounds, None);
         assert_eq!(answer, alone((&noise(), &cramped()), rounds));
-        assert!(tried_by_last > 0, "the third share has no island, so it works only once the bank is full");
+        assert!(tried_by_last > 0, "the third shard has no island, so it works only once the bank is full");
     }
 
     #[test]
