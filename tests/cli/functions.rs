@@ -60,7 +60,7 @@ fn a_processor_without_a_divider_gets_a_product_and_a_shift() {
 #[test]
 fn tables_are_direct_packed_or_hashed_and_every_engine_reads_them() {
     let scratch = Scratch::new();
-    let noise = |x: i64| (x * x * x * 7919 + x * 104_729) % 251;
+    let noise = |x: i64| ((x % 1009).pow(3) * 7919 + x % 1009 * 104_729) % 251;
     let sparse: Vec<i64> = (1..13).map(|x| x * x * x * 99_991).collect();
     type Case<'a> = (Vec<i64>, &'a dyn Fn(i64) -> i64, u64);
     let cases: [Case<'_>; 3] =

@@ -7,9 +7,9 @@ use super::super::examples::Examples;
 use super::super::graph::{Graph, Id, Relation};
 use super::super::model::{Encoding, Evidence, Measures, Model, Point, Task};
 use super::super::target::Target;
+use super::findings::Candidate;
 use super::options::Options;
 use super::problem::Problem;
-use super::search::Candidate;
 use crate::error::{Error, Result};
 use crate::lang::clgp::{Condition, Program};
 

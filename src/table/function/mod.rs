@@ -1,6 +1,7 @@
 //! Fitting a function: a program that is right, or within a bound, on every row of a table or every input of a
 //! specification. A table that wants neither goes on to the statistical search.
 
+mod findings;
 mod finish;
 mod load;
 pub mod options;

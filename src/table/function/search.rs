@@ -14,6 +14,7 @@ use super::super::prove::{self, Verdict};
 use super::super::spec::Spec;
 use super::super::target::Target;
 use super::super::vector::Rows;
+use super::findings::{Candidate, Findings};
 use super::problem::{Problem, rows_of};
 use crate::error::Error;
 use crate::lang::clgp::Program;
@@ -21,39 +22,10 @@ use crate::search::{Abandoned, Clock, Progress, Search, on_islands};
 
 /// Every third cycle of methods aims at one of these multiples of the bound, to fill the front.
 const OTHER_BOUNDS: [f64; 6] = [4.0, 0.5, 16.0, 2.0, 0.25, 64.0];
-/// A program that misses the bound by a greater factor is not worth showing.
-const MOST_LOOSENESS: f64 = 100.0;
 /// A program that only just keeps the bound on a sample breaks it elsewhere, so this share is aimed at.
 const MARGIN: f64 = 0.97;
 /// The search ends after so many attempts with no cheaper answer; an exact one sooner, if it is short.
 const PATIENCE: u64 = 320;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Candidate {
-    pub program: Program,
-    pub origin: Origin,
-    pub cost: (u32, u32),
-    /// The greatest that is known, in codes.
-    pub error: f64,
-    /// What is known of it beyond the rows.
-    pub evidence: Option<Evidence>,
-    /// Whether all has been done that can be to prove it.
-    is_settled: bool,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-struct Findings {
-    /// Those of the exact search are counted apart.
-    progress: Progress,
-    /// Cheapest first, each with less error than those before it.
-    front: Vec<Candidate>,
-    /// Those that passed a check against the specification, to fall back on when a cheaper one fails.
-    checked: Vec<Candidate>,
-    counterexamples: Vec<Vec<i32>>,
-    improved_at: u64,
-    /// Whether this round's approximations are in, and its exact search still to come.
-    is_halfway: bool,
-}
 
 #[derive(Serialize, Deserialize)]
 pub struct State {
@@ -128,27 +100,16 @@ impl<'a> FunctionSearch<'a> {
         self.spec.is_some()
     }
 
-    /// The cheapest that is proved, or else that passed its tests, or else that keeps the bound; or else the nearest.
+    /// The best that was found, though it may break the bound.
     pub fn answer(&self) -> Candidate {
-        let Findings { front, checked, .. } = &self.findings;
-        let best = checked.iter().min_by_key(|one| (!one.evidence.is_some_and(Evidence::is_proof), one.cost));
-        best.or(self.cheapest_within(self.tolerance)).or(front.last()).cloned().unwrap_or_else(|| {
+        self.findings.answer(self.tolerance).cloned().unwrap_or_else(|| {
             let guess = self.exact.best();
             self.measured(guess.words.clone().into(), guess.origin)
         })
     }
 
-    /// With the answer, and nothing that seems to beat it.
     pub fn front(&self) -> Vec<Candidate> {
-        let answer = self.answer();
-        let bound = self.tolerance.max(answer.error);
-        let is_apart = |one: &&Candidate| {
-            (one.cost < answer.cost && one.error > bound && one.error <= bound * MOST_LOOSENESS)
-                || (one.cost > answer.cost && one.error < answer.error)
-        };
-        let mut front: Vec<Candidate> = self.findings.front.iter().filter(is_apart).cloned().collect();
-        front.insert(front.partition_point(|one| one.cost < answer.cost), answer);
-        front
+        self.findings.front_through(self.answer(), self.tolerance)
     }
 
     /// The length of the best program so far, and the share of some rows on which it keeps the bound.
@@ -163,22 +124,17 @@ impl<'a> FunctionSearch<'a> {
     /// Does all that can be done to prove the cheapest program, and says whether that refuted it.
     pub fn settle(&mut self, clock: &Clock) -> bool {
         // The specification's own words are the surest to be right, and their proof is the answer to fall back on.
-        let first =
-            self.findings.checked.first().filter(|one| one.origin == Origin::Specification && self.is_unproved());
+        let first = self
+            .findings
+            .checked
+            .first()
+            .filter(|one| one.origin == Origin::Specification && self.findings.is_unproved());
         self.verify(first.cloned(), true, clock)
-            || self.verify(self.cheapest_within(self.tolerance).cloned(), true, clock)
-    }
-
-    fn is_unproved(&self) -> bool {
-        !self.findings.checked.iter().any(|one| one.evidence.is_some_and(Evidence::is_proof))
+            || self.verify(self.findings.cheapest_within(self.tolerance).cloned(), true, clock)
     }
 
     fn objective(&self) -> Objective {
         self.aim.cheapest.unwrap_or_default()
-    }
-
-    fn cheapest_within(&self, tolerance: f64) -> Option<&Candidate> {
-        self.findings.front.iter().find(|one| one.error <= tolerance)
     }
 
     fn measured(&self, program: Program, origin: Origin) -> Candidate {
@@ -190,22 +146,12 @@ impl<'a> FunctionSearch<'a> {
     fn admit(&mut self, program: Program, origin: Origin) {
         let is_known = self.findings.front.iter().any(|one| one.program == program);
         if !is_known && program.words.len() <= self.aim.most_words {
-            self.insert(self.measured(program, origin));
-        }
-    }
-
-    fn insert(&mut self, new: Candidate) {
-        let before = self.cheapest_within(self.tolerance).map(|one| one.cost);
-        let front = &mut self.findings.front;
-        // Where no error is allowed, a program with one is of no interest.
-        if (self.tolerance > 0.0 || new.error == 0.0)
-            && !front.iter().any(|old| old.cost <= new.cost && old.error <= new.error)
-        {
-            front.retain(|old| old.cost < new.cost || old.error < new.error);
-            front.insert(front.partition_point(|old| old.cost < new.cost), new);
-        }
-        if self.spec.is_none() && self.cheapest_within(self.tolerance).map(|one| one.cost) != before {
-            self.findings.improved_at = self.findings.progress.rounds;
+            let before = self.findings.cheapest_within(self.tolerance).map(|one| one.cost);
+            self.findings.insert(self.measured(program, origin), self.tolerance);
+            // Against a specification, only a program that passes its check is progress.
+            if self.spec.is_none() && self.findings.cheapest_within(self.tolerance).map(|one| one.cost) != before {
+                self.findings.improved_at = self.findings.progress.rounds;
+            }
         }
     }
 
@@ -214,7 +160,8 @@ impl<'a> FunctionSearch<'a> {
         const MOST_CHECKS: usize = 4;
         let guess = self.exact.best();
         self.admit(guess.words.clone().into(), guess.origin);
-        let _ = (0..MOST_CHECKS).all(|_| self.verify(self.cheapest_within(self.tolerance).cloned(), false, clock));
+        let _ =
+            (0..MOST_CHECKS).all(|_| self.verify(self.findings.cheapest_within(self.tolerance).cloned(), false, clock));
     }
 
     /// Checks `candidate` against the specification, if that is still to do, and says whether it was refuted.
@@ -244,7 +191,7 @@ impl<'a> FunctionSearch<'a> {
         [front, checked].into_iter().for_each(|list| list.retain(|other| other.program != candidate.program));
         self.findings.checked.push(candidate.clone());
         self.findings.front.retain(|other| other.cost < candidate.cost || other.error < candidate.error);
-        self.insert(candidate);
+        self.findings.insert(candidate, self.tolerance);
         false
     }
 
@@ -254,7 +201,7 @@ impl<'a> FunctionSearch<'a> {
             let cycle = (turn / approximate::TURNS) as usize;
             let tolerance =
                 self.tolerance * if cycle % 3 == 2 { OTHER_BOUNDS[cycle / 3 % OTHER_BOUNDS.len()] } else { 1.0 };
-            let best = self.cheapest_within(tolerance).map(|one| Found {
+            let best = self.findings.cheapest_within(tolerance).map(|one| Found {
                 program: one.program.clone(),
                 origin: one.origin,
                 cost: one.cost,
@@ -302,7 +249,7 @@ impl<'a> FunctionSearch<'a> {
         if let Some(best) = kept.iter().filter(|one| one.program.tables.is_empty()).min_by_key(|one| one.cost) {
             self.exact.offer(&self.target.examples, &best.program.words, best.origin);
         }
-        kept.into_iter().chain(all).for_each(|candidate| self.insert(candidate));
+        kept.into_iter().chain(all).for_each(|candidate| self.findings.insert(candidate, self.tolerance));
         true
     }
 }
@@ -318,7 +265,7 @@ impl Search for FunctionSearch<'_> {
         }
         // Once an approximation keeps the bound, an exact program seldom beats it.
         if self.tolerance == 0.0
-            || round.is_multiple_of(if self.cheapest_within(self.tolerance).is_some() { 16 } else { 2 })
+            || round.is_multiple_of(if self.findings.cheapest_within(self.tolerance).is_some() { 16 } else { 2 })
         {
             self.exact.round(&self.target.examples, clock)?;
         }
@@ -341,7 +288,7 @@ impl Search for FunctionSearch<'_> {
         };
         match self.aim.cheapest {
             None => self.exact.finished(),
-            Some(_) => self.fault.is_some() || self.cheapest_within(self.tolerance).is_some_and(is_spent),
+            Some(_) => self.fault.is_some() || self.findings.cheapest_within(self.tolerance).is_some_and(is_spent),
         }
     }
 

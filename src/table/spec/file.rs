@@ -104,26 +104,32 @@ pub struct Executable(tempfile::TempDir);
 
 impl Executable {
     /// `ranges` has the first and the last value of each parameter.
-    pub fn build(path: &Path, signature: &Signature, ranges: &[(i64, i64)]) -> Result<Self> {
+    pub fn build(source: &Source, path: &Path, signature: &Signature, ranges: &[(i64, i64)]) -> Result<Self> {
         let folder = tempfile::tempdir().map_err(|cause| Error::file("write in", &std::env::temp_dir(), &cause))?;
         let ends: Vec<String> =
             ranges.iter().map(|&(low, high)| format!("{{{}u, {}u}}", low as u32, high as u32)).collect();
         let argument =
             |(at, range): (usize, &(i64, i64))| format!("{}row[{at}]", if range.0 < 0 { "(int32_t)" } else { "" });
         let head = format!(
-            "#include <stdint.h>\n#define TOTC_RESULT {}\n#define TOTC_CALL {}({})\nstatic const uint32_t totc_ranges[][2] = {{{}}};",
+            "#define TOTC_RESULT {}\n#define TOTC_CALL {}({})\nstatic const uint32_t totc_ranges[][2] = {{{}}};",
             if signature.result == Declared::Real { "double" } else { "uint32_t" },
             signature.name,
             ranges.iter().enumerate().map(argument).collect::<Vec<_>>().join(", "),
             ends.join(", ")
         );
         let driver = folder.path().join("driver.c");
-        fs::write(&driver, head + DRIVER).map_err(|cause| Error::file("write", &driver, &cause))?;
+        // The compiler gets the text as it was decoded, under the file's own name, and finds its headers beside it.
+        let name = path.file_name().unwrap_or_default().to_string_lossy().replace(['"', '\\', '\n'], "_");
+        let text = format!("#include <stdint.h>\n#line 1 \"{name}\"\n{}\n\n{head}{DRIVER}", source.text);
+        fs::write(&driver, text).map_err(|cause| Error::file("write", &driver, &cause))?;
         let whole_path = std::path::absolute(path).map_err(|cause| Error::file("read", path, &cause))?;
-        let flags =
-            ["-fwrapv", "-ffp-contract=off", "-w", "-Dmain=totc_unused_main", "-include", "stdint.h", "-include"];
+        let flags = ["-fwrapv", "-ffp-contract=off", "-w", "-Dmain=totc_unused_main", "-iquote"];
         let mut command = crate::backend::c_compiler(&["-O2"]);
-        command.args(flags).args([&whole_path, &driver]).args(["-lm", "-o"]).arg(folder.path().join("spec"));
+        command
+            .args(flags)
+            .args([&whole_path.with_file_name(""), &driver])
+            .args(["-lm", "-o"])
+            .arg(folder.path().join("spec"));
         let ran = command.stdin(Stdio::null()).output().map_err(|cause| {
             Error::file("run the C compiler", Path::new(command.get_program()), &cause)
                 .with_help("install one, or name it in CC")

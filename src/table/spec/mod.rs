@@ -102,7 +102,7 @@ impl Spec {
             Declared::Integer { .. } => Type::U32,
         };
         let (checksum, body) =
-            (crc32fast::hash(source.text.as_bytes()), Body::File(Executable::build(path, &signature, &ends)?));
+            (crc32fast::hash(source.text.as_bytes()), Body::File(Executable::build(&source, path, &signature, &ends)?));
         Ok(Self { name: source.name, checksum, ranges, result, body, notes: Vec::new() })
     }
 
