@@ -6,6 +6,7 @@ mod fiber;
 mod function;
 mod gene;
 mod mutato;
+mod rules;
 mod sequence;
 mod table;
 
@@ -16,6 +17,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("sequence", sequence::run),
     ("parts", sequence::parts),
     ("evolution", evolution::run),
+    ("rules", rules::run),
     ("table", table::run),
     ("prices", function::prices),
     ("proofs", function::proofs),

@@ -17,6 +17,7 @@ from ._native import VERSION, Error, ParseError, UsageError
 from ._support import Note
 from .evolution import CasesAnswer, FitnessAnswer, Generation, Outputs, evolve_cases, evolve_fitness, run_many
 from .program import CLGPProgram, Program, Run, compile
+from .rule import Rule
 from .sequence import Answer, evolve
 from .table import Fit, Model, fit
 
@@ -39,6 +40,7 @@ __all__ = [
     "Outputs",
     "ParseError",
     "Program",
+    "Rule",
     "Run",
     "UsageError",
     "compile",

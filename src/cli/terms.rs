@@ -60,9 +60,10 @@ pub struct Args {
 /// A word that is plainly meant as a file's name is not taken for a rule when there is no such file.
 fn read(given: Option<&str>) -> Result<Rule> {
     let path = file_or_stdin(given.map(Path::new), "a rule")?;
-    let is_name = |text: &str| {
-        text == "-" || path.is_file() || path.extension().is_some_and(|end| end == "rule") || text.starts_with('/')
-    };
+    let has_extension = path
+        .extension()
+        .is_some_and(|end| !end.is_empty() && end.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic));
+    let is_name = |text: &str| text == "-" || path.is_file() || has_extension || text.starts_with('/');
     match given {
         Some(text) if text.starts_with("--") => Err(Error::usage(format!("unknown option `{text}`; see --help"))),
         Some(text) if !is_name(text) => text.parse(),
@@ -141,6 +142,9 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
     sink.is_closed = true;
     sink.flush()?;
     match ending.map_err(|shortfall| shortfall.describe(&rule, &sink.index)) {
+        Err(cause) if status == Status::Done && sink.index == rule.offset().into() => {
+            return Err(Error::input(cause).with_help("if the sequence starts later, say where with --from"));
+        }
         Err(cause) if status == Status::Done => return Err(Error::input(cause)),
         Err(cause) if end == "time" => console.note(format_args!("out of time: {cause}; --time allows more")),
         Err(cause) => console.note(cause),

@@ -10,6 +10,7 @@ mod gene;
 mod mutato;
 mod options;
 mod program;
+mod rule;
 mod sequence;
 mod table;
 mod wait;
@@ -88,6 +89,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     evolution::register(module)?;
     module.add_class::<clgp::Clgp>()?;
     module.add_class::<program::Program>()?;
+    module.add_class::<rule::Rule>()?;
     module.add_class::<sequence::Search>()?;
     module.add_class::<cluster::Batch>()?;
     module.add_class::<cluster::Solver>()?;
