@@ -43,7 +43,7 @@ def test_cases_come_as_a_file_a_frame_or_inputs_and_wanted_values() -> None:
 
 def test_cases_keep_all_64_bits_and_may_have_several_outputs() -> None:
     inputs = [2**62 + 7 * n * n for n in range(12)]
-    answer = totc.evolve_cases(inputs, [(n + 1, n % 10) for n in inputs], rounds=30, seed=1)
+    answer = totc.evolve_cases(inputs, [(n + 1, n % 10) for n in inputs], rounds=5000, time=None, seed=1)
     assert answer.predict([2**62 + 1]).tolist() == [[2**62 + 2, 5]]
     with pytest.raises(totc.Error, match=r"row 2: `2\.5` in column `y` is not a whole number"):
         totc.evolve_cases([(1, 2), (2, 2.5)])

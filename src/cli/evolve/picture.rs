@@ -18,12 +18,17 @@ const LINEAR_RANGE: u64 = 100_000;
 pub struct Log {
     samples: Option<Vec<Sample>>,
     has_every_round: bool,
+    first_fit: Option<Sample>,
 }
 
 impl Log {
     /// Of the generations alone, for a search that keeps a history of its own, thinned to fit in a checkpoint.
     pub fn new(options: &SearchOptions) -> Self {
-        Self { samples: (options.stats.is_some() || options.plot.is_some()).then(Vec::new), has_every_round: false }
+        Self {
+            samples: (options.stats.is_some() || options.plot.is_some()).then(Vec::new),
+            has_every_round: false,
+            first_fit: None,
+        }
     }
 
     pub fn of_every_round(options: &SearchOptions) -> Self {
@@ -31,14 +36,15 @@ impl Log {
     }
 
     pub fn add(&mut self, sample: Sample) {
+        self.first_fit = self.first_fit.or((sample.fits > 0).then_some(sample));
         if let Some(samples) = self.samples.as_mut().filter(|_| self.has_every_round || sample.population.is_some()) {
             samples.push(sample);
         }
     }
 
-    /// The generations, and the other rounds of the `history`.
+    /// The generations, and the other rounds of the `history`. If nothing is to be written, only the first fit.
     pub fn with(self, history: Vec<Sample>) -> Vec<Sample> {
-        let Some(mut samples) = self.samples else { return Vec::new() };
+        let Some(mut samples) = self.samples else { return Vec::from_iter(self.first_fit) };
         samples.extend(history);
         samples.sort_by_key(|sample| sample.round);
         samples.dedup_by_key(|sample| sample.round);

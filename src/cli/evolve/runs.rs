@@ -41,7 +41,6 @@ struct Answer {
 pub struct Run {
     answer: Answer,
     json: serde_json::Value,
-    /// Empty unless its progress is to be written.
     samples: Vec<Sample>,
 }
 
@@ -49,6 +48,12 @@ impl Run {
     pub fn new(answer: &impl Serialize, samples: Vec<Sample>) -> Self {
         let json = serde_json::to_value(answer).expect("an answer is plain data");
         Self { answer: Answer::deserialize(&json).expect("every answer has the shared fields"), json, samples }
+    }
+
+    /// The evaluations up to its first fit, after which a search looks on for a shorter one.
+    fn effort(&self) -> Option<u64> {
+        let first_fit = self.samples.iter().find(|sample| sample.fits > 0);
+        self.answer.solved.then(|| first_fit.map_or(self.answer.evaluations, |sample| sample.evaluations))
     }
 }
 
@@ -122,7 +127,7 @@ impl<'a> Report<'a> {
     fn of(runs: &'a [Run], seed: u64) -> Self {
         let answers: Vec<&Answer> = runs.iter().map(|run| &run.answer).collect();
         let solved: Vec<&Answer> = answers.iter().copied().filter(|answer| answer.solved).collect();
-        let mut efforts: Vec<u64> = solved.iter().map(|answer| answer.evaluations).collect();
+        let mut efforts: Vec<u64> = runs.iter().filter_map(Run::effort).collect();
         efforts.sort_unstable();
         let mut found_by = BTreeMap::new();
         solved.iter().for_each(|answer| *found_by.entry(answer.found_by.as_str()).or_default() += 1);
@@ -166,7 +171,9 @@ impl<'a> Report<'a> {
 fn wilson_interval(successes: usize, trials: usize) -> [f64; 2] {
     let (wins, count) = (successes as f64, trials as f64);
     let spread = Z * (wins * (count - wins) / count + Z * Z / 4.0).sqrt();
-    [-spread, spread].map(|side| ((wins + Z * Z / 2.0 + side) / (count + Z * Z)).clamp(0.0, 1.0))
+    // Both ends are reckoned from their own side, so that rounding cannot leave the rate itself outside.
+    let low = |wins: f64| if wins == 0.0 { 0.0 } else { (wins + Z * Z / 2.0 - spread) / (count + Z * Z) };
+    [low(wins), 1.0 - low(count - wins)]
 }
 
 /// By the nearest rank, from 0.
@@ -190,7 +197,7 @@ fn panels(runs: &[Run]) -> [Panel; 2] {
         points.scan(f64::MIN, so_far).collect::<Vec<_>>()
     };
     let curves: Vec<_> = runs.iter().map(curve).collect();
-    let most = runs.iter().map(|run| run.answer.evaluations).max().unwrap_or(0);
+    let most = runs.iter().map(|run| run.effort().unwrap_or(run.answer.evaluations)).max().unwrap_or(0);
     let grid = (0..=PLOTTED_POINTS).map(|step| most * step / PLOTTED_POINTS);
     let quartile = |name: &str, rank: usize| {
         let point = |evaluations: u64| {
@@ -205,7 +212,7 @@ fn panels(runs: &[Run]) -> [Panel; 2] {
     let [low, median, high] = quartile_ranks(runs.len());
     let quartiles = vec![quartile("median", median), quartile("upper quartile", high), quartile("lower quartile", low)];
     let solved = |evaluations: u64| {
-        let count = runs.iter().filter(|run| run.answer.solved && run.answer.evaluations <= evaluations).count();
+        let count = runs.iter().filter(|run| run.effort().is_some_and(|effort| effort <= evaluations)).count();
         (evaluations as f64, 100.0 * count as f64 / runs.len() as f64)
     };
     let title = format!("{}: {}", runs[0].answer.target, counted(runs.len() as u64, "run"));

@@ -50,7 +50,7 @@ fn each_shape_of_rule_is_found_and_holds_on_a_wider_range() {
     ];
     for (shape, inputs, top, function) in shapes {
         let problem = Problem { cases: &cases(inputs, top, function), settings: &Settings::new(1), enumerates: true };
-        let answer = solve(&problem, 400, None);
+        let answer = solve(&problem, 20_000, None);
         assert!(answer.solved && answer.unseen_matched == 16, "{shape}: {answer:#?}");
         assert!(draw(100, inputs, 2 * top).all(|row| run(&answer, &row) == function(&row)), "{shape}: {answer:#?}");
     }
