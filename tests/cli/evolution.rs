@@ -101,8 +101,8 @@ fn wrong_requests_for_cases_name_their_cause() {
         ("--cases gcd.csv --strategy classic", 2, "only sequences"),
         ("--cases gcd.csv --save gcd.csv", 1, "gcd.csv"),
         ("--cases gcd.csv fib", 2, "cannot be used with"),
-        ("fib --holdout 0.5", 2, "--cases"),
-        ("fib --no-header", 2, "--cases"),
+        ("fib --holdout 0.5", 2, "cannot be used with"),
+        ("--no-header", 2, "--cases"),
     ] {
         totc(&scratch, &format!("evolve {arguments}")).fails(status, message);
     }
