@@ -65,10 +65,10 @@ fn a_shortened_rule_keeps_to_its_formula_on_signs_and_zeros_that_the_rows_lack()
 }
 
 #[test]
-fn evolution_alone_finds_a_loop() {
-    let cases = cases(1, 15, |x| vec![(1..=x[0]).product()]);
+fn evolution_alone_finds_a_function_of_two_inputs() {
+    let cases = cases(2, 15, |x| vec![x[0] * x[1] + x[0]]);
     let answer = solve(&Problem { cases: &cases, settings: &Settings::new(1), enumerates: false }, 3000, None);
-    assert_eq!((answer.found_by.as_str(), run(&answer, &[20])), ("evolution", vec![2_432_902_008_176_640_000]));
+    assert_eq!((answer.found_by.as_str(), run(&answer, &[20, 30])), ("evolution", vec![620]));
 }
 
 #[test]
