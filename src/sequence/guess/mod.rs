@@ -30,6 +30,8 @@ mod sections;
 mod selection;
 mod series;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod transforms;
 mod triangles;
 

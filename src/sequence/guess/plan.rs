@@ -36,7 +36,6 @@ const CHEAP: &[Stage] = &[
     (structured, WINDOW),
     (|sample| euler_products(sample, basic), WINDOW),
     (powers, WINDOW),
-    (|sample| through(sample, transforms::readings(sample), common), WINDOW),
     (special_recurrences, WINDOW),
     (|sample| usual_moduli(sample, common), WINDOW),
     (transformed, WINDOW),

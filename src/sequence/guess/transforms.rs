@@ -160,35 +160,6 @@ pub fn logarithms(sample: &Sample) -> Option<Transform> {
     Some(Transform::by(sample, inner, &format!("{base}^b(n)"), ""))
 }
 
-/// The numbers that the terms are, if they were written in a lesser base, or backwards.
-pub fn readings(sample: &Sample) -> impl Iterator<Item = Transform> {
-    let texts: Vec<String> = sample.terms.iter().map(Number::to_string).collect();
-    let read = |digits: &mut dyn Iterator<Item = char>, base: u32| {
-        let append =
-            |sum: Number, digit: char| Some(sum * i64::from(base).into() + i64::from(digit.to_digit(base)?).into());
-        digits.collect::<Vec<_>>().into_iter().try_fold(Number::ZERO, append)
-    };
-    let in_base = |base: u32| {
-        let terms: Option<Vec<Number>> = texts.iter().map(|text| read(&mut text.chars(), base)).collect();
-        Some((terms?, format!("rebase(b(n), {base}, 10)")))
-    };
-    // Reading backwards loses the zeros at the end, so each term gets as many as keep the numbers from falling.
-    let mut last = Number::ZERO;
-    let backwards = texts.iter().map(|text| {
-        let mut number = read(&mut text.chars().rev(), 10).filter(|_| !text.ends_with('0') || text == "0")?;
-        while number < last && !number.is_zero() {
-            number = number * 10.into();
-        }
-        last = number.clone();
-        Some(number)
-    });
-    let backwards = backwards.collect::<Option<Vec<Number>>>().map(|terms| (terms, "reverse(b(n), 10)".to_owned()));
-    let all: Vec<_> =
-        (2..10).filter_map(in_base).chain(backwards).filter(|(terms, _)| *terms != sample.terms).collect();
-    all.into_iter()
-        .map(|(terms, template)| Transform::by(sample, sample.derived(terms, sample.offset, RARE_BITS), &template, ""))
-}
-
 /// The values of a formula in n, from `first` on.
 pub fn values(formula: &str, first: i64, count: usize) -> Vec<Number> {
     Rule::formula(first, Expr::template(formula, &[])).terms(count, TRIAL_STEPS).0
