@@ -47,10 +47,11 @@ fn resampled(rule: &Rule, wanted: fn(&Rule) -> bool) -> Option<Sample> {
     // A large number may be a modulus or a divisor, whose effect shows only far on.
     let mut reach = main.initial.len() + main.order()? + main.body.size();
     main.body.visit(&mut |node| {
-        if let Expr::Apply(Mod | Pow | Floor, operands) = node {
+        if let Expr::Apply(function @ (Mod | Pow | Floor), operands) = node {
             let last = &operands[operands.len() - 1];
             let scale = last.operands_of(Div).map_or(last, |both| &both[1]).number();
-            let scale = scale.map_or(0, |scale| scale.small().map_or(MOST_TERMS as u64, i64::unsigned_abs));
+            let unknown = if *function == Pow { 0 } else { u64::MAX };
+            let scale = scale.map_or(unknown, |scale| scale.small().map_or(u64::MAX, i64::unsigned_abs));
             reach = reach.saturating_add(scale as usize);
         }
     });

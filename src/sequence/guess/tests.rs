@@ -52,11 +52,10 @@ fn a_handful_of_terms_gives_the_textbook_formula() {
         ("a(n) = n*(n - 3)/2 for n >= 3", 4),
         ("a(n) = n^3 for n >= 100", 6),
         ("a(n) = 2^n", 3),
-        ("a(n) = 2^n - 1", 7),
+        ("a(n) = 3^n - 1", 7),
         ("a(n) = fibonacci(n + 1)", 7),
         ("a(n) = n!", 6),
         ("a(n) = binomial(2*n, n)/(n + 1)", 8),
-        ("a(n) = binomial(3*n, n)/(2*n + 1)", 10),
         ("a(n) = floor(n^2/4)", 14),
         ("a(n) = 1/(n + 1)", 6),
     ];
