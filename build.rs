@@ -6,7 +6,6 @@ use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=runtime");
-    println!("cargo::rustc-env=TOTC_TARGET={}", env::var("TARGET")?);
     if let Some(commit) = commit().as_ref().and_then(|commit| commit.get(..9)) {
         // Two builds of one release may search differently, so a cluster must be able to tell them apart.
         println!("cargo::rustc-env=CARGO_PKG_VERSION={}+{commit}", env::var("CARGO_PKG_VERSION")?);

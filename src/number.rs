@@ -214,7 +214,6 @@ macro_rules! arithmetic {
             #[inline]
             fn $method(self, other: Self) -> Number {
                 fn wide(a: &Number, b: &Number) -> Number {
-                    use ops::$operator;
                     match (a, b) {
                         (Number::Fraction(_), _) | (_, Number::Fraction(_)) => a.ratio().$method(b.ratio()).into(),
                         (Number::Big(a), Number::Big(b)) => (&**a).$method(&**b).into(),

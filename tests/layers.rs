@@ -16,7 +16,7 @@ const LAYERS: [(&str, &str); 14] = [
     ("table", "search backend lang ir input report"),
     ("show", "sequence table evolve search lang report"),
     ("api", "sequence table evolve search backend lang ir input report"),
-    ("cli", "show sequence table world evolve search backend lang ir input report"),
+    ("cli", "api show sequence table world evolve search backend lang ir input report"),
     ("python", "api show sequence table world evolve search backend lang ir input report"),
 ];
 

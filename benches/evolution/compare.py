@@ -44,7 +44,8 @@ def engines(folder: pathlib.Path) -> None:
 def run_toten(genome: Genome, fuel: int) -> list[int]:
     """Prints until the third wrong term, as a candidate does in totc."""
     marks = [at for at, (opcode, _) in enumerate(genome) if opcode == "mark"]
-    values, pointer, at, misses, printed = [0] * 4, 0, 0, 0, []
+    values, pointer, at, misses = [0] * 4, 0, 0, 0
+    printed: list[int] = []
     for _ in range(fuel):
         if at >= len(genome) or misses == 3 or len(printed) == len(FIBONACCI):
             break

@@ -55,7 +55,7 @@ def test_a_fitness_sees_each_generation_whole_and_a_callback_can_end_the_search(
 
     def fitness(printed: NDArray[np.int64]) -> NDArray[np.float64]:
         shapes.add(printed.shape)
-        return -np.abs(printed.astype(float) - 12345 * np.sin(rows))
+        return np.asarray(-np.abs(printed.astype(float) - 12345 * np.sin(rows)))
 
     def watch(generation: totc.Generation) -> bool:
         seen.append(generation)

@@ -93,5 +93,5 @@ class _Converter:
         counts = self.test(guard, inside) & (sympy.Eq(sympy.Mod(last, k), 0) if len(bounds) == 1 else sympy.true)
         term = sympy.Piecewise((self.value(body, inside), counts), (int(kind == "product"), True))
         # sympy gives a range that runs backwards a sign, where a rule has it empty.
-        last = last if (last - first + 1).is_nonnegative else sympy.Max(last, first - 1)
+        last = last if sympy.sympify(last - first + 1).is_nonnegative else sympy.Max(last, first - 1)
         return (sympy.Product if kind == "product" else sympy.Sum)(term, (k, first, last))

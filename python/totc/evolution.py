@@ -326,7 +326,7 @@ def _columns(table: Any) -> list[tuple[str, list[str]]]:
 
 
 def _cell(cell: object) -> str:
-    if isinstance(cell, float | np.floating) and abs(cell) > 2**53:
+    if isinstance(cell, float | np.floating) and abs(float(cell)) > 2**53:
         raise _native.Error(f"the float {cell} may have lost its last digits\nhelp: give the cases as integers")
     return spelled(int(cell) if isinstance(cell, bool | np.bool_) else cell)
 

@@ -15,8 +15,7 @@ mod tests;
 mod variables;
 
 pub use c::{
-    C_BANNER, CFunction, CParameter, c_function, c_header, c_program, c_reentrant, check_c_name, is_c_name,
-    reentrant_header,
+    C_BANNER, CFunction, CParameter, c_function, c_header, c_program, c_reentrant, check_c_name, reentrant_header,
 };
 pub use cranelift::{Effort, Jit, Target, assembly, clif, function_object, object};
 pub use dot::dot;

@@ -138,7 +138,9 @@ pub fn run(args: Args, console: &Console) -> Result<Status> {
         Err(_) => ("undefined", Status::Done),
     };
     let mut sink = sink.lock().unwrap_or_else(PoisonError::into_inner);
-    sink.text.extend(args.json.then(|| format!("],\"end\":\"{end}\"}}\n")).unwrap_or_default().bytes());
+    if args.json {
+        sink.text.extend(format!("],\"end\":\"{end}\"}}\n").bytes());
+    }
     sink.is_closed = true;
     sink.flush()?;
     match ending.map_err(|shortfall| shortfall.describe(&rule, &sink.index)) {

@@ -97,9 +97,13 @@ impl Rewriter {
                 self.apply(Zero, target, target)?;
                 let size = operand.unsigned_abs();
                 for bit in (0..u64::BITS - size.leading_zeros()).rev() {
-                    (size >> bit > 1).then(|| self.apply(Add, target, target)).unwrap_or(Some(()))?;
+                    if size >> bit > 1 {
+                        self.apply(Add, target, target)?;
+                    }
                     let step = if operand > 0 { Inc } else { Dec };
-                    (size >> bit & 1 == 1).then(|| self.apply(step, target, target)).unwrap_or(Some(()))?;
+                    if size >> bit & 1 == 1 {
+                        self.apply(step, target, target)?;
+                    }
                 }
                 &[]
             }

@@ -14,7 +14,8 @@ use crate::input;
 use crate::report::file;
 
 const FORMAT: &str = "totc checkpoint";
-const VERSION: u32 = 1;
+/// Format 2 has rules, terms of any size and populations in its states, which a reader of format 1 would call damage.
+const VERSION: u32 = 2;
 const MAX_BYTES: u64 = 1 << 30;
 
 /// What every version's header starts with.
@@ -179,7 +180,7 @@ mod tests {
         for (text, cause) in [
             (good.replace("[41,42]", "[41,43]"), "is damaged"),
             (good[..40].to_owned(), "is damaged"),
-            (good.replace("\"version\":1", "\"version\":2"), "newer totc"),
+            (good.replace("\"version\":2", "\"version\":3"), "newer totc"),
             ("mark 0\n".to_owned(), "not a totc checkpoint"),
         ] {
             std::fs::write(&path, text).unwrap();

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::algebra::{closed_form, generating_function};
 use super::candidate::{Candidate, HORIZON, Scored, Terms};
 use super::confidence::{Support, term_bits};
-use super::guess::{closed_form, generating_function};
 use super::program::{Printer, ProgramKind};
 use super::ranking::Ranking;
 use super::repair::Typos;

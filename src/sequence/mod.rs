@@ -1,9 +1,10 @@
 //! Finding the rule of a sequence.
 //!
-//! `guess`, `enumerate` and `evolution` each offer candidates. The `ranking` runs them, weighs those that fit against
+//! `algebra`, `enumerate` and `evolution` each offer candidates. The `ranking` runs them, weighs those that fit against
 //! each other and against a `repair`, and says when to stop. The `answer` is the best, with its `confidence` and a
 //! toten `program`.
 
+mod algebra;
 mod answer;
 mod candidate;
 mod confidence;
@@ -11,7 +12,6 @@ mod enumerate;
 mod evidence;
 mod evolution;
 mod explorer;
-mod guess;
 mod library;
 mod program;
 mod ranking;
@@ -30,10 +30,11 @@ mod translate;
 
 pub use crate::evolve::forecast::{Cause, Stop};
 pub use crate::evolve::{Engine, OpSet, Sample, Snapshot};
+pub use algebra::Shape;
 pub use answer::{Answer, Repair, Rival, Typo};
 pub use confidence::Support;
+#[cfg(feature = "internals")]
 pub use enumerate::Features;
-pub use guess::Shape;
 pub use library::Library;
 pub use program::ProgramKind;
 pub use request::{LEAST_MEMORY, Request};

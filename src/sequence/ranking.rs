@@ -210,7 +210,7 @@ impl Ranking {
         let (Some(shortest), Some(leader)) = (self.fits.first(), self.leader()) else { return 0.0 };
         let differs = |fit: &&Scored| fit.next.iter().zip(&leader.next).take(FAR_ENOUGH).any(|(a, b)| a != b);
         let weight = |fit: &Scored| weight(fit, shortest.candidate.bits);
-        self.fits.iter().filter(differs).map(weight).sum::<f32>() / self.fits.iter().map(weight).sum::<f32>()
+        self.fits.iter().filter(differs).map(weight).sum::<f32>().abs() / self.fits.iter().map(weight).sum::<f32>()
     }
 }
 

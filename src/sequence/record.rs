@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::algebra::{self, Effort, Guess, Problem};
 use super::answer::Answer;
 use super::candidate::{Candidate, Yield};
 use super::enumerate::Nanos;
 use super::evolution::Breeder;
-use super::guess::{self, Effort, Guess, Problem};
 use super::ranking::Ranking;
 use super::repair::find_typos;
 use super::settings::{Settings, Strategy};
@@ -76,9 +76,9 @@ impl Record {
             (settings.strategy == Strategy::Auto, Problem { terms: &target.given, offset: target.offset });
         let guesses = match (settings.shape, settings.modulus) {
             _ if !is_auto => Vec::new(),
-            (Some(shape), _) => guess::fit_shape(&problem, shape).into_iter().collect(),
-            (None, Some(modulus)) => guess::guess_modulo(&problem, modulus as i64, clock),
-            (None, None) => guess::guess(&problem, Effort::Full, clock),
+            (Some(shape), _) => algebra::fit_shape(&problem, shape).into_iter().collect(),
+            (None, Some(modulus)) => algebra::guess_modulo(&problem, modulus as i64, clock),
+            (None, None) => algebra::guess(&problem, Effort::Full, clock),
         };
         candidates.extend(guesses.into_iter().map(|Guess { rule, found_by, parameters }| Candidate {
             confirmed: Some(target.given.len().saturating_sub(parameters)),

@@ -8,7 +8,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::guess::{Effort, Problem, guess};
+use super::algebra::{Effort, Problem, guess};
 use super::target::Target;
 use crate::cancel::Cancel;
 use crate::lang::rule::{Definition, Evaluator, Rule, number_bits};

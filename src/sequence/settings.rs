@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::algebra::Shape;
 use super::enumerate::Features;
-use super::guess::Shape;
 use super::target::Target;
 use crate::error::{Error, Result};
 use crate::evolve::{self, Breeding, Engine, OpSet};

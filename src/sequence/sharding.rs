@@ -13,7 +13,7 @@ use super::answer::Answer;
 use super::candidate::Yield;
 use super::explorer::{Explorer, Position, Shard};
 use super::record::Record;
-use super::settings::{Settings, Strategy};
+use super::settings::Settings;
 use super::solver::Solver;
 use super::target::Target;
 use crate::cancel::Cancel;

@@ -11,6 +11,8 @@ use crate::number::Number;
 /// The two forms are compared on this many terms, within these loop steps and these steps of the evaluator.
 const COMPARED_TERMS: usize = 96;
 const BUDGETS: [u64; 2] = [100_000, 400_000];
+/// A plain form that runs out of steps before so many terms may be searching for one that is not there.
+const LEAST_COMPARED: usize = 20;
 
 /// `lender` is the rule of the program that feeds this one. `None` if that has none, or for a triangle whose shape
 /// depends on earlier terms.
@@ -35,7 +37,7 @@ pub fn translate(found: &private::Rule, lender: Option<&Rule>, offset: i64) -> O
     };
     let agrees = |rule: &Rule| {
         let (own, fault) = rule.terms(terms.len(), BUDGETS[1]);
-        terms.starts_with(&own) && fault.is_none_or(|fault| fault.is_budget())
+        terms.starts_with(&own) && fault.is_none_or(|fault| fault.is_budget() && own.len() >= LEAST_COMPARED)
     };
     let plain = (least..least + 3).filter_map(|literals| form(true, literals)).find(agrees);
     plain.into_iter().chain(form(false, least)).min_by(|a, b| a.bits().total_cmp(&b.bits()))

@@ -30,7 +30,7 @@ fn terms_past_64_bits_are_checked_and_predicted() {
     assert_eq!((&answer["rule"], &answer["matched"], &answer["next"]), (&json!("a(n) = n!"), &json!(28), &json!([])));
     assert_eq!(answer["next_exact"], json!([factorials[28].to_string(), factorials[29].to_string()]));
 
-    factorials[23..].iter_mut().for_each(|term| *term -= *term / 7);
+    factorials[23..].iter_mut().zip([5, 1, 88, 3, 17, 99, 4]).for_each(|(term, error)| *term -= error);
     assert_eq!(evolve(&typed(&factorials), "")["solved"], false);
     assert_eq!(evolve(&typed(&somos(26)[..25]), "")["next_exact"][0], somos(26)[25].to_string());
 }

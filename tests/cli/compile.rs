@@ -212,7 +212,7 @@ fn functions_link_into_one_program_with_their_headers() {
     cc.args("-Wall -Wextra -Werror main.c gcd.o fib.c greater.c -o main".split(' ')).current_dir(scratch.path(""));
     run(cc, b"").ok();
     assert_eq!(execute(&scratch, "main", "").status, 5);
-    piped(&scratch, "--from clgp --emit c --function f", "# A program fitted").fails(1, "holds no words");
+    piped(&scratch, "--from clgp --emit c --function f", "# A program fitted").fails(1, "is cut short");
 }
 
 #[test]

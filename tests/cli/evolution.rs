@@ -22,7 +22,7 @@ fn with_gcd() -> Scratch {
 fn a_preset_evolves_natively_and_algebra_then_names_it() {
     let answer = evolve(&Scratch::new(), "fib --seed 1");
     assert_eq!((&answer["found_by"], &answer["unseen_matched"]), (&json!("evolution"), &json!(40)));
-    assert!(answer["formula"].as_str().unwrap().contains("a(n-2)"), "{answer}");
+    assert_eq!(answer["formula"], "a(n) = fibonacci(n + 1)");
     let count = |field: &str| answer[field].as_u64().unwrap();
     assert!(
         2 * count("jit_compiled") > count("evaluations") || !cfg!(all(target_arch = "x86_64", target_os = "linux"))

@@ -38,7 +38,10 @@ fn every_preset_is_solved_in_a_few_instructions_that_hold_past_the_terms() {
 fn the_printed_answer_is_a_program_that_runs() {
     let scratch = Scratch::new();
     let printed = scratch.totc(&["evolve", "fib", "--save", "fib.tot"]).ok();
-    assert!(printed.contains("# next: 10946, 17711,") && printed.contains(&scratch.read("fib.tot")), "{printed}");
+    assert!(printed.contains("# next: 10946, 17711,"), "{printed}");
+    let saved = scratch.read("fib.tot");
+    let (validity, program) = saved.split_once('\n').unwrap();
+    assert!(printed.contains(validity) && printed.contains(program), "{printed}");
     assert_eq!(scratch.piped(&["--jit", "--max-output", "7"], printed).ok(), "1\n1\n2\n3\n5\n8\n13\n");
 }
 
@@ -104,7 +107,7 @@ fn predictions_stop_at_overflow_and_at_the_end_of_the_fuel() {
         (&json!({"after": 63, "cause": "overflow"}), &json!(1u64 << 62))
     );
     assert_eq!(powers["next"].as_array().unwrap().len(), 43);
-    assert_eq!(evolve(&scratch, "count --predict 100 --fuel 200")["stops"]["cause"], "fuel");
+    assert_eq!(evolve(&scratch, "count --strategy evolution --predict 100 --fuel 200")["stops"]["cause"], "fuel");
 }
 
 #[test]

@@ -13,5 +13,5 @@ mod program;
 
 pub use dialect::CParameter;
 pub use function::{CFunction, c_function, c_header, c_reentrant, reentrant_header};
-pub use names::{check_c_name, is_c_name};
+pub use names::check_c_name;
 pub use program::{C_BANNER, c_program};

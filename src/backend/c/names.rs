@@ -43,10 +43,6 @@ pub fn check_c_name(name: &str) -> Result<()> {
     objection(name).map_or(Ok(()), |why| Err(Error::usage(format!("`{name}` cannot name a C function: {why}"))))
 }
 
-pub fn is_c_name(name: &str) -> bool {
-    objection(name).is_none()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -58,6 +54,6 @@ mod tests {
         refused.split(' ').chain([""]).for_each(|name| assert!(check_c_name(name).is_err(), "{name}"));
         "f first gcd predict model crc8 CRC8 average isqrt"
             .split(' ')
-            .for_each(|name| assert!(is_c_name(name), "{name}"));
+            .for_each(|name| assert!(check_c_name(name).is_ok(), "{name}"));
     }
 }

@@ -66,7 +66,7 @@ impl Jit {
         native.finalize_definitions().map_err(failure)?;
 
         let mut entries = ids.into_iter().map(|id| {
-            // SAFETY: those that `run_row` calls were compiled with the signature of `Entry`.
+            // SAFETY: those that `run_on` calls were compiled with the signature of `Entry`.
             unsafe { std::mem::transmute::<*const u8, Entry>(native.get_finalized_function(id)) }
         });
         let program = |module: &Module| Program {
@@ -85,6 +85,7 @@ impl Jit {
     }
 
     /// Like [`run`](Self::run), for a program that reads a row.
+    #[cfg(any(test, feature = "python", feature = "internals"))]
     pub fn run_row<T: Copy + Into<i64>>(
         &self,
         index: usize,
@@ -95,7 +96,7 @@ impl Jit {
         self.run_on(index, &row.map(T::into), fuel, print)
     }
 
-    /// Like [`run_row`](Self::run_row), with a row of any length.
+    /// Like [`run`](Self::run), with a row of any length.
     pub fn run_on<F: FnMut(i64) -> bool>(&self, index: usize, row: &[i64], fuel: u64, mut print: F) -> Outcome {
         extern "C" fn forward<F: FnMut(i64) -> bool>(sink: *mut c_void, value: i64) -> i32 {
             // SAFETY: `sink` points at the `F` below, which outlives the run and is used by nothing else during it.

@@ -189,7 +189,7 @@ fn checked_arithmetic_is_exact_or_ends_the_run() {
                 let more = code.sub(a, -1);
                 code.add(more, -2)
             },
-            |a, _| Some(if a == i128::from(i64::MAX) { a + 1 } else { a - 1 }),
+            |a, _| Some(if a == i64::MAX as i128 { a + 1 } else { a - 1 }),
         ),
     ];
     let (mut code, edges) = (Builder::new(Type::I64, false), Table::narrowest(EDGES.to_vec()));

@@ -122,7 +122,7 @@ pub(super) fn entry(text: &str) -> Reading<Scanned<'_>> {
     }
     let between = &text[scanner.span(label).end..];
     let between = &between[..between.find(|c: char| c.is_ascii_digit()).unwrap_or(0)];
-    if !label.is_empty() && between.matches([',', ';']).count() > 1 {
+    if !label.is_empty() && between.matches([',', ';']).count() > 1 && !between.contains(char::is_alphabetic) {
         return fault(scanner.span(between), "a term is missing after the name", "fill it in, or remove a comma");
     }
     scanner.labelled(line, label, rest)?;

@@ -14,6 +14,8 @@ const LITERAL: f64 = 0.5;
 /// `a(n-1)` is as common as a function, and each doubling of the lag is rarer by `LAG`.
 const EARLIER_TERM: f64 = 2.5;
 const LAG: f64 = 1.0;
+/// For reading earlier terms at all. Without it, `a(n-1) + n` would be as short as `2^n`.
+const RECURRENCE: f64 = 4.0;
 const CALL: f64 = 3.0;
 const HELPER: f64 = 2.0;
 const LOOP: f64 = 3.0;
@@ -41,7 +43,8 @@ impl Definition {
     fn bits(&self) -> f64 {
         let exceptions = self.initial.len().saturating_sub(self.order().unwrap_or(1));
         let initial: f64 = self.initial.iter().map(|term| LITERAL + number_bits(term)).sum();
-        expr_bits(&self.body, Some(self)) + initial + EXCEPTION * exceptions as f64
+        let recurrence = if self.body.calls(&self.name) { RECURRENCE } else { 0.0 };
+        expr_bits(&self.body, Some(self)) + recurrence + initial + EXCEPTION * exceptions as f64
     }
 
     /// `k` if `expr` is the definition's own value at `n - k`.

@@ -50,4 +50,6 @@ pub use lower::Start;
 pub use parse::MOST_DEPTH;
 pub use text::MOST_BYTES;
 pub use tree::{Domain, Expr, FORMAL, Iterate, Loop, Name, Reduction, fresh};
-pub use vocabulary::{Function, VOCABULARY};
+pub use vocabulary::Function;
+#[cfg(any(test, feature = "internals"))]
+pub use vocabulary::VOCABULARY;

@@ -244,7 +244,12 @@ impl<'a> Parser<'a> {
                 Err(name.fault(format!("`{}` is defined with {count}, not {}, operands", name.text, operands.len())))
             }
             (_, Some(function), _) => Err((name.fault(format!("`{}` has the wrong number of operands", name.text)))
-                .with_help(format!("write {}({})", name.text, function.entry().parameters.join(", ")))),
+                .with_help(format!(
+                    "write {}({}): {}",
+                    name.text,
+                    function.entry().parameters.join(", "),
+                    function.entry().meaning
+                ))),
             (None, None, Some(defined)) => {
                 let vocabulary = VOCABULARY.iter().filter(|entry| entry.function.is_named()).map(|entry| entry.name);
                 let names = defined.keys().copied().chain(Reduction::ALL.map(Reduction::name)).chain(vocabulary);

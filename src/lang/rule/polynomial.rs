@@ -39,6 +39,9 @@ impl Polynomial {
     }
 }
 
+/// Factors, each with its lag.
+type Lagged = Vec<(usize, Number)>;
+
 /// A polynomial over another.
 #[derive(Clone, Debug)]
 pub struct Quotient(Polynomial, Polynomial);
@@ -88,7 +91,7 @@ impl Quotient {
 
     /// The first coefficients of the series, and the factor by which each later one takes that so far before it.
     /// `None` for a pole at 0, and for a recurrence too long to write.
-    pub fn recurrence(&self) -> Option<(Vec<Number>, Vec<(usize, Number)>)> {
+    pub fn recurrence(&self) -> Option<(Vec<Number>, Lagged)> {
         let (&low, lead) = self.1.0.first_key_value()?;
         if self.0.0.keys().any(|&power| power < low) || self.1.0.len() > MOST_DEPTH / 2 {
             return None;

@@ -70,7 +70,8 @@ pub fn is_prime(number: &UBig, meter: &mut Meter) -> Result<bool, Fault> {
     match u64::try_from(number) {
         Ok(small) if small < 1 << 20 => {
             meter.spend(4 + small.isqrt() as usize / 32)?;
-            Ok(small > 1 && trial_divisors().take_while(|d| d * d <= small).all(|d| small as u32 % d as u32 != 0))
+            Ok(small > 1
+                && trial_divisors().take_while(|d| d * d <= small).all(|d| !(small as u32).is_multiple_of(d as u32)))
         }
         _ if trial_divisors().take(20).any(|divisor| number % divisor == 0) => meter.spend(20).map(|()| false),
         _ => passes_miller_rabin(number, meter),

@@ -79,20 +79,22 @@ static TOTC_RESULT totc_results[4096];
 static volatile int totc_count;
 static void totc_flush(void) { fwrite(totc_results, sizeof *totc_results, totc_count, stdout); totc_count = 0; }
 static void totc_crash(int cause) { totc_flush(); fflush(stdout); _Exit(cause); }
-int main(int argc, char **argv) {
-    enum { WIDTH = sizeof totc_ranges / sizeof *totc_ranges };
-    uint32_t row[WIDTH];
-    unsigned long long place = argc > 2 ? strtoull(argv[1], 0, 10) : 0, left = argc > 2 ? strtoull(argv[2], 0, 10) : 0;
+int main(int totc_argc, char **totc_argv) {
+    enum { TOTC_WIDTH = sizeof totc_ranges / sizeof *totc_ranges };
+    uint32_t totc_row[TOTC_WIDTH];
+    unsigned long long totc_place = totc_argc > 2 ? strtoull(totc_argv[1], 0, 10) : 0;
+    unsigned long long totc_left = totc_argc > 2 ? strtoull(totc_argv[2], 0, 10) : 0;
     signal(SIGFPE, totc_crash), signal(SIGSEGV, totc_crash), signal(SIGILL, totc_crash), signal(SIGABRT, totc_crash);
-    for (int at = WIDTH; at--;) {
-        unsigned long long size = totc_ranges[at][1] - totc_ranges[at][0] + 1ull;
-        row[at] = totc_ranges[at][0] + place % size;
-        place /= size;
+    for (int totc_at = TOTC_WIDTH; totc_at--;) {
+        unsigned long long totc_size = totc_ranges[totc_at][1] - totc_ranges[totc_at][0] + 1ull;
+        totc_row[totc_at] = totc_ranges[totc_at][0] + totc_place % totc_size;
+        totc_place /= totc_size;
     }
-    while (argc > 2 ? left-- > 0 : fread(row, sizeof row, 1, stdin) == 1) {
+    while (totc_argc > 2 ? totc_left-- > 0 : fread(totc_row, sizeof totc_row, 1, stdin) == 1) {
         totc_results[totc_count] = TOTC_CALL;
         if (++totc_count == 4096) totc_flush();
-        for (int at = WIDTH; at-- && row[at]++ == totc_ranges[at][1];) row[at] = totc_ranges[at][0];
+        for (int totc_at = TOTC_WIDTH; totc_at-- && totc_row[totc_at]++ == totc_ranges[totc_at][1];)
+            totc_row[totc_at] = totc_ranges[totc_at][0];
     }
     totc_flush();
     return fflush(stdout) != 0;
@@ -109,7 +111,7 @@ impl Executable {
         let ends: Vec<String> =
             ranges.iter().map(|&(low, high)| format!("{{{}u, {}u}}", low as u32, high as u32)).collect();
         let argument =
-            |(at, range): (usize, &(i64, i64))| format!("{}row[{at}]", if range.0 < 0 { "(int32_t)" } else { "" });
+            |(at, range): (usize, &(i64, i64))| format!("{}totc_row[{at}]", if range.0 < 0 { "(int32_t)" } else { "" });
         let head = format!(
             "#define TOTC_RESULT {}\n#define TOTC_CALL {}({})\nstatic const uint32_t totc_ranges[][2] = {{{}}};",
             if signature.result == Declared::Real { "double" } else { "uint32_t" },

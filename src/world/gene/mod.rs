@@ -25,7 +25,7 @@ mod text;
 pub use census::Census;
 pub use event::{Cause, End, Event};
 pub use family::{Biography, save_survivors, write_family_tree};
-pub use genome::{Genome, Sex};
+pub use genome::Genome;
 pub use integer::Integer;
 pub use machine::World;
 pub use process::{Pid, Process};

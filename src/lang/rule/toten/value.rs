@@ -76,12 +76,12 @@ impl Value {
         **a == Self::Variable(target) || !b.reads(target) && a.can_be_computed_in(target)
     }
 
-    pub fn is_zero(self) -> Test {
-        Test { value: self, is_zero: true }
+    pub fn is_zero(&self) -> Test {
+        Test { value: self.clone(), is_zero: true }
     }
 
-    pub fn is_negative(self) -> Test {
-        !((self.clone() - 1) / self).is_zero()
+    pub fn is_negative(&self) -> Test {
+        !((self.clone() - 1) / self.clone()).is_zero()
     }
 }
 

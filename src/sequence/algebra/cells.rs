@@ -89,8 +89,10 @@ const ATOMS: &[&str] = &[
     "binomial(n, k) % 2",
 ];
 
+type Tabulated = (Expr, Vec<Number>);
+
 /// For rows and columns numbered from 0, and from 1: each atom that all cells have, and its values.
-static VALUES: LazyLock<[Vec<(Expr, Vec<Number>)>; 2]> = LazyLock::new(|| {
+static VALUES: LazyLock<[Vec<Tabulated>; 2]> = LazyLock::new(|| {
     [0, 1].map(|origin| {
         let (n, k) = (Expr::var("n"), Expr::var("k"));
         let names = [("n", n.clone() + origin), ("k", k.clone() + origin), ("j", n - k + origin), ("O", origin.into())];

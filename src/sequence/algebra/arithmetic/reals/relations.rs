@@ -89,13 +89,13 @@ impl Approximation {
     pub fn formula(&self) -> Option<Match> {
         let (own, one) = (self.fixed(1), (Expr::from(1), IBig::ONE << PLACES));
         let sum = |others: &[(Expr, IBig)]| {
-            let (terms, bits) = self.shares(&own, &[&[one.clone()], others].concat())?;
+            let (terms, bits) = self.shares(&own, &[std::slice::from_ref(&one), others].concat())?;
             let sum: Expr = terms.into_iter().map(|(share, constant)| Expr::from(share) * constant).sum();
             Some((Linear::of(&sum).expr(), bits))
         };
         let quotient = |(constant, value): &(Expr, IBig)| {
             let (factors, bits) =
-                self.relation(&[own.clone(), &own * value >> PLACES, one.1.clone(), value.clone()])?;
+                self.relation(&[own.clone(), (&own * value) >> PLACES, one.1.clone(), value.clone()])?;
             let line = |at: usize| Expr::from(factors[at].clone()) + constant.clone() * factors[at + 1].clone();
             Some((-line(2) / line(0), bits + 5.0))
         };
