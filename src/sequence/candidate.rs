@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::algebra::Guess;
 use super::enumerate::Nanos;
 use super::settings::Settings;
 use super::target::Target;
@@ -22,6 +23,9 @@ const HORIZON_STEPS: u64 = 2_000_000;
 const STEPS: [u64; 2] = [400_000_000, 20_000];
 /// This much is spent without a look at the clock, so that a search which has used its time still has predictions.
 const STEPS_BETWEEN_LOOKS: u64 = 8_000_000;
+
+/// For saying which of algebra's kinds and transforms a guess is of: generous, so that it only caps a long formula.
+const KIND_BITS: f32 = 28.0;
 
 /// A rule or a flat program, or a rule with the program that it was found as.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -62,6 +66,15 @@ impl Candidate {
 
     pub fn of_rule(rule: Rule, found_by: &str) -> Self {
         Self { bits: rule.bits() as f32, rule: Some(rule), ..Self::flat(Program::default(), found_by) }
+    }
+
+    /// A formula that algebra chose from a list is no longer than that choice, however long it is to write.
+    pub fn guessed(Guess { rule, found_by, parameters }: Guess, target: &Target) -> Self {
+        let fixing = parameters.min(target.given.len());
+        let is_formula = rule.definitions().iter().all(|definition| definition.initial.len() <= 1);
+        let choice = if is_formula { target.surprise(0..fixing) + KIND_BITS } else { f32::INFINITY };
+        let candidate = Self::of_rule(rule, found_by);
+        Self { bits: candidate.bits.min(choice), confirmed: Some(target.given.len() - fixing), ..candidate }
     }
 
     pub fn has_program(&self) -> bool {

@@ -25,6 +25,8 @@ const MOST_TERMS_WITH_RIVALS: usize = 10_000;
 const MOST_FITS: usize = 48;
 /// A fit that goes on for this many terms is not passed over for one that goes further.
 const FAR_ENOUGH: usize = 60;
+/// Algebra writes a rule as a mathematician would, which is worth so many bits among rules that agree.
+const WORTH_OF_ALGEBRA: f32 = 14.0;
 const MILLISECOND: Nanos = 1_000_000;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -245,7 +247,8 @@ fn vote(mut fits: Vec<&Scored>) -> Vec<&Scored> {
         }
     }
     fits.sort_by_key(|Scored { candidate, next, fuel, .. }| {
-        (Reverse(next.len().min(FAR_ENOUGH)), candidate.rule.is_none(), candidate.bits.to_bits(), *fuel)
+        let price = candidate.bits + if candidate.confirmed.is_some() { 0.0 } else { WORTH_OF_ALGEBRA };
+        (Reverse(next.len().min(FAR_ENOUGH)), candidate.rule.is_none(), price.to_bits(), *fuel)
     });
     fits
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::algebra::{self, Effort, Guess, Problem};
+use super::algebra::{self, Effort, Problem};
 use super::answer::Answer;
 use super::candidate::{Candidate, Yield};
 use super::enumerate::Nanos;
@@ -80,10 +80,7 @@ impl Record {
             (None, Some(modulus)) => algebra::guess_modulo(&problem, modulus as i64, clock),
             (None, None) => algebra::guess(&problem, Effort::Full, clock),
         };
-        candidates.extend(guesses.into_iter().map(|Guess { rule, found_by, parameters }| Candidate {
-            confirmed: Some(target.given.len().saturating_sub(parameters)),
-            ..Candidate::of_rule(rule, found_by)
-        }));
+        candidates.extend(guesses.into_iter().map(|guess| Candidate::guessed(guess, target)));
         let count = candidates.len() as u64;
         self.compiled += self.ranking.add(candidates, 0, (target, settings), clock);
         let most_margin = target.evidence.bits() as f32 * (1.0 - 1.0 / BEYOND_PATCHING);

@@ -9,6 +9,8 @@ use crate::search::Clock;
 const MOST_GUESSES: usize = 4;
 /// A rule that is so much longer than the shortest is no rival.
 const RIVAL_BITS: f64 = 24.0;
+/// A polynomial is given as one, unless another form of it is shorter by more bits than this.
+const PLAINNESS: f64 = 12.0;
 /// For checking one rule on the terms: a tenth of a second. Whatever lies past that is left to the caller.
 const CHECK_STEPS: u64 = 20 * TRIAL_STEPS;
 /// A rule that has given so many terms when its steps run out is not refuted.
@@ -62,7 +64,9 @@ impl<'a> Selection<'a> {
                     let parameters = twin.guess.parameters.min(guess.parameters);
                     // A rule that is too slow to go on gives way to one that is not.
                     let reach = continuation.len().cmp(&twin.continuation.len());
-                    if reach.then(twin.bits.total_cmp(&bits)).is_gt() {
+                    let price =
+                        |guess: &Guess, bits| bits - if guess.found_by == "polynomial" { PLAINNESS } else { 0.0 };
+                    if reach.then(price(&twin.guess, twin.bits).total_cmp(&price(&guess, bits))).is_gt() {
                         *twin = Candidate { guess, bits, continuation };
                     }
                     twin.guess.parameters = parameters;
