@@ -1,10 +1,11 @@
 """Fits the weights of `confidence` to the answers of a batch, or says how often each band of it is right.
 
-    calibrate.py fit training.txt.gz --count 1000     prints WEIGHTS for src/sequence/confidence.rs
+    calibrate.py fit training.txt.gz --count 500      prints WEIGHTS for src/sequence/confidence.rs
     calibrate.py bands test.txt.gz --count 300
 
 The list is in the OEIS's `stripped` format. A search sees three quarters of a sequence's terms, 40 at most, and is
-right if it predicts all the others. `fit` draws its sample at random, and `bands` takes the first lines.
+right if it predicts all the others. `bands` takes the first lines. `fit` draws its sample at random, and shows a
+third of it again with only 3 to 8 terms, as people often type them.
 """
 
 import argparse
@@ -24,10 +25,10 @@ BANDS = [0.0, 0.4, 0.7, 0.9, 0.99, 1.0]
 RIDGE = 0.3
 
 
-def answers(lines: list[str], totc: str, seconds: float) -> list[tuple[dict[str, Any], bool]]:
+def answers(lines: list[str], totc: str, seconds: float, is_brief: bool = False) -> list[tuple[dict[str, Any], bool]]:
     """Each solved sequence's answer, and whether it is right."""
     terms = [line.split()[1].strip(",").split(",") for line in lines]
-    shown = [min(40, len(each) * 3 // 4) for each in terms]
+    shown = [3 + i % 6 if is_brief else min(40, len(each) * 3 // 4) for i, each in enumerate(terms)]
     batch = "".join(f"{','.join(each[:count])}\n" for each, count in zip(terms, shown, strict=True))
     command = [totc, "evolve", "--batch", "-", "--time", str(seconds), "--seed", "1", "--predict", "60", "--json"]
     found = map(json.loads, subprocess.run(command, input=batch, capture_output=True, text=True).stdout.splitlines())
@@ -67,7 +68,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("job", choices=["fit", "bands"])
     parser.add_argument("list", type=Path)
-    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--count", type=int, default=500)
     parser.add_argument("--time", type=float, default=1, help="seconds for each sequence")
     parser.add_argument("--totc", default="target/release/totc")
     args = parser.parse_args()
@@ -76,6 +77,7 @@ def main() -> None:
     judged = answers(chosen, args.totc, args.time)
     print(f"{sum(right for _, right in judged)} of {len(chosen)} right; {len(judged)} fit")
     if args.job == "fit":
+        judged += answers(chosen[: args.count // 3], args.totc, args.time / 4, is_brief=True)
         print(f"const WEIGHTS: [f64; MEASURES] = {weights(judged)};")
         return
     print("| confidence | answers | right |\n|---|---|---|")

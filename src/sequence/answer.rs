@@ -289,7 +289,7 @@ impl Answer {
             candidate.confirmed.unwrap_or_else(|| target.confirming(candidate.rank_bits.unwrap_or(rule_bits as f32)));
         let (dissent, by_algebra) = (ranking.dissent().into(), candidate.confirmed.is_some());
         let support = Support { rule_bits, term_bits: term_bits(target, rule_bits), dissent, by_algebra };
-        (self.confidence, self.support) = (support.confidence(given, self.confirmed), Some(support));
+        (self.confidence, self.support) = (support.confidence(target, self.confirmed), Some(support));
         candidate.rule.iter().for_each(|rule| self.give_other_forms(rule, &terms, clock));
         self.rivals =
             ranking.rivals(settings.predict).into_iter().take(MOST_RIVALS).map(|one| Rival::of(one, task)).collect();

@@ -10,7 +10,7 @@ use crate::lang::rule::number_bits;
 use crate::number::Number;
 
 /// One for each of [`Support::measures`].
-const WEIGHTS: [f64; MEASURES] = [0.0, 1.0, 0.5, 0.5, 0.0, 0.0, -1.0, -3.0];
+const WEIGHTS: [f64; MEASURES] = [-1.04, -0.17, 1.95, 0.8, -0.03, 0.4, 0.17, -2.3];
 const MEASURES: usize = 8;
 /// No sample shows that an answer is surer than this.
 const MOST_CONFIDENCE: f64 = 0.999;
@@ -47,12 +47,15 @@ impl Support {
         ]
     }
 
-    pub(super) fn confidence(&self, terms: usize, confirmed: usize) -> f64 {
+    pub(super) fn confidence(&self, target: &Target, confirmed: usize) -> f64 {
+        let terms = target.given.len();
         let odds: f64 =
             self.measures(terms, confirmed).iter().zip(WEIGHTS).map(|(measure, weight)| measure * weight).sum();
         let chance = (1.0 / (1.0 + libm::exp(-odds))).min(MOST_CONFIDENCE);
-        // A fit with no term to spare was bound to be found, which the sample has too few of to show.
-        (1000.0 * if confirmed == 0 { chance.min(0.25) } else { chance }).round() / 1000.0
+        // A fit with no term to spare was bound to be found, and one that is longer than a far simpler rule with
+        // its exceptions only learns those by heart. The sample has too few of either to show that.
+        let is_outdone = self.term_bits + 1.0 < self.rule_bits.min(target.evidence.bits());
+        (1000.0 * if confirmed == 0 || is_outdone { chance.min(0.25) } else { chance }).round() / 1000.0
     }
 }
 
