@@ -195,10 +195,14 @@ fn a_batch_survives_a_bad_line_and_resumes() {
 }
 
 #[test]
-fn checkpoints_of_format_1_keep_opening() {
+fn checkpoints_of_every_format_keep_opening() {
+    (1..=2).for_each(checkpoints_keep_opening);
+}
+
+fn checkpoints_keep_opening(format: u32) {
     let scratch = Scratch::new();
     let restore = |name: &str| {
-        std::fs::copy(project_file(&format!("tests/samples/{name}-1.checkpoint")), scratch.path(name)).unwrap()
+        std::fs::copy(project_file(&format!("tests/samples/{name}-{format}.checkpoint")), scratch.path(name)).unwrap()
     };
     for (name, options, saved_rounds) in [("grow", "", 3), ("classic", "--strategy classic", 2)] {
         restore(name);
