@@ -54,12 +54,20 @@ impl Rule {
     /// `a(n) = c(n); c(n) = …` as one definition, so that a back end sees a rational series as the recurrence that it is.
     fn without_alias(self) -> Self {
         let (main, n) = (self.main(), Expr::Var(self.main().parameters[0].clone()));
-        let call = match main.body.operands_of(If) {
-            Some([test, _, call]) if *test == Lt.of([n.clone(), self.offset().into()]) => call,
-            _ => &main.body,
+        let (zeros, call) = match main.body.operands_of(If) {
+            Some([Expr::Apply(Lt, test), zero, call]) if test[0] == n && zero.small() == Some(0) => {
+                (test[1].small().and_then(|end| usize::try_from(end.checked_sub(self.offset())?).ok()), call)
+            }
+            _ => (Some(0), &main.body),
         };
         let is_alias = |one: &&Definition| {
-            *call == Expr::Call(one.name.clone(), vec![n.clone()]) && one.first == main.first && main.initial.is_empty()
+            let has_zeros = zeros
+                .and_then(|count| one.initial.get(..count))
+                .is_some_and(|first| first.iter().all(|term| term.is_zero()));
+            has_zeros
+                && *call == Expr::Call(one.name.clone(), vec![n.clone()])
+                && one.first == main.first
+                && main.initial.is_empty()
         };
         match self.definitions() {
             [_, only] if is_alias(&only) && !only.body.calls(&main.name) => {

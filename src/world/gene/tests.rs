@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use rand::RngExt;
 
-use super::genome::Mutation;
+use super::genome::{Mutation, Sex};
 use super::instruction::{Instruction, Opcode};
 use super::*;
 use crate::input::Source;
