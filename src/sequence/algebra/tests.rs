@@ -75,7 +75,7 @@ fn each_kind_of_recurrence_is_found_and_goes_on() {
         ("quasi-polynomial", "[x^n] (1 + x^3)/((1 - x)*(1 - x^2)*(1 - x^5)*(1 - x^11))", 24),
         ("holonomic recurrence", "sum(k = 0..n, binomial(n, k)^4)", 24),
         ("holonomic recurrence", "a(n) = sum(k = 1..n, 1/k^2) for n >= 1", 16),
-        ("sparse recurrence", "a(n) = 7*a(n-3) + 2*a(n-10), a(0..9) = 3, 1, 4, 1, 5, 9, 2, 6, 5, 3", 24),
+        ("sparse recurrence", "a(n) = 7*a(n-3) + 2*a(n-10), a(0..9) = 3, 1, 4, 1, 5, 9, 2, 6, 5, 3", 19),
         ("q-recurrence", "a(n) = 2*a(n-1) + (2^(n - 1) - 1)*a(n-2), a(0..1) = 1, 2", 16),
         ("nonlinear recurrence", "a(n) = (a(n-1)*a(n-3) + a(n-2)^2)/a(n-4), a(0..3) = 1, 1, 1, 1", 20),
         ("divide and conquer", "a(n) = if(n % 2 == 0, a(n/2), a((n - 1)/2) + a((n + 1)/2)), a(0..1) = 0, 1", 40),
@@ -169,7 +169,7 @@ fn the_window_grows_and_late_terms_refute() {
     assert_eq!(guess(&Problem { terms: &long, offset: 0 }, Effort::Full, &clock()).len(), 1);
     long[2999] = 0.into();
     assert!(guess(&Problem { terms: &long, offset: 0 }, Effort::Quick, &clock()).is_empty());
-    assert_eq!(predicted("n^2 % 701", 2000).found_by, "periodic");
+    assert_eq!(predicted("((n % 701)^3 + 17*(n % 701)) % 1009", 2000).found_by, "periodic");
     solved(rational::linear_recurrence, "[x^n] 1/(1 - x - 2*x^41 + x^50)", 130);
 }
 
