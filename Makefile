@@ -7,7 +7,7 @@ BASH_COMPLETION = $(SHARE)/bash-completion/completions
 ZSH_COMPLETION = $(SHARE)/zsh/site-functions
 FISH_COMPLETION = $(SHARE)/fish/vendor_completions.d
 
-.PHONY: build test lint bench calibrate fuzz install uninstall test-install test-python
+.PHONY: build test lint bench calibrate library fuzz install uninstall test-install test-python
 
 build:
 	$(CARGO) build --release --locked
@@ -26,8 +26,14 @@ bench:
 calibrate: build
 	python3 benches/sequence/calibrate.py fit $(LIST) --totc $(BUILT)
 
+# The built-in library, from the OEIS sequences in LIST.
+library: build
+	$(BUILT) mine $(LIST) --no-library --seed 1 --time $(or $(SECONDS),1800) --checkpoint $(BUILT).mining --save $(BUILT).rules
+	sed '1a # Rules for sequences of the OEIS (https://oeis.org; OEIS Foundation and its contributors, CC BY-SA 4.0).' \
+		$(BUILT).rules | gzip -9n > src/sequence/library/oeis.rules.gz
+
 fuzz:
-	fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),programs data backends ir rules brainfuck)
+	fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),programs data backends ir rules libraries brainfuck)
 
 # Under sudo Cargo is often not on the PATH, and then what `make` has built is installed.
 install:

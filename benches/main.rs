@@ -16,6 +16,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("compiler", compiler::run),
     ("sequence", sequence::run),
     ("parts", sequence::parts),
+    ("mining", sequence::mining),
     ("evolution", evolution::run),
     ("rules", rules::run),
     ("table", table::run),

@@ -53,7 +53,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use evolve::Ancestor;
 pub use ir::Ending;
 pub use search::StopReason;
-pub use sequence::{Answer, Cause, ProgramKind, Repair, Rival, Stop, Strategy, Support, Typo};
+pub use sequence::{Answer, Cause, ProgramKind, Relation, Repair, Rival, Stop, Strategy, Support, Typo};
 pub use table::{Cpu, Optimize, Task};
 
 /// The crate's insides, for its own benchmarks and fuzzers. Any release may change them.

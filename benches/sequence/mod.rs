@@ -1,5 +1,6 @@
 //! How fast each strategy tries candidates, and what each part of the search contributes.
 
+mod mining;
 mod parts;
 mod tasks;
 
@@ -13,6 +14,7 @@ use totc::internals::search::Budget;
 use totc::internals::sequence::{Engine, Features, Settings, Solver, Strategy, Target};
 
 use crate::on_threads;
+pub use mining::run as mining;
 pub use parts::run as parts;
 
 fn parse(text: &str) -> Program {

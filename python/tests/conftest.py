@@ -32,6 +32,13 @@ def parsed(lines: str) -> list[dict[str, Any]]:
     return [comparable(json.loads(line)) for line in lines.splitlines()]
 
 
+def write_list() -> None:
+    """One sequence for algebra, one for evolution, and one for nobody."""
+    filtered = [4 * k for k in range(1, 200) if all((2 * k + 3) % d for d in range(2, k + 2))]
+    lists = {"cubes": [n**3 + 2 for n in range(40)], "filtered": filtered[:40], "noise": NOISE}
+    pathlib.Path("list.txt").write_text("".join(f"{name}: {str(terms)[1:-1]}\n" for name, terms in lists.items()))
+
+
 def cc(source: str) -> list[str]:
     """Compiles and runs C, and gives the lines that it prints."""
     pathlib.Path("program.c").write_text(source)

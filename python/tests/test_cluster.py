@@ -15,12 +15,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import pytest
-from conftest import NOISE, command, comparable, parsed
+from conftest import NOISE, command, comparable, parsed, write_list
 from distributed import Client
 
 import totc
 import totc.cluster
-from totc.cluster._search import place
+from totc.cluster._dask import place
 
 FLAGS = ["--evaluations", "3e5", "--time", "600", "--seed", "4", "--terms", "18"]
 OUTPUT = pathlib.Path("results.jsonl")
@@ -100,6 +100,18 @@ def test_a_batch_equals_one_machines_though_a_worker_is_killed(cluster: Cluster,
     cluster.kill_a_busy_worker()
     assert client.wait(300) == 3
     assert parsed(OUTPUT.read_text()) == wanted
+
+
+def test_mining_equals_one_machines_though_it_is_resumed_and_a_worker_is_killed(cluster: Cluster) -> None:
+    write_list()
+    totc.mine("list.txt", "begun.rules", rounds=1, seed=3, no_library=True, checkpoint="run")
+    wanted = totc.mine("list.txt", "alone.rules", rounds=3, seed=3, no_library=True)
+    flags = ["--mine", "list.txt", "--save", "spread.rules", "--rounds", "3", "--no-library", "--checkpoint", "run"]
+    line = [sys.executable, "-m", "totc.cluster", *flags, "--scheduler", cluster.address]
+    client = subprocess.Popen(line, stdout=subprocess.PIPE)
+    cluster.kill_a_busy_worker()
+    assert json.loads(client.communicate(timeout=300)[0])["evaluations"] == wanted.evaluations
+    assert pathlib.Path("spread.rules").read_text() == pathlib.Path("alone.rules").read_text()
 
 
 def test_a_killed_client_goes_on_where_it_was(cluster: Cluster, wanted: list[Any]) -> None:

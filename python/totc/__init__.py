@@ -16,6 +16,7 @@ from . import fiber, gene, mutato
 from ._native import VERSION, Error, ParseError, UsageError
 from ._support import Note
 from .evolution import CasesAnswer, FitnessAnswer, Generation, Outputs, evolve_cases, evolve_fitness, run_many
+from .mining import Mined, mine
 from .program import CLGPProgram, Program, Run, compile
 from .rule import Rule
 from .sequence import Answer, evolve
@@ -35,6 +36,7 @@ __all__ = [
     "Fit",
     "FitnessAnswer",
     "Generation",
+    "Mined",
     "Model",
     "Note",
     "Outputs",
@@ -50,6 +52,7 @@ __all__ = [
     "fiber",
     "fit",
     "gene",
+    "mine",
     "mutato",
     "run_many",
 ]

@@ -1,6 +1,7 @@
 """Rules for sequences: exact terms, and the same rule in other notations."""
 
 import json
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, SupportsIndex
 
@@ -17,11 +18,18 @@ class Rule:
     >>> Rule("a(n) = a(n-1) + a(n-2), a(0..1) = 0, 1").terms(1, start=10**18, mod=10**9 + 7)
     [209783453]
 
+    The text may be the name of an entry of the built-in library or of a `library` file, and a formula may call those.
+
+    >>> Rule("A000041").terms(8)
+    [1, 1, 2, 3, 5, 7, 11, 15]
+
     Raises `ParseError`, which shows the place of the fault.
     """
 
-    def __init__(self, text: str) -> None:
-        self._native = _native.Rule.parse(text)
+    def __init__(
+        self, text: str, *, library: StrPath | Iterable[StrPath] | None = None, no_library: bool = False
+    ) -> None:
+        self._native = _native.Rule.parse(text, keywords(library=library, no_library=no_library))
 
     @classmethod
     def load(cls, path: StrPath) -> "Rule":

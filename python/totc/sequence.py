@@ -4,7 +4,8 @@ import html
 import itertools
 import numbers
 import os
-from collections.abc import Iterable, Mapping, Set
+import re
+from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, SupportsFloat, TypeAlias, TypedDict
@@ -82,6 +83,16 @@ class Support(TypedDict):
     term_bits: float
     dissent: float
     by_algebra: bool
+    by_library: bool
+
+
+class Relation(TypedDict):
+    """The terms by way of the entries of an OEIS file, each of which is numbered from 0."""
+
+    formula: str
+    matched: int
+    next_exact: list[str]
+    entries: dict[str, str | None]
 
 
 class Answer(Record):
@@ -102,6 +113,10 @@ class Answer(Record):
     repair: Repair | None
     generating_function: str | None
     closed_form: str | None
+    known_as: str | None
+    """The rule in terms of the library's entries, if it was found as that."""
+    relations: list[Relation]
+    """With `oeis`: the entries that match, and formulas in its entries, best first."""
     program_kind: Literal["computed", "listed"]
     program_terms: int
     """How many terms the program is known to print rightly."""
@@ -196,6 +211,8 @@ def evolve(
     memory: str | int | None = None,
     checkpoint: StrPath | None = None,
     oeis: StrPath | None = None,
+    library: StrPath | Iterable[StrPath] | None = None,
+    no_library: bool = False,
     engine: Literal["auto", "jit", "interp"] = "auto",
     breeding: Breeding | None = None,
 ) -> Answer:
@@ -227,13 +244,25 @@ def evolve(
         threads: By default one for each core. The result does not depend on it.
         memory: The most memory to use, such as "500M" or "4G".
         checkpoint: Keep the search's state in this file, and go on from it when it exists.
-        oeis: The OEIS `stripped` file in which to look up `target`, an A-number.
+        oeis: The OEIS `stripped` file in which to look up a `target` that is an A-number, and to seek `relations`.
+        library: Libraries of rules to draw on, as `mine` writes them, beside the built-in one.
+        no_library: Do without the built-in one.
         engine: How candidates are run. The result does not depend on it.
         breeding: The options of evolution, such as `{"population": 500, "selection": "tournament"}`.
     """
     options = {name: value for name, value in locals().items() if name not in ("target", "oeis")}
     search = _native.Search(search_keywords(options))
-    return Answer(search.solve(read_target(search, target, oeis)))
+    packed, relate = read_target(search, target, oeis), relater(search, oeis, target)
+    return Answer(relate(packed, search.solve(packed)))
+
+
+def relater(search: _native.Search, oeis: StrPath | None, target: object = None) -> Callable[[str, str], str]:
+    """What gives a packed target's answer its relations in the `oeis` file."""
+    if oeis is None:
+        return lambda _, answer: answer
+    entries = _native.Oeis(oeis, isinstance(target, str) and re.fullmatch(r"\s*[Aa]\d+\s*", target) is not None)
+    warn(entries.notes)
+    return lambda packed, answer: entries.relate(packed, answer, search)
 
 
 def search_keywords(options: Mapping[str, Any]) -> Keywords:
@@ -250,12 +279,10 @@ def search_keywords(options: Mapping[str, Any]) -> Keywords:
 
 def read_target(search: _native.Search, target: Target, oeis: StrPath | None = None) -> str:
     """The `target` of `evolve`, packed for the extension."""
-    if oeis is not None:
-        packed, notes = search.read_file(oeis, str(target))
-    elif isinstance(target, os.PathLike):
-        packed, notes = search.read_file(target, None)
+    if isinstance(target, os.PathLike):
+        packed, notes = search.read_file(target)
     elif isinstance(target, str | int):
-        packed, notes = search.read_word(str(target))
+        packed, notes = search.read_word(str(target), oeis)
     elif isinstance(target, Set | Mapping | bytes) or getattr(target, "ndim", 1) != 1:
         raise TypeError(f"terms must be in one row and in order, as in a list; got this {type(target).__name__}")
     else:

@@ -1,5 +1,6 @@
 //! The library's public face. It adds no logic of its own, and hides the types that are free to change.
 
+pub(crate) mod mine;
 mod options;
 mod program;
 mod sequence;

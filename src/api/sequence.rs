@@ -1,6 +1,7 @@
 //! Finding a program for a sequence.
 
 use std::fmt::Display;
+use std::path::PathBuf;
 
 use super::options::check_range;
 use super::{Program, SearchOptions};
@@ -10,7 +11,8 @@ use crate::input::terms::{MAX_TERMS, MOST_INDEX, Sequence};
 use crate::number::Number;
 use crate::random::fresh_seed;
 use crate::search::Checkpoint;
-use crate::sequence::{Answer, LEAST_MEMORY, OpSet, Request, Settings, Solver, Strategy, Target};
+use crate::sequence::library::Choice;
+use crate::sequence::{Answer, LEAST_MEMORY, Oeis, OpSet, Request, Settings, Solver, Strategy, Target};
 use crate::threads::on_threads;
 
 /// The options of `totc evolve`. Start from the default, and set what you need.
@@ -39,6 +41,14 @@ pub struct EvolveOptions {
     pub modulus: Option<u64>,
     /// Fit only this kind and size of rule, such as `polynomial:6`, even with no term to spare.
     pub shape: Option<String>,
+    /// Libraries of rules to draw on, as `totc mine` writes them, beside the built-in one.
+    pub libraries: Vec<PathBuf>,
+    /// Do without the built-in library.
+    pub no_library: bool,
+    /// The OEIS's `stripped` file, in whose entries the answer's [`relations`](Answer::relations) are sought.
+    pub oeis: Option<PathBuf>,
+    /// In place of those libraries, for a caller that has opened them.
+    pub(crate) opened: Option<Choice>,
     pub(crate) engine: Engine,
     pub(crate) breeding: Breeding,
 }
@@ -59,6 +69,10 @@ impl Default for EvolveOptions {
             offset: None,
             modulus: None,
             shape: None,
+            libraries: Vec::new(),
+            no_library: false,
+            oeis: None,
+            opened: None,
             engine,
             breeding,
         }
@@ -128,6 +142,7 @@ impl EvolveOptions {
             shape: self.shape.as_deref().map(str::parse).transpose().map_err(Error::usage)?,
             engine: self.engine,
             breeding: self.breeding.clone(),
+            library: self.opened.clone().map_or_else(|| Choice::open(&self.libraries, self.no_library), Ok)?,
             ..Settings::new(self.search.seed.unwrap_or_else(fresh_seed))
         })
     }
@@ -142,10 +157,13 @@ impl EvolveOptions {
 
     pub(crate) fn solve(&self, target: &Target) -> Result<Answer> {
         let ((settings, checkpoint), search) = (self.open("evolve", target)?, &self.search);
-        let solve =
-            || Solver::new(settings).solve(target, search.budget(), &search.cancel, checkpoint.as_ref(), |_| {});
-        let solution = on_threads(search.threads, solve)?;
-        solution.failure.map_or(Ok(solution.answer), Err)
+        on_threads(search.threads, || {
+            let oeis = Oeis::beside(self.oeis.as_deref(), None)?.0;
+            let relations = oeis.map(|oeis| oeis.relations(target, self.predict, &search.cancel)).unwrap_or_default();
+            let solution =
+                Solver::new(settings).solve(target, search.budget(), &search.cancel, checkpoint.as_ref(), |_| {})?;
+            solution.failure.map_or(Ok(Answer { relations, ..solution.answer }), Err)
+        })
     }
 }
 

@@ -7,6 +7,7 @@ mod files;
 mod fit;
 mod gene;
 mod manual;
+mod mine;
 mod minimize;
 mod mutato;
 mod options;
@@ -54,6 +55,8 @@ enum Command {
     Evolve(evolve::Args),
     /// Give the exact terms of a rule
     Terms(terms::Args),
+    /// Find rules for a whole list of sequences, and keep them as a library
+    Mine(mine::Args),
     /// Run a program, on whichever engine is faster
     Run(program::run::Args),
     /// Show a program as pseudo-code, with loops and expressions
@@ -172,6 +175,7 @@ fn dispatch(cli: Cli, matches: &ArgMatches, console: &Console) -> Result<Status>
             fit::minimize::run(path, own, console)
         }
         Command::Terms(args) => terms::run(args, console),
+        Command::Mine(args) => mine::run(&args, console),
         Command::Minimize(args) => minimize::run(args, console),
         Command::Fit(args) => fit::run(args, console),
         Command::Predict(args) => predict::run(args, console),

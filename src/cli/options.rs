@@ -9,6 +9,7 @@ use super::{Console, files};
 use crate::error::Result;
 use crate::input::values::{count, seconds, within};
 use crate::search::{Budget, Checkpoint, DEFAULT_ISLANDS, DEFAULT_TIME, MOST_ISLANDS};
+use crate::sequence::library::Choice;
 use crate::threads::{MOST_THREADS, on_threads};
 
 #[derive(Clone, Debug, Args)]
@@ -35,6 +36,23 @@ impl ThreadsOption {
     /// Runs `work` with this many threads behind every parallel loop in it.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         on_threads(self.threads, work)
+    }
+}
+
+#[derive(Clone, Debug, Args)]
+pub struct LibraryOptions {
+    /// Use this library of rules, as `totc mine` writes it, beside the built-in one (repeatable)
+    #[arg(long, value_name = "FILE")]
+    pub library: Vec<PathBuf>,
+
+    /// Do without the built-in library
+    #[arg(long)]
+    pub no_library: bool,
+}
+
+impl LibraryOptions {
+    pub fn open(&self) -> Result<Choice> {
+        Choice::open(&self.library, self.no_library)
     }
 }
 

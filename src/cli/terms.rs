@@ -11,6 +11,7 @@ use dashu_int::UBig;
 use super::Status;
 use super::console::Console;
 use super::files::file_or_stdin;
+use super::options::LibraryOptions;
 use crate::api::terms::{self, Request, Shortfall};
 use crate::error::{Error, Result};
 use crate::input::Source;
@@ -18,6 +19,7 @@ use crate::input::values::{count, seconds};
 use crate::lang::rule::{MOST_BYTES, Rule};
 use crate::number::Number;
 use crate::report::file;
+use crate::sequence::library::Choice;
 
 const TICK: Duration = Duration::from_millis(25);
 const BUFFER: usize = 1 << 16;
@@ -25,10 +27,11 @@ const BUFFER: usize = 1 << 16;
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   totc terms \"binomial(2*n, n)/(n + 1)\"
+  totc terms A000041 --count 50
   totc terms answer.rule --count 1000 --bfile
   totc terms answer.rule --from 1e18 --count 1 --mod 10^9+7")]
 pub struct Args {
-    /// A .rule file, or a rule itself; `-` or none reads standard input
+    /// A .rule file, a rule itself, or a name in the library such as A000041; `-` or none reads standard input
     #[arg(allow_hyphen_values = true)]
     rule: Option<String>,
 
@@ -52,13 +55,16 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     time: Duration,
 
+    #[command(flatten)]
+    library: LibraryOptions,
+
     /// Print the rule, the terms as strings, and why they end, as JSON
     #[arg(long)]
     json: bool,
 }
 
 /// A word that is plainly meant as a file's name is not taken for a rule when there is no such file.
-fn read(given: Option<&str>) -> Result<Rule> {
+fn read(given: Option<&str>, library: &Choice) -> Result<Rule> {
     let path = file_or_stdin(given.map(Path::new), "a rule")?;
     let has_extension = path
         .extension()
@@ -66,8 +72,8 @@ fn read(given: Option<&str>) -> Result<Rule> {
     let is_name = |text: &str| text == "-" || path.is_file() || has_extension || text.starts_with('/');
     match given {
         Some(text) if text.starts_with("--") => Err(Error::usage(format!("unknown option `{text}`; see --help"))),
-        Some(text) if !is_name(text) => text.parse(),
-        _ => Rule::parse(&Source::read(path, MOST_BYTES)?),
+        Some(text) if !is_name(text) => library.rule(&Source::new("rule", text)),
+        _ => library.rule(&Source::read(path, MOST_BYTES)?),
     }
 }
 
@@ -92,7 +98,7 @@ impl Sink {
 
 /// The terms are computed on a thread of their own, since a long one cannot be stopped. It ends with the process.
 pub fn run(args: Args, console: &Console) -> Result<Status> {
-    let rule = read(args.rule.as_deref())?;
+    let rule = read(args.rule.as_deref(), &args.library.open()?)?;
     let request = Request::new(&rule, args.from, args.count, args.modulus)?;
     let (interrupt, started, mut text) = (console.catch_interrupt(), Instant::now(), Vec::new());
     if args.json {

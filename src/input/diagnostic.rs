@@ -28,6 +28,11 @@ impl Diagnostic {
         Self { help: Some(help.into()), ..self }
     }
 
+    /// For one that was found in a part of a text, which starts so many bytes in.
+    pub fn moved(self, by: usize) -> Self {
+        Self { span: self.span.start + by..self.span.end + by, ..self }
+    }
+
     pub fn into_error(self, source: &Source) -> Error {
         Error::new(ErrorKind::Syntax, self.render(source))
     }

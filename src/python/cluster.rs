@@ -13,7 +13,7 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::input::terms;
 use crate::sequence::sharding::{self, Order, Slice, Worker};
-use crate::sequence::{self, Library, Target};
+use crate::sequence::{self, Lenders, Target};
 use crate::threads::on_threads;
 
 /// The lines of a batch file: each one's number, and its packed target or else its error.
@@ -62,7 +62,7 @@ pub struct Solver {
 
 struct Kept {
     solver: sequence::Solver,
-    library: Library,
+    lenders: Lenders,
     /// For the packed target beside it.
     worker: Option<(String, Worker)>,
 }
@@ -72,7 +72,7 @@ impl Solver {
     #[new]
     fn new(search: &Search) -> PyResult<Self> {
         let solver = sequence::Solver::new(search.options.settings()?);
-        let kept = Mutex::new(Kept { solver, library: Library::default(), worker: None });
+        let kept = Mutex::new(Kept { solver, lenders: Lenders::default(), worker: None });
         Ok(Self { search: search.options.search.clone(), kept })
     }
 
@@ -98,14 +98,14 @@ impl Solver {
 
     /// The answer, or a better one that builds on those that were lent.
     fn borrow(&self, py: Python<'_>, target: &str, answer: &str) -> PyResult<String> {
-        self.with(py, |Kept { solver, library, .. }, cancel| {
-            Ok(to_json(&solver.borrow(&from_json::<Target>(target)?, from_json(answer)?, library, cancel)))
+        self.with(py, |Kept { solver, lenders, .. }, cancel| {
+            Ok(to_json(&solver.borrow(&from_json::<Target>(target)?, from_json(answer)?, lenders, cancel)))
         })
     }
 
     fn lend(&self, py: Python<'_>, answer: &str) -> PyResult<()> {
         let answer = from_json(answer)?;
-        py.detach(|| lock(&self.kept).library.add(&answer));
+        py.detach(|| lock(&self.kept).lenders.add(&answer));
         Ok(())
     }
 }
@@ -120,11 +120,11 @@ impl Solver {
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A Python object with the methods `start` and `collect`. An exception in either ends the search.
+/// A Python object with the methods of a crew. An exception in one ends the search.
 pub struct Crew<'a> {
     pub crew: Py<PyAny>,
     pub cancel: &'a Cancel,
@@ -132,12 +132,21 @@ pub struct Crew<'a> {
 }
 
 impl Crew<'_> {
-    fn call<T>(&mut self, call: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> Option<T> {
+    pub fn call<T>(&mut self, call: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> Option<T> {
         let fail = |failure| {
             self.failure.get_or_insert(failure);
             self.cancel.raise();
         };
         Python::attach(|py| call(self.crew.bind(py))).map_err(fail).ok()
+    }
+
+    /// What each shard has sent back, or `None` while some are still at work.
+    pub fn collected<T: serde::de::DeserializeOwned>(&mut self) -> Option<Vec<T>> {
+        self.call(|crew| {
+            let slices: Option<Vec<String>> = crew.call_method0("collect")?.extract()?;
+            let parse = |slices: Vec<String>| slices.iter().map(|slice| from_json(slice)).collect::<Result<_>>();
+            Ok(slices.map(parse).transpose()?)
+        })?
     }
 }
 
@@ -148,10 +157,6 @@ impl sharding::Crew for Crew<'_> {
     }
 
     fn collect(&mut self) -> Option<Vec<Slice>> {
-        self.call(|crew| {
-            let slices: Option<Vec<String>> = crew.call_method0("collect")?.extract()?;
-            let parse = |slices: Vec<String>| slices.iter().map(|slice| from_json(slice)).collect::<Result<_>>();
-            Ok(slices.map(parse).transpose()?)
-        })?
+        self.collected()
     }
 }

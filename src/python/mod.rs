@@ -7,6 +7,7 @@ mod cluster;
 mod evolution;
 mod fiber;
 mod gene;
+mod mine;
 mod mutato;
 mod options;
 mod program;
@@ -86,6 +87,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(mutato::hill, module)?)?;
     module.add_function(wrap_pyfunction!(gene::read_gene, module)?)?;
     module.add_function(wrap_pyfunction!(gene::gene_sex, module)?)?;
+    module.add_function(wrap_pyfunction!(mine::mine, module)?)?;
+    module.add_class::<mine::Miner>()?;
+    module.add_class::<mine::Oeis>()?;
     evolution::register(module)?;
     module.add_class::<clgp::Clgp>()?;
     module.add_class::<program::Program>()?;

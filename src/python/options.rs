@@ -1,6 +1,7 @@
 //! Keyword arguments. They cross as text, so that the command line's own parsers read them.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 
@@ -10,6 +11,7 @@ use crate::evolve::Breeding;
 use crate::input::suggest;
 use crate::input::values::{Parsed, count, memory, probability, seconds};
 use crate::sequence::LEAST_MEMORY;
+use crate::sequence::library::Choice;
 
 /// Each name's values. `None` has none, and a name that is absent keeps its default.
 pub type Keywords = HashMap<String, Vec<String>>;
@@ -42,7 +44,15 @@ fn list(keywords: &Keywords, name: &str) -> Vec<String> {
     keywords.get(name).cloned().unwrap_or_default()
 }
 
-fn search(keywords: &Keywords) -> Result<SearchOptions> {
+pub fn libraries(keywords: &Keywords) -> Vec<PathBuf> {
+    list(keywords, "library").into_iter().map(PathBuf::from).collect()
+}
+
+pub fn choice_of_library(keywords: &Keywords) -> Result<Choice> {
+    Choice::open(&libraries(keywords), list(keywords, "no_library") == ["True"])
+}
+
+pub fn search(keywords: &Keywords) -> Result<SearchOptions> {
     let usual = SearchOptions::default();
     Ok(SearchOptions {
         time: if keywords.contains_key("time") { one(keywords, "time", seconds)? } else { usual.time },
@@ -72,6 +82,8 @@ pub fn evolve(keywords: &Keywords) -> Result<EvolveOptions> {
         shape: one(keywords, "shape", text)?,
         engine: one(keywords, "engine", choice)?.unwrap_or(usual.engine),
         breeding: breeding(keywords)?,
+        opened: Some(choice_of_library(keywords)?),
+        ..usual
     })
 }
 

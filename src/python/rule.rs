@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
-use super::options::{Keywords, one};
+use super::options::{Keywords, choice_of_library, one};
 use super::to_json;
 use super::wait::abandonable;
 use crate::api::terms::{self, Request};
@@ -23,8 +23,8 @@ pub struct Rule(rule::Rule);
 #[pymethods]
 impl Rule {
     #[staticmethod]
-    fn parse(py: Python<'_>, text: String) -> PyResult<Self> {
-        abandonable(py, move |_| text.parse().map(Self))
+    fn parse(py: Python<'_>, text: String, keywords: Keywords) -> PyResult<Self> {
+        abandonable(py, move |_| choice_of_library(&keywords)?.rule(&Source::new("rule", text)).map(Self))
     }
 
     #[staticmethod]

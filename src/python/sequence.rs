@@ -32,8 +32,8 @@ impl Search {
         Ok(Self { options })
     }
 
-    fn read_word(&self, py: Python<'_>, word: String) -> PyResult<(String, Vec<String>)> {
-        self.read(py, || Request::of_word(&word, self.options.strategy, self.options.terms))
+    fn read_word(&self, py: Python<'_>, word: String, oeis: Option<PathBuf>) -> PyResult<(String, Vec<String>)> {
+        self.read(py, || Request::of_word(&word, oeis.as_deref(), self.options.strategy, self.options.terms))
     }
 
     fn read_terms(&self, py: Python<'_>, text: String) -> PyResult<(String, Vec<String>)> {
@@ -41,10 +41,8 @@ impl Search {
         self.read(py, || Ok(Request::of_sequence(parse()?, None, self.options.terms)))
     }
 
-    /// A file of terms or, with an A-number, a `stripped` file.
-    fn read_file(&self, py: Python<'_>, path: PathBuf, number: Option<String>) -> PyResult<(String, Vec<String>)> {
-        let read = || number.map_or_else(|| terms::read(&path), |number| terms::find(&path, &number));
-        self.read(py, || Ok(Request::of_sequence(read()?, Some(&path), self.options.terms)))
+    fn read_file(&self, py: Python<'_>, path: PathBuf) -> PyResult<(String, Vec<String>)> {
+        self.read(py, || Ok(Request::of_sequence(terms::read(&path)?, Some(&path), self.options.terms)))
     }
 
     /// All that an answer depends on, but for its seed and its budget.

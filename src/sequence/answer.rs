@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::algebra::{closed_form, generating_function};
 use super::candidate::{Candidate, HORIZON, Scored, Terms};
 use super::confidence::{Support, term_bits};
+use super::consult::FOUND_BY;
+use super::oeis::Relation;
 use super::program::{Printer, ProgramKind};
 use super::ranking::Ranking;
 use super::repair::Typos;
@@ -56,6 +58,12 @@ pub struct Answer {
     /// For a recurrence, a rule without one, where that is simple.
     #[serde(default)]
     pub closed_form: Option<String>,
+    /// The rule in terms of the library's entries, such as `a(n) = A000203(2*n+1)`, if it was found as that.
+    #[serde(default)]
+    pub known_as: Option<String>,
+    /// With an OEIS file: the entries that match, and formulas in its entries, best first.
+    #[serde(default)]
+    pub relations: Vec<Relation>,
     /// The best program, as 64-bit toten source.
     pub program: String,
     /// Whether it works its terms out.
@@ -180,6 +188,8 @@ impl Answer {
             repair: None,
             generating_function: None,
             closed_form: None,
+            known_as: None,
+            relations: Vec::new(),
             program: String::new(),
             program_kind: ProgramKind::Computed,
             program_terms: 0,
@@ -281,6 +291,7 @@ impl Answer {
         (self.solved, self.matched, self.program_terms) = (true, given, printer.terms.len());
         self.program_ends = printer.stop.is_some_and(|stop| stop.cause != Cause::Fuel);
         self.predict(&terms[given..], cause, task);
+        self.known_as = ranking.survivors().iter().find_map(|fit| fit.candidate.known_as.clone());
 
         let flat_bits = INSTRUCTION_BITS * self.instructions as f64;
         let rule_bits =
@@ -288,7 +299,8 @@ impl Answer {
         self.confirmed =
             candidate.confirmed.unwrap_or_else(|| target.confirming(candidate.rank_bits.unwrap_or(rule_bits as f32)));
         let (dissent, by_algebra) = (ranking.dissent().into(), candidate.confirmed.is_some());
-        let support = Support { rule_bits, term_bits: term_bits(target, rule_bits), dissent, by_algebra };
+        let by_library = candidate.found_by.starts_with(FOUND_BY[0]);
+        let support = Support { rule_bits, term_bits: term_bits(target, rule_bits), dissent, by_algebra, by_library };
         (self.confidence, self.support) = (support.confidence(target, self.confirmed), Some(support));
         candidate.rule.iter().for_each(|rule| self.give_other_forms(rule, &terms, clock));
         self.rivals =

@@ -46,6 +46,9 @@ pub struct Candidate {
     pub confirmed: Option<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub lineage: Vec<Ancestor>,
+    /// The rule in terms of the library's entries, if it calls any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub known_as: Option<String>,
 }
 
 impl Candidate {
@@ -61,6 +64,7 @@ impl Candidate {
             formula: None,
             confirmed: None,
             lineage: Vec::new(),
+            known_as: None,
         }
     }
 

@@ -10,8 +10,8 @@ use crate::lang::rule::number_bits;
 use crate::number::Number;
 
 /// One for each of [`Support::measures`].
-const WEIGHTS: [f64; MEASURES] = [-1.04, -0.17, 1.95, 0.8, -0.03, 0.4, 0.17, -2.3];
-const MEASURES: usize = 8;
+const WEIGHTS: [f64; MEASURES] = [-1.04, -0.17, 1.95, 0.8, -0.03, 0.4, 0.17, -2.3, 0.0];
+const MEASURES: usize = 9;
 /// No sample shows that an answer is surer than this.
 const MOST_CONFIDENCE: f64 = 0.999;
 /// The simpler rules that a fit must beat are the periods up to this, on as many terms as the second.
@@ -30,6 +30,9 @@ pub struct Support {
     pub dissent: f64,
     /// Whether algebra found it, rather than a search.
     pub by_algebra: bool,
+    /// Whether it came of the library.
+    #[serde(default)]
+    pub by_library: bool,
 }
 
 impl Support {
@@ -44,6 +47,7 @@ impl Support {
             libm::log(self.term_bits / terms as f64),
             f64::from(u8::from(!self.by_algebra)),
             self.dissent,
+            f64::from(u8::from(self.by_library)),
         ]
     }
 

@@ -1,4 +1,4 @@
-//! Enumeration and evolution side by side, round by round.
+//! Enumeration, evolution and the library side by side, round by round.
 //!
 //! An explorer never hears what becomes of its candidates. So the work can be dealt out in shards, and the yields of all
 //! shards, put together, are those of one explorer that did it all.
@@ -7,35 +7,24 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::candidate::{Candidate, Yield};
+use super::consult::Consultant;
 use super::enumerate::{Bank, Candidate as Match, Matcher, Nanos, Trace};
 use super::evolution::Breeder;
-use super::settings::Settings;
+use super::library::Library;
+use super::settings::{Settings, Strategy};
 use super::target::Target;
 use super::translate::translate;
 use crate::evolve::{Founder, Island};
 use crate::lang::rule::Rule;
-use crate::search::{Abandoned, Clock};
+use crate::search::{Abandoned, Clock, Shard};
 
 /// The enumeration's work in a round starts small, so that an easy target ends early, and grows to the second figure.
 const ROUND_WORK: [Nanos; 2] = [2_000_000, 16_000_000];
+/// What the enumeration finds within this is not worth loading the library for.
+const WORK_BEFORE_LIBRARY: Nanos = 100_000_000;
 const LEAST_STEP_WORK: Nanos = 20_000;
 /// For how much of the enumeration's work evolution gets one part, unless the user has given it a start.
 const EVOLUTION_RATIO: Nanos = 7;
-
-/// One of `count` equal parts of the work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    pub index: u64,
-    pub count: u64,
-}
-
-impl Shard {
-    pub const WHOLE: Self = Self { index: 0, count: 1 };
-
-    fn has(self, item: u64) -> bool {
-        item % self.count == self.index
-    }
-}
 
 /// All that a checkpoint holds of an explorer. The bank and the matcher are not in it: they come out the same again.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -50,6 +39,18 @@ pub struct Position {
     populations: Vec<(Island, Nanos)>,
     /// The enumeration's closest miss, and how many terms it matches.
     hint: Option<(usize, Founder)>,
+    /// Whether the opening has left the library nothing to better.
+    #[serde(default)]
+    skips_library: bool,
+    /// In how many rounds it has taken part.
+    #[serde(default)]
+    library_rounds: u64,
+}
+
+impl Position {
+    pub fn first(uses_library: bool) -> Self {
+        Self { skips_library: !uses_library, ..Self::default() }
+    }
 }
 
 pub struct Explorer {
@@ -57,6 +58,7 @@ pub struct Explorer {
     matcher: Matcher,
     steps_taken: u64,
     starts: Vec<Founder>,
+    consultant: Option<Consultant>,
 }
 
 impl Explorer {
@@ -65,7 +67,13 @@ impl Explorer {
         if position.populations.is_empty() {
             position.populations = breeder.islands().into_iter().map(|island| (island, 0)).collect();
         }
-        Self { position, matcher: Matcher::new(target, bank), steps_taken: 0, starts: breeder.starts() }
+        Self {
+            position,
+            matcher: Matcher::new(target, bank),
+            steps_taken: 0,
+            starts: breeder.starts(),
+            consultant: None,
+        }
     }
 
     pub fn round(
@@ -84,8 +92,8 @@ impl Explorer {
             self.steps_taken += 1;
         }
         let work = (self.position.work / 4).clamp(ROUND_WORK[0], ROUND_WORK[1]);
-        let mut found = Yield::default();
-        // Evolution goes first, since only it can be abandoned halfway.
+        let (mut found, consulted) = (Yield::default(), self.consult((target, settings), bank, shard, clock)?);
+        // The enumeration comes last, since it cannot be abandoned halfway.
         if settings.features.evolution {
             let equal_parts = !self.starts.is_empty() || !settings.features.enumeration;
             found =
@@ -96,7 +104,36 @@ impl Explorer {
         }
         found.work = found.work.max(work);
         self.position.work += found.work;
-        Ok(found)
+        let Some(mut consulted) = consulted else { return Ok(found) };
+        self.position.library_rounds += 1;
+        consulted.candidates.iter_mut().for_each(|(place, _)| *place = u64::MAX - *place);
+        Ok(Yield { work: found.work + consulted.work, ..found.join(consulted) })
+    }
+
+    /// The library's part of the round, if it has one.
+    fn consult(
+        &mut self,
+        (target, settings): (&Target, &Settings),
+        bank: &Bank,
+        shard: Shard,
+        clock: &Clock,
+    ) -> Result<Option<Yield>, Abandoned> {
+        let is_allowed =
+            settings.strategy == Strategy::Auto && settings.modulus.is_none() && !self.position.skips_library;
+        let is_due = is_allowed && self.position.work >= WORK_BEFORE_LIBRARY;
+        let Some(library) = is_due.then(|| settings.library.get()).flatten() else { return Ok(None) };
+        if self.consultant.is_none() {
+            settings.library.tabulate(clock)?;
+        }
+        let consultant = self.consultant.get_or_insert_with(|| Consultant::new(target, library));
+        Ok(Some(match self.position.library_rounds {
+            0 if shard.has(0) => {
+                let found = consultant.relations((target, library), (&self.matcher, bank), clock)?;
+                Yield { candidates: found.into_iter().map(|candidate| (0, candidate)).collect(), ..Yield::default() }
+            }
+            0 => Yield::default(),
+            round => consultant.mutants((target, library), (settings.seed, round), shard),
+        }))
     }
 
     fn evolve(
@@ -163,7 +200,7 @@ impl Candidate {
     /// `lender` is the rule behind the program that feeds this one, if any does.
     pub(super) fn enumerated(found: &Match, lender: Option<&Rule>, (target, settings): (&Target, &Settings)) -> Self {
         let flat = Self::flat(found.rule.clone().rebased().lower(settings.ops), "enumeration");
-        let rule = translate(&found.rule, lender, target.offset);
+        let rule = translate(&found.rule, (lender, &Library::default()), target.offset);
         let bits = rule.as_ref().map_or(flat.bits, |rule| rule.bits() as f32);
         Self { rule, bits, rank_bits: Some(found.bits), ..flat }
     }

@@ -1,23 +1,30 @@
 //! Finding the rule of a sequence.
 //!
-//! `algebra`, `enumerate` and `evolution` each offer candidates. The `ranking` runs them, weighs those that fit against
-//! each other and against a `repair`, and says when to stop. The `answer` is the best, with its `confidence` and a
-//! toten `program`.
+//! `algebra`, `enumerate`, `evolution` and the `library`, which `mine` makes, each offer candidates. The `ranking` runs
+//! them, weighs those that fit against each other and against a `repair`, and says when to stop. The `answer` is the
+//! best, with its `confidence` and a toten `program`.
 
 mod algebra;
 mod answer;
 mod candidate;
 mod confidence;
+mod consult;
 mod enumerate;
 mod evidence;
 mod evolution;
 mod explorer;
-mod library;
+pub mod genome;
+mod integers;
+pub mod library;
+mod matching;
+pub mod mine;
+mod oeis;
 mod program;
 mod ranking;
 mod record;
 mod repair;
 mod request;
+mod reuse;
 mod rule;
 mod settings;
 #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only the Python package has a cluster"))]
@@ -35,9 +42,10 @@ pub use answer::{Answer, Repair, Rival, Typo};
 pub use confidence::Support;
 #[cfg(feature = "internals")]
 pub use enumerate::Features;
-pub use library::Library;
+pub use oeis::{Oeis, Relation};
 pub use program::ProgramKind;
 pub use request::{LEAST_MEMORY, Request};
+pub use reuse::Lenders;
 pub use settings::{DEFAULT_MEMORY, Settings, Strategy};
 pub use solver::{Solution, Solver};
 pub use target::{Fingerprint, Target};

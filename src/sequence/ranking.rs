@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::algebra::SHORT_BITS;
 use super::candidate::{Candidate, HORIZON, Scored};
 use super::enumerate::Nanos;
 use super::repair::Typos;
@@ -138,7 +139,11 @@ impl Ranking {
         // The bits understate a guess whose numbers are large, and yet which most of the terms only confirm.
         let is_confirmed =
             best.candidate.confirmed.is_some_and(|spare| spare >= 12 && 3 * spare >= 2 * target.given.len());
+        // Few terms carry few bits, and people type few of a sequence that has a short rule.
+        let confirming = best.candidate.confirmed.filter(|_| f64::from(bits) <= SHORT_BITS).unwrap_or(0);
         let enough = match margin {
+            _ if confirming >= 6 => 0,
+            ..24.0 if confirming >= 3 => found + 20 * MILLISECOND,
             24.0.. if is_guess => 0,
             24.0.. => found + found / 2 + 8 * MILLISECOND,
             12.0.. if is_confirmed => 0,

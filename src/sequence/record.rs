@@ -7,6 +7,7 @@ use super::answer::Answer;
 use super::candidate::{Candidate, Yield};
 use super::enumerate::Nanos;
 use super::evolution::Breeder;
+use super::explorer::Position;
 use super::ranking::Ranking;
 use super::repair::find_typos;
 use super::settings::{Settings, Strategy};
@@ -139,6 +140,12 @@ impl Record {
         // The best of a generation has been counted with it.
         self.compiled += found.compiled + if found.summary.is_some() { 0 } else { native };
         self.summary = found.summary;
+    }
+
+    /// Where an explorer starts after the opening. It leaves out the library if the terms or a fit are too short to gain.
+    pub fn first_position(&self, target: &Target) -> Position {
+        let best = self.ranking.margin(target).map_or(0.0, |margin| margin.max(0.0));
+        Position::first(target.evidence.bits() - f64::from(best) > algebra::SHORT_BITS)
     }
 
     /// The opening may have been cut short, so a search that has had no round since then starts again.

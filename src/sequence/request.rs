@@ -22,9 +22,13 @@ pub struct Request {
 }
 
 impl Request {
-    /// `word` is a preset, a file of terms, or the terms themselves. The search sees the first `shown`, or all.
-    pub fn of_word(word: &str, strategy: Strategy, shown: Option<usize>) -> Result<Self> {
+    /// `word` is a preset, a file of terms, the terms themselves, or an A-number of the `oeis` file. The search sees the
+    /// first `shown`, or all.
+    pub fn of_word(word: &str, oeis: Option<&Path>, strategy: Strategy, shown: Option<usize>) -> Result<Self> {
         let (word, path) = (word.trim(), Path::new(word.trim()));
+        if let Some(file) = oeis.filter(|_| terms::a_number(word).is_some()) {
+            return Ok(Self::of_sequence(terms::find(file, word)?, Some(file), shown));
+        }
         Ok(match Preset::parse(word)? {
             Some(preset) => Self::of_preset(preset, strategy, shown),
             None if word == "-" || path.exists() || is_file_name(word) => {

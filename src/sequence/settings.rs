@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::algebra::Shape;
 use super::enumerate::Features;
+use super::library::Choice;
 use super::target::Target;
 use crate::error::{Error, Result};
 use crate::evolve::{self, Breeding, Engine, OpSet};
@@ -22,10 +23,10 @@ pub fn default_fuel(terms: usize) -> u64 {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Strategy {
-    /// Algebra first, then `grow`; for a preset, `evolution` before both
+    /// Algebra first, then `grow` and the library; for a preset, `evolution` before both
     #[default]
     Auto,
-    /// Enumeration and evolution, with no algebra
+    /// Enumeration and evolution, with no algebra and no library
     Grow,
     /// The original genetic algorithm, as a baseline
     Classic,
@@ -58,6 +59,7 @@ pub struct Settings {
     pub modulus: Option<u64>,
     /// The only kind and size of rule that is wanted.
     pub shape: Option<Shape>,
+    pub library: Choice,
 }
 
 impl Settings {
@@ -76,6 +78,7 @@ impl Settings {
             breeding: Breeding::default(),
             modulus: None,
             shape: None,
+            library: Choice::default(),
         }
     }
 
@@ -137,6 +140,7 @@ impl Settings {
         self.breeding.unusual().for_each(|(name, value)| problem[name] = value);
         self.modulus.iter().for_each(|&modulus| problem["--mod"] = modulus.into());
         self.shape.iter().for_each(|shape| problem["--shape"] = shape.to_string().into());
+        self.library.describe(&mut problem);
         problem
     }
 }

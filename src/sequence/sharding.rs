@@ -11,14 +11,14 @@ use serde::{Deserialize, Serialize};
 
 use super::answer::Answer;
 use super::candidate::Yield;
-use super::explorer::{Explorer, Position, Shard};
+use super::explorer::{Explorer, Position};
 use super::record::Record;
 use super::settings::Settings;
 use super::solver::Solver;
 use super::target::Target;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::search::{Abandoned, Budget, Checkpoint, Clock, Progress, Search, drive};
+use crate::search::{Abandoned, Budget, Checkpoint, Clock, Progress, Search, Shard, drive};
 
 /// A slice grows until it takes about this long: long beside a message's journey, and short to lose or to waste.
 const SLICE_TIME: Duration = Duration::from_millis(400);
@@ -183,10 +183,9 @@ pub fn solve_in_shards(
     if let Some((saved, checkpoint)) = saved.as_mut().zip(checkpoint) {
         saved.record.resume(checkpoint, (target, settings), &clock)?;
     }
-    let ledger = saved.unwrap_or_else(|| Ledger {
-        record: Record::opening((target, settings), budget, &clock, &mut |_| {}),
-        waiting: VecDeque::new(),
-        positions: vec![Position::default(); shards.max(1)],
+    let ledger = saved.unwrap_or_else(|| {
+        let record = Record::opening((target, settings), budget, &clock, &mut |_| {});
+        Ledger { positions: vec![record.first_position(target); shards.max(1)], waiting: VecDeque::new(), record }
     });
     let mut client = Client { target, settings, budget, crew, ledger, slice_rounds: FIRST_SLICE_ROUNDS, ordered: None };
     let end = drive(&mut client, budget, &clock, checkpoint, |_| {})?;

@@ -8,7 +8,7 @@ use super::answer::Answer;
 use super::candidate::Yield;
 use super::enumerate::Bank;
 use super::evolution::Breeder;
-use super::explorer::{Explorer, Position, Shard};
+use super::explorer::{Explorer, Position};
 use super::record::Record;
 use super::settings::{Settings, Strategy};
 use super::target::Target;
@@ -16,7 +16,7 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::evolve::classic::{self, Population};
 use crate::evolve::{Founder, Island, Sample, Snapshot};
-use crate::search::{Abandoned, Budget, Checkpoint, Clock, Progress, Search, StopReason, drive};
+use crate::search::{Abandoned, Budget, Checkpoint, Clock, Progress, Search, Shard, StopReason, drive};
 
 /// The most of its time that a search leaves for shortening its answer.
 const RESERVE: Duration = Duration::from_millis(60);
@@ -142,7 +142,12 @@ impl Solver {
                 let breeder = Breeder::new(target, settings);
                 Finder::Evolution { islands: islands.unwrap_or_else(|| breeder.islands()), starts: breeder.starts() }
             }
-            _ => Finder::Grow(Box::new(Explorer::new(target, settings, &self.bank, position.unwrap_or_default()))),
+            _ => Finder::Grow(Box::new(Explorer::new(
+                target,
+                settings,
+                &self.bank,
+                position.unwrap_or_else(|| record.first_position(target)),
+            ))),
         };
         record.sample(searching.elapsed().as_secs_f64(), false);
         let mut run = Run { target, solver: self, finder, record, seconds_before };

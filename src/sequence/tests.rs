@@ -110,12 +110,12 @@ fn evolution_mends_a_guess_that_is_nearly_right() {
 fn an_earlier_answer_serves_as_a_part() {
     let scrambler = program("mark 1; setc 9973; mark 2; setc 77; mark 0; mul 0; add 2; mod 1; print 0; up 1");
     let terms = forecast(&scrambler.instructions, 40, 10_000).0;
-    let (mut solver, mut library) = (Solver::new(Settings { starts: vec![scrambler], ..grow() }), Library::default());
-    library.add(&solve(&mut solver, &Target::new("first", terms.clone(), None), 0));
+    let (mut solver, mut lenders) = (Solver::new(Settings { starts: vec![scrambler], ..grow() }), Lenders::default());
+    lenders.add(&solve(&mut solver, &Target::new("first", terms.clone(), None), 0));
 
     let target = Target::new("second", terms.windows(2).map(|pair| pair[1] - pair[0]), Some(20));
     let unsolved = solve(&mut solver, &target, 0);
-    let answer = solver.borrow(&target, unsolved, &library, &Cancel::default());
+    let answer = solver.borrow(&target, unsolved, &lenders, &Cancel::default());
     assert_eq!((answer.found_by.as_str(), answer.unseen_matched), ("reuse", 19));
 }
 

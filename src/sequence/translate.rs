@@ -3,6 +3,7 @@
 //! The enumeration has toten's arithmetic, which divides towards zero and gives 0 for a divisor of 0. A rule reads
 //! better with `floor` and `%`, so it gets those where they give the same terms, perhaps after a literal term or two.
 
+use super::library::Library;
 use super::rule::{self as private, End, Exact, Fold, LoopRange, Op, Test, Var, Walk};
 use crate::lang::rule::Function::{self, *};
 use crate::lang::rule::{Definition, Domain, Expr, Iterate, Linear, Loop, Name, Reduction, Rule, fresh};
@@ -14,9 +15,9 @@ const BUDGETS: [u64; 2] = [100_000, 400_000];
 /// A plain form that runs out of steps before so many terms may be searching for one that is not there.
 const LEAST_COMPARED: usize = 20;
 
-/// `lender` is the rule of the program that feeds this one. `None` if that has none, or for a triangle whose shape
-/// depends on earlier terms.
-pub fn translate(found: &private::Rule, lender: Option<&Rule>, offset: i64) -> Option<Rule> {
+/// `lender` is the rule of the program that feeds this one, and may call the entries of the `library`. `None` if that
+/// has none, or for a triangle whose shape depends on earlier terms.
+pub fn translate(found: &private::Rule, (lender, library): (Option<&Rule>, &Library), offset: i64) -> Option<Rule> {
     let mut terms: Vec<Number> = Vec::new();
     Exact::with_steps(BUDGETS[0]).run(found, |term| {
         terms.push(term.into());
@@ -36,7 +37,9 @@ pub fn translate(found: &private::Rule, lender: Option<&Rule>, offset: i64) -> O
         )
     };
     let agrees = |rule: &Rule| {
-        let (own, fault) = rule.terms(terms.len(), BUDGETS[1]);
+        let Some((own, fault)) = library.link(rule).map(|whole| whole.terms(terms.len(), BUDGETS[1])) else {
+            return false;
+        };
         terms.starts_with(&own) && fault.is_none_or(|fault| fault.is_budget() && own.len() >= LEAST_COMPARED)
     };
     let plain = (least..least + 3).filter_map(|literals| form(true, literals)).find(agrees);

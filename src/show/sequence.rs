@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::lang::rule::Rule;
 use crate::lang::toten::Validity;
 use crate::report::{counted, grouped};
-use crate::sequence::{Answer, Cause, ProgramKind, Stop};
+use crate::sequence::{Answer, Cause, ProgramKind, Relation, Stop};
 
 /// A rule up to this long is repeated in the command that gives more terms.
 const LONGEST_QUOTED: usize = 100;
@@ -38,6 +38,8 @@ pub fn answer(answer: &Answer) -> String {
         let rule = rival.formula.clone().unwrap_or_else(|| format!("a program found by {}", rival.found_by));
         lines.push(format!("or else: {}\n  by {rule}", rival.next_exact.join(", ")));
     }
+    lines.extend(answer.relations.iter().map(|one| relation(one, answer.terms)));
+    lines.extend(answer.relations.first().map(|_| "in these, each entry is numbered from 0".to_owned()));
     let Answer { pseudocode, found_by, lineage, .. } = answer;
     let Answer { evaluations, jit_compiled, seconds, seed, .. } = *answer;
     let (mut program, mut validity, mut pseudocode) = (answer.program.clone(), validity(answer), pseudocode.as_str());
@@ -56,6 +58,7 @@ pub fn answer(answer: &Answer) -> String {
 fn findings(answer: &Answer) -> Vec<String> {
     let labelled = [
         ("rule", &answer.formula),
+        ("in known terms", &answer.known_as),
         ("closed form", &answer.closed_form),
         ("generating function", &answer.generating_function),
     ];
@@ -72,9 +75,20 @@ fn findings(answer: &Answer) -> Vec<String> {
     lines
 }
 
+fn relation(Relation { formula, matched, next_exact, entries, .. }: &Relation, given: usize) -> String {
+    let described = entries.iter().filter_map(|(name, text)| Some(format!("\n  {name}: {}", text.as_ref()?)));
+    let reach = match next_exact.len() {
+        0 if *matched < given => format!("for the first {}, where the file's terms end", terms(*matched)),
+        0 => "the file's terms give no more".to_owned(),
+        _ => format!("next: {}", next_exact.join(", ")),
+    };
+    format!("in the OEIS: {formula}{}\n  {reach}", described.collect::<String>())
+}
+
 /// One line, for a batch.
 pub fn brief(answer: &Answer) -> String {
     let rule = answer.rule.iter().filter(|_| answer.solved).map(|rule| format!("; rule: {rule}"));
+    let rule = rule.chain(answer.relations.first().map(|best| format!("; in the OEIS: {}", best.formula)));
     let next = (!answer.next_exact.is_empty()).then(|| format!("; next: {}", answer.next_exact.join(", ")));
     format!("{}: {}{}\n", answer.target, verdict(answer), next.into_iter().chain(rule).collect::<String>())
 }

@@ -1,6 +1,7 @@
 //! The manual's `console` blocks are run, page by page, and must print what they show.
 //!
-//! In what they show, a line `...` stands for any lines, and `…` for any text within a line.
+//! In what they show, a line `...` stands for any lines, and `…` for any text within a line. A command must succeed, so one
+//! that is meant to fail goes on with `|| echo "status $?"`.
 
 use std::path::Path;
 use std::process::Command;
@@ -51,8 +52,7 @@ fn faults(path: &Path) -> Vec<String> {
         shell.args(["-c", command]).current_dir(scratch.path(""));
         shell.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
         let ran = run(shell, b"");
-        let refused = ran.status == 2 || ran.status > 3 || shown.is_empty() && ran.status != 0;
-        (refused || !lines_match(&shown, &ran.stdout.lines().collect::<Vec<_>>()))
+        (ran.status != 0 || !lines_match(&shown, &ran.stdout.lines().collect::<Vec<_>>()))
             .then(|| format!("{}: $ {command}\nstatus {}\n{}{}", path.display(), ran.status, ran.stdout, ran.stderr))
     };
     commands(&page).into_iter().filter_map(fault).collect()

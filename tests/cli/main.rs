@@ -11,6 +11,7 @@ mod files;
 mod fit;
 mod functions;
 mod gene;
+mod library;
 mod mutato;
 mod rules;
 mod support;

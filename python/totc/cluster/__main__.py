@@ -14,13 +14,15 @@ from typing import Any
 from .. import _native
 from .._support import Note
 from ._batch import entries
+from ._mine import mine
 from ._results import encode
 from ._search import evolve
 
 _EXAMPLES = """\
 examples:
   python -m totc.cluster --batch stripped.gz --terms 20 --time 5 --output results.jsonl
-  python -m totc.cluster "1, 1, 2, 2, 4, 2, 6, 4, 6, 4, 10, 4" --time 600 --scheduler tcp://HOST:8786"""
+  python -m totc.cluster "1, 1, 2, 2, 4, 2, 6, 4, 6, 4, 10, 4" --time 600 --scheduler tcp://HOST:8786
+  python -m totc.cluster --mine stripped.gz --save mine.rules --time 3600 --checkpoint mining"""
 
 # These go to the search as they are typed, so that totc's own parsers read them.
 _SEARCH_OPTIONS = {
@@ -42,14 +44,16 @@ _SEARCH_OPTIONS = {
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="python -m totc.cluster",
-        description="Spreads `totc evolve` over a Dask cluster. Results are JSON lines.",
+        description="Spreads `totc evolve` or `totc mine` over a Dask cluster. Results are JSON lines.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument("target", nargs="?", metavar="TARGET", help="one sequence, as for `totc evolve`")
     what.add_argument("--batch", metavar="FILE", help="every line of an OEIS `stripped` file, or of a list")
-    parser.add_argument("--oeis", metavar="FILE", help="the `stripped` file in which to look up an A-number")
+    what.add_argument("--mine", metavar="FILE", help="such a list, as for `totc mine`")
+    parser.add_argument("--save", metavar="FILE", help="with --mine, where the library goes")
+    parser.add_argument("--oeis", metavar="FILE", help="the `stripped` file for an A-number, and for relations")
     parser.add_argument("-o", "--output", metavar="FILE", help="write here, and skip what it holds already")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler (default: start a local cluster)")
     parser.add_argument("--workers", metavar="N", type=int, help="the local cluster's size (default: all cores)")
@@ -59,17 +63,33 @@ def _parser() -> argparse.ArgumentParser:
     for name, (metavar, text) in _SEARCH_OPTIONS.items():
         search.add_argument(f"--{name}", metavar=metavar, help=text)
     search.add_argument("--start", metavar="FILE", type=pathlib.Path, action="append", help="a guess (repeatable)")
+    search.add_argument("--library", metavar="FILE", action="append", help="a library of rules (repeatable)")
+    search.add_argument("--no-library", action="store_const", const=True, help="do without the built-in library")
     return parser
 
 
+def _mine(args: argparse.Namespace, options: dict[str, Any]) -> int:
+    known = {"time", "evaluations", "rounds", "seed", "checkpoint", "library", "no_library"}
+    if others := (options.keys() - known) | {name for name in ("oeis", "output") if getattr(args, name)}:
+        raise _native.UsageError(f"--{min(others)} does not go with --mine")
+    fields = mine(args.mine, args.save, scheduler=args.scheduler, workers=args.workers, **options).to_dict()
+    print(encode({name: value for name, value in fields.items() if name != "curve"}))
+    return 0
+
+
 def _run(args: argparse.Namespace) -> int:
-    options = {name: value for name in (*_SEARCH_OPTIONS, "start") if (value := getattr(args, name)) is not None}
-    if args.batch is not None and (args.checkpoint or args.oeis):
-        raise _native.UsageError("--checkpoint and --oeis are for one sequence; a batch goes on from its --output")
+    names = (*_SEARCH_OPTIONS, "start", "library", "no_library")
+    options = {name: value for name in names if (value := getattr(args, name)) is not None}
+    if (args.mine is None) != (args.save is None):
+        raise _native.UsageError("--mine and --save go together")
+    if args.mine is not None:
+        return _mine(args, options)
+    if args.batch is not None and args.checkpoint:
+        raise _native.UsageError("--checkpoint is for one sequence; a batch goes on from its --output")
 
     def results() -> Any:
         if args.batch is not None:
-            yield from entries(args.batch, args.output, args.scheduler, args.workers, options)
+            yield from entries(args.batch, args.output, args.scheduler, args.workers, {**options, "oeis": args.oeis})
         else:
             cluster = {"scheduler": args.scheduler, "workers": args.workers}
             yield evolve(args.target, args.output, oeis=args.oeis, **cluster, **options).to_dict()

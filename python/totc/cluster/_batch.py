@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .. import _native
 from .._support import Keywords, StrPath, warn
-from ..sequence import Answer, Target, read_target
+from ..sequence import Answer, Target, read_target, relater
 from . import _dask
 from ._results import Entry, digest, encode, open_results
 
@@ -65,6 +65,7 @@ def entries(
 ) -> Generator[Entry, None, None]:
     """The entry for each sequence, in order: first those of an earlier run, and then each once it has been written."""
     _dask.check_choice(scheduler, workers)
+    oeis, options = options.get("oeis"), {name: value for name, value in options.items() if name != "oeis"}
     keywords = _dask.search_keywords(options, refused=("checkpoint",))
     search = _native.Search(keywords)
     items, seed = _read(sequences, search), search.seed(None)
@@ -88,12 +89,13 @@ def entries(
             yield lent(entry)
         else:
             return
+        relate = relater(search, oeis)
         with _dask.connect(scheduler, workers, keywords) as client:
             for item, answer in _answers(_dask.Watch(client), keywords, itertools.chain([first_new], items)):
                 if answer is None:
                     entry = {"target": f"line {item.line}", "solved": False, "error": item.error, "seed": seed}
                 else:
-                    entry = dict(json.loads(seeker.borrow(item.target, answer)))
+                    entry = dict(json.loads(relate(item.target, seeker.borrow(item.target, answer))))
                 entry.update(line=item.line, problem=problem(item))
                 results.append(entry)
                 yield lent(entry)

@@ -1,5 +1,6 @@
 """Reaching a cluster, and what runs on its workers."""
 
+import collections
 import contextlib
 import inspect
 import logging
@@ -24,6 +25,8 @@ _kept_lock = threading.Lock()
 _WHOLE_WORKER = 0
 # In seconds: how often the workers are looked at, and how long a lost one is given to be started again.
 GLANCE, _GRACE = 1.0, 20.0
+# How long `gather` waits before the search looks at its clock again, and how often it looks at the tasks.
+_PATIENCE, _POLL = 0.05, 0.002
 
 
 def search_keywords(options: Mapping[str, Any], refused: tuple[str, ...] = ()) -> Keywords:
@@ -55,6 +58,21 @@ class Watch:
             self._manned = self._looked
         elif self._looked > self._manned + _GRACE:
             raise _native.Error(f"the last worker was lost, and no other has come in {_GRACE:.0f} s")
+
+    def submit(self, home: str | None, *task: Any) -> Any:
+        """Starts a task, at its `home` unless that worker is lost."""
+        wish: dict[str, Any] = {} if home is None else {"workers": [home], "allow_other_workers": True}
+        return self.client.submit(*task, pure=False, **wish)
+
+    def gather(self, futures: list[Any]) -> list[Any] | None:
+        """The results; or `None` after a short wait, to be asked again."""
+        deadline = time.monotonic() + _PATIENCE
+        while not all(future.done() and future.status != "lost" for future in futures):
+            if time.monotonic() > deadline:
+                self.look()
+                return None
+            time.sleep(_POLL)
+        return list(self.client.gather(futures))
 
     def _check_builds(self, workers: list[str]) -> None:
         if new := [worker for worker in workers if worker not in self._checked]:
@@ -143,9 +161,13 @@ def _local_cluster(workers: int | None) -> LocalCluster:
     )
 
 
-def _seeker(version: str, keywords: Keywords, place: int, threads: int) -> _native.Seeker:
-    # A worker that joins late may get a task before the client has looked at it.
+def check_worker(version: str) -> None:
+    """A worker that joins late may get a task before the client has looked at it."""
     _check_build(f"the worker {get_worker().address}", f"totc {_native.VERSION}", version)
+
+
+def _seeker(version: str, keywords: Keywords, place: int, threads: int) -> _native.Seeker:
+    check_worker(version)
     with _kept_lock:
         if place not in _kept or _kept[place][0] != keywords:
             search = _native.Search({**keywords, "threads": [str(threads)], "checkpoint": []})
@@ -169,3 +191,20 @@ def release(keywords: Keywords) -> None:
     with _kept_lock:
         for place in [place for place, kept in _kept.items() if kept[0] == keywords]:
             del _kept[place]
+
+
+def place(shares: int, homes: dict[int, str], workers: list[str]) -> dict[int, str]:
+    """A worker for each share: its old one, unless that is lost or has more than its part."""
+    if not workers:
+        return {}
+    load: collections.Counter[str] = collections.Counter()
+    placed = {}
+    for share, home in homes.items():
+        if home in workers and load[home] * len(workers) < shares:
+            placed[share] = home
+            load[home] += 1
+    for share in range(shares):
+        if share not in placed:
+            placed[share] = min(workers, key=load.__getitem__)
+            load[placed[share]] += 1
+    return placed

@@ -12,7 +12,7 @@ use crate::input::terms::Batch;
 use crate::report::stats::write_csv;
 use crate::report::{counted, grouped};
 use crate::search::Journal;
-use crate::sequence::{Answer, Fingerprint, Library, Solver, Target};
+use crate::sequence::{Answer, Fingerprint, Lenders, Solver, Target};
 use crate::show::sequence as show;
 
 const COLUMNS: [&str; 10] = [
@@ -54,8 +54,8 @@ struct Tally {
 
 pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
     let (options, mut settings) = (&args.search, args.settings(console)?);
-    options.check_files(&[path], console)?;
-    let batch = Batch::open(path)?;
+    options.check_files(&args.inputs(Some(path)), console)?;
+    let (batch, oeis) = (Batch::open(path)?, args.oeis(None, console)?);
     let mut problem = settings.problem(None);
     (problem["--terms"], problem["--predict"]) = (args.terms.into(), args.predict.into());
     let checkpoint;
@@ -64,7 +64,7 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
 
     let (cancel, bar) =
         (console.catch_interrupt(), console.progress(Batch::count_entries(path).filter(|_| console.is_watched())));
-    let (mut solver, mut library, mut tally) = (Solver::new(settings), Library::default(), Tally::default());
+    let (mut solver, mut lenders, mut tally) = (Solver::new(settings), Lenders::default(), Tally::default());
     let solve_all = || {
         for (line, sequence) in batch {
             let read = sequence.and_then(|mut sequence| {
@@ -84,13 +84,14 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
                 }
             };
             bar.set_message(format!("{} solved; {}", grouped(tally.solved), target.name));
-            let answer = match journal.as_mut().map(|journal| recall(journal, &target, line)).transpose()?.flatten() {
+            let mut answer = match journal.as_mut().map(|journal| recall(journal, &target, line)).transpose()?.flatten()
+            {
                 Some(done) if done.answer.terms == target.given.len() => done.answer.upgraded(),
                 // Format 1 knew only the 64-bit terms. Its line stays in the journal, and its answer is sought again.
                 outdated => {
                     let answer = solver.solve(&target, options.budget(), &cancel, None, |_| {})?.answer;
                     let done =
-                        Done { terms: target.fingerprint(), answer: solver.borrow(&target, answer, &library, &cancel) };
+                        Done { terms: target.fingerprint(), answer: solver.borrow(&target, answer, &lenders, &cancel) };
                     if cancel.is_raised() {
                         break;
                     }
@@ -98,6 +99,10 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
                     done.answer
                 }
             };
+            answer.relations = oeis.iter().flat_map(|oeis| oeis.relations(&target, args.predict, &cancel)).collect();
+            if cancel.is_raised() {
+                break;
+            }
             tally.add(&answer, options.stats.is_some());
             bar.suspend(|| {
                 if options.json {
@@ -107,7 +112,7 @@ pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
                 }
             })?;
             bar.inc(1);
-            library.add(&answer);
+            lenders.add(&answer);
         }
         Ok(())
     };

@@ -7,10 +7,10 @@ mod research;
 mod runs;
 mod target;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::files::all_written;
-use super::options::SearchOptions;
+use super::options::{LibraryOptions, SearchOptions};
 use super::{Console, Status};
 use crate::error::Result;
 use crate::evolve::{self, Breeding};
@@ -21,7 +21,7 @@ use crate::memory::check_room;
 use crate::report::{counted, file};
 use crate::search::Budget;
 use crate::sequence::{
-    DEFAULT_MEMORY, Engine, LEAST_MEMORY, OpSet, Settings, Shape, Snapshot, Solution, Solver, Strategy,
+    Answer, DEFAULT_MEMORY, Engine, LEAST_MEMORY, Oeis, OpSet, Settings, Shape, Snapshot, Solution, Solver, Strategy,
 };
 use crate::show::sequence as show;
 pub use target::accept_negative_terms;
@@ -34,6 +34,7 @@ Examples:
   totc evolve b000010.txt --terms 30             a file, whose later terms judge the answer
   totc evolve b000108.txt --save catalan.rule    and then: totc terms catalan.rule --count 1000
   totc evolve A000217 --oeis stripped.gz
+  totc evolve terms.txt --oeis stripped.gz       and the entries that they match or follow from
   totc evolve --batch stripped.gz --terms 20 --time 5 --json";
 
 #[derive(Debug, clap::Args)]
@@ -44,9 +45,13 @@ pub struct Args {
     #[arg(value_name = "TARGET [GENERATIONS]", conflicts_with = "batch")]
     words: Vec<String>,
 
-    /// The OEIS `stripped` file, plain or gzip, in which to look up an A-number
-    #[arg(long, value_name = "FILE", conflicts_with = "batch")]
+    /// The OEIS `stripped` file, plain or gzip: to look up an A-number, and to name the entries that the terms match
+    /// or follow from
+    #[arg(long, value_name = "FILE")]
     oeis: Option<PathBuf>,
+
+    #[command(flatten)]
+    library: LibraryOptions,
 
     /// Solve every line of an OEIS `stripped` file, or of a list of sequences
     #[arg(long, value_name = "FILE", conflicts_with_all = ["save", "plot"])]
@@ -125,8 +130,22 @@ impl Args {
             breeding: self.breeding.clone(),
             modulus: self.modulus,
             shape: self.shape,
+            library: self.library.open()?,
             ..Settings::new(0)
         })
+    }
+
+    /// Those that the options name, after the file of the terms.
+    fn inputs<'a>(&'a self, terms: Option<&'a Path>) -> Vec<&'a Path> {
+        let oeis = self.oeis.as_deref().filter(|_| self.batch.is_some() || terms != self.oeis.as_deref());
+        terms.into_iter().chain(oeis).chain(self.library.library.iter().map(PathBuf::as_path)).collect()
+    }
+
+    /// `terms` is the file that the terms came from.
+    fn oeis(&self, terms: Option<&Path>, console: &Console) -> Result<Option<Oeis>> {
+        let (oeis, notes) = Oeis::beside(self.oeis.as_deref(), terms)?;
+        notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
+        Ok(oeis)
     }
 }
 
@@ -141,12 +160,15 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
     let ((request, rounds), options) = (target::read(args, console)?, &args.search);
     request.notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
     let target = &request.target;
-    options.check_files(request.file.as_deref().as_slice(), console)?;
+    options.check_files(&args.inputs(request.file.as_deref()), console)?;
     let mut settings = args.settings(console)?;
     let checkpoint;
     (settings.seed, checkpoint) = options.open_checkpoint("evolve", settings.problem(Some(target)))?;
 
+    let oeis = args.oeis(request.file.as_deref(), console)?;
+
     let (cancel, spinner) = (console.catch_interrupt(), console.progress(None));
+    let relations = oeis.map(|oeis| oeis.relations(target, args.predict, &cancel)).unwrap_or_default();
     let (mut shown, mut log) = ((0, usize::MAX), picture::Log::new(options));
     let is_watched = console.is_watched();
     let watch = |snapshot: &Snapshot| {
@@ -167,7 +189,7 @@ fn run_one(args: &Args, console: &Console) -> Result<Status> {
         Solver::new(settings).solve(target, Budget { rounds, ..options.budget() }, &cancel, checkpoint.as_ref(), watch);
     spinner.finish_and_clear();
     let Solution { answer, history, failure } = solution?;
-    let history = log.with(history);
+    let (answer, history) = (Answer { relations, ..answer }, log.with(history));
 
     all_written([
         options.save.as_ref().map_or(Ok(()), |path| file::write(path, show::saved(&answer, path)?)),

@@ -76,7 +76,7 @@ struct Report<'a> {
 pub fn of_sequence(count: u64, args: &Args, console: &Console) -> Result<Status> {
     let ((request, rounds), options) = (target::read(args, console)?, &args.search);
     request.notes.iter().for_each(|note| console.note(format_args!("note: {note}")));
-    options.check_files(request.file.as_deref().as_slice(), console)?;
+    options.check_files(&args.inputs(request.file.as_deref()), console)?;
     let (mut solver, budget) = (Solver::new(args.settings(console)?), Budget { rounds, ..options.budget() });
     repeat(count, args, console, |seed, cancel| {
         let mut log = picture::Log::new(options);

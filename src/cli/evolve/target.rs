@@ -51,15 +51,17 @@ pub fn read(args: &Args, console: &Console) -> Result<(Request, Option<u64>)> {
         return Err(Error::usage("GENERATIONS and --rounds are the same budget").with_help("give only one"));
     }
     let request = match (word.as_deref().map(str::trim), args.oeis.as_deref()) {
-        (Some(number), Some(file)) => Request::of_sequence(terms::find(file, number)?, Some(file), args.terms),
-        (None, Some(_)) => {
-            return Err(Error::usage("--oeis needs an A-number").with_help("totc evolve A000217 --oeis stripped.gz"));
+        (Some(word), oeis) => Request::of_word(word, oeis, args.strategy, args.terms)?,
+        (None, oeis) => {
+            match files::piped_input(console, "name a target to do without it").filter(|&stdin| oeis != Some(stdin)) {
+                Some(stdin) => Request::of_sequence(terms::read(stdin)?, Some(stdin), args.terms),
+                None if oeis.is_some() => {
+                    return Err(Error::usage("--oeis needs an A-number, or terms")
+                        .with_help("totc evolve A000217 --oeis stripped.gz"));
+                }
+                None => Request::of_preset(Preset::Named("count"), args.strategy, args.terms),
+            }
         }
-        (None, None) => match files::piped_input(console, "name a target to do without it") {
-            Some(stdin) => Request::of_sequence(terms::read(stdin)?, Some(stdin), args.terms),
-            None => Request::of_preset(Preset::Named("count"), args.strategy, args.terms),
-        },
-        (Some(word), None) => Request::of_word(word, args.strategy, args.terms)?,
     };
     Ok((Request { target: request.target.starting_at(args.offset), ..request }, generations.or(args.search.rounds)))
 }

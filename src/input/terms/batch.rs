@@ -4,10 +4,16 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use encoding_rs::WINDOWS_1252;
+use rayon::prelude::*;
 
 use super::lines::Lines;
 use super::{Sequence, check_room_to_scan, layout, scan};
 use crate::error::{Error, ErrorKind, Result};
+use crate::memory::check_room;
+
+/// In bytes of text: enough to be worth sharing out, and the memory that so much takes as numbers.
+const PARSED_AT_ONCE: usize = 4 << 20;
+const ROOM_AHEAD: u64 = 32 * PARSED_AT_ONCE as u64;
 
 /// The usual spelling of an A-number, such as `A000045` for `a45`; `None` for any other text.
 pub fn a_number(text: &str) -> Option<String> {
@@ -82,14 +88,36 @@ impl Batch {
     }
 
     fn sequence(&self) -> Result<Sequence> {
-        let text = self.text();
-        check_room_to_scan(&text, &self.lines.name)?;
-        scan::entry(&text).and_then(|scanned| layout::interpret(&text, scanned)).map_err(|fault| {
-            let column = text[..fault.span.start].chars().count() + 1;
-            let message = format!("{}:{}:{column}: error: {}", self.lines.name, self.lines.number, fault.message);
-            Error::new(ErrorKind::Syntax, message).with_help(fault.help)
-        })
+        parse_line(&self.text(), &self.lines.name, self.lines.number)
     }
+
+    /// Shows `take` every item in order, as the iterator would, but parses on all threads. An error is the file's own.
+    pub fn for_each_parsed(mut self, mut take: impl FnMut(usize, Result<Sequence>)) -> Result<()> {
+        loop {
+            let (mut lines, mut bytes) = (Vec::new(), 0);
+            while bytes < PARSED_AT_ONCE && self.advance()? {
+                lines.push((self.lines.number, self.text().into_owned()));
+                bytes += self.lines.current().len();
+            }
+            let name = &self.lines.name;
+            let parsed: Vec<_> =
+                lines.par_iter().map(|(number, text)| (*number, parse_line(text, name, *number))).collect();
+            parsed.into_iter().for_each(|(number, sequence)| take(number, sequence));
+            if bytes < PARSED_AT_ONCE {
+                return Ok(());
+            }
+            check_room(ROOM_AHEAD, name)?;
+        }
+    }
+}
+
+fn parse_line(text: &str, name: &str, number: usize) -> Result<Sequence> {
+    check_room_to_scan(text, name)?;
+    scan::entry(text).and_then(|scanned| layout::interpret(text, scanned)).map_err(|fault| {
+        let column = text[..fault.span.start].chars().count() + 1;
+        Error::new(ErrorKind::Syntax, format!("{name}:{number}:{column}: error: {}", fault.message))
+            .with_help(fault.help)
+    })
 }
 
 impl Iterator for Batch {

@@ -71,22 +71,24 @@ fn parse_as(source: &Source, b_file: Option<String>) -> Result<Sequence> {
 /// Reads one sequence from `path`, plain or gzip, or from standard input for `-`.
 pub fn read(path: &Path) -> Result<Sequence> {
     let name = display_name(path);
-    let too_large = || {
+    let bytes = read_unzipped(path, MAX_BYTES)?.ok_or_else(|| {
         Error::input(format!("{name} is larger than the limit of {} MiB for one sequence", MAX_BYTES >> 20))
             .with_help("keep only its first terms, or use --batch for a list of sequences")
-    };
-    if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    let read = lines::open_unzipped(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes);
-    read.map_err(|cause| lines::read_error(&name, &cause))?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(too_large());
-    }
+    })?;
     let stem = path.file_name().and_then(|name| name.to_str()?.split('.').next()?.strip_prefix('b'));
     let b_file = stem.filter(|digits| digits.len() == 6).and_then(|digits| a_number(&format!("A{digits}")));
     parse_as(&Source::decode(name, bytes)?, b_file)
+}
+
+/// The bytes of a file, plain or gzip; `None` if there are over `most`.
+pub fn read_unzipped(path: &Path, most: u64) -> Result<Option<Vec<u8>>> {
+    if path.metadata().is_ok_and(|metadata| metadata.len() > most) {
+        return Ok(None);
+    }
+    let mut bytes = Vec::new();
+    let read = lines::open_unzipped(path)?.take(most + 1).read_to_end(&mut bytes);
+    read.map_err(|cause| lines::read_error(&display_name(path), &cause))?;
+    Ok((bytes.len() as u64 <= most).then_some(bytes))
 }
 
 fn check_room_to_scan(text: &str, name: &str) -> Result<()> {

@@ -6,6 +6,9 @@ use super::tree::{Expr, FORMAL, Name, fresh};
 use super::vocabulary::Function;
 use crate::number::Number;
 
+/// Names are looked up in lists, so the time to read a rule grows with the square of this.
+pub const MOST_DEFINITIONS: usize = 256;
+
 /// `name(parameters) = body`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Definition {
@@ -156,15 +159,74 @@ impl Rule {
         Self::new(outer).simplified()
     }
 
+    /// The name and the index of what it calls, if it is no more than another sequence from some term on.
+    pub fn alias(&self) -> Option<(&Name, i64)> {
+        let Definition { parameters, initial, body: Expr::Call(name, index), .. } = self.main() else { return None };
+        let shift = index[0].shift_of(&parameters[0]).filter(|_| initial.is_empty() && index.len() == 1)?;
+        Some((name, self.offset().checked_add(shift)?))
+    }
+
+    /// With each helper written in place where that is no longer.
+    #[must_use]
+    pub fn inlined(mut self) -> Self {
+        let is_whole =
+            |(name, first)| self.definitions.get(1).is_some_and(|next| (&next.name, next.first) == (name, Some(first)));
+        if self.alias().is_some_and(is_whole) && !self.is_recursive(self.main()) {
+            let mut taken = BTreeSet::from([self.main().name.clone()]);
+            let helper = Self { definitions: self.definitions[1..].to_vec() };
+            return Self::new(helper.renamed(&self.main().name, &mut taken)).starting_at(self.offset()).inlined();
+        }
+        for name in self.definitions[1..].iter().rev().map(|helper| helper.name.clone()).collect::<Vec<_>>() {
+            let is_formula = |one: &&Definition| one.initial.is_empty() && !one.is_series() && !self.is_recursive(one);
+            let Some(helper) = self.definition(&name).filter(is_formula) else { continue };
+            let mut in_place = |node| match node {
+                Expr::Call(own, arguments) if own == name => helper.at(&arguments),
+                other => other,
+            };
+            let other = self.map_bodies(|body| body.rewrite(&mut in_place).simplified());
+            self = std::cmp::min_by(other, self, |a, b| a.bits().total_cmp(&b.bits()));
+        }
+        self
+    }
+
+    /// With a helper for each name that it calls and does not define, which `find` gives the rule of; and so on for
+    /// the names that those call. `None` if one is not found, or if that makes too many definitions.
+    pub fn with_helpers(&self, find: impl Fn(&str) -> Option<Self>) -> Option<Self> {
+        let mut taken: BTreeSet<Name> = self.definitions.iter().map(|definition| definition.name.clone()).collect();
+        let (mut definitions, mut found) = (Vec::new(), Vec::<(Name, Name)>::new());
+        let mut waiting = vec![(self.clone(), self.definitions.iter().map(|own| own.name.clone()).collect::<Vec<_>>())];
+        while let Some((rule, names)) = waiting.pop() {
+            let mut is_whole = true;
+            let mut rename = |node| {
+                let Expr::Call(old, arguments) = node else { return node };
+                if let Some(place) = rule.definitions.iter().position(|definition| definition.name == old) {
+                    return Expr::Call(names[place].clone(), arguments);
+                } else if found.iter().all(|(known, _)| *known != old) {
+                    let helper = find(&old).filter(|_| taken.len() < MOST_DEFINITIONS);
+                    let name = fresh(&[&old], |name| taken.contains(name));
+                    (is_whole, _) = (is_whole && helper.is_some(), taken.insert(name.clone()));
+                    waiting.extend(helper.map(|helper| (helper.names(&name, &mut taken), helper)).map(|(a, b)| (b, a)));
+                    found.push((old.clone(), name));
+                }
+                Expr::Call(
+                    found.iter().find(|(known, _)| *known == old).map_or(old.clone(), |(_, new)| new.clone()),
+                    arguments,
+                )
+            };
+            let renamed = |(old, name): (&Definition, &Name)| Definition {
+                name: name.clone(),
+                body: old.body.rewrite(&mut rename),
+                ..old.clone()
+            };
+            definitions.extend(rule.definitions.iter().zip(&names).map(renamed));
+            is_whole.then_some(())?;
+        }
+        (definitions.len() <= MOST_DEFINITIONS).then_some(Self { definitions })
+    }
+
     /// The definitions, with `name` for the first, and for each other a name that was not `taken`.
     fn renamed(&self, name: &str, taken: &mut BTreeSet<Name>) -> Vec<Definition> {
-        let mut names = vec![Name::from(name)];
-        for helper in &self.definitions[1..] {
-            let is_capital = helper.name.starts_with(char::is_uppercase);
-            let others = if is_capital { ["B", "C", "F", "G"] } else { ["b", "c", "f", "g"] };
-            names.push(fresh(&[&[&*helper.name][..], &others].concat(), |name| taken.contains(name)));
-            taken.extend(names.last().cloned());
-        }
+        let names = self.names(name, taken);
         let mut rename = |node| match node {
             Expr::Call(old, arguments) => {
                 let place = self.definitions.iter().position(|definition| definition.name == old);
@@ -178,6 +240,17 @@ impl Rule {
             ..old.clone()
         };
         self.definitions.iter().zip(&names).map(renamed).collect()
+    }
+
+    fn names(&self, name: &str, taken: &mut BTreeSet<Name>) -> Vec<Name> {
+        let mut names = vec![Name::from(name)];
+        for helper in &self.definitions[1..] {
+            let is_capital = helper.name.starts_with(char::is_uppercase);
+            let others = if is_capital { ["B", "C", "F", "G"] } else { ["b", "c", "f", "g"] };
+            names.push(fresh(&[&[&*helper.name][..], &others].concat(), |name| taken.contains(name)));
+            taken.extend(names.last().cloned());
+        }
+        names
     }
 }
 

@@ -47,7 +47,7 @@ pub use evaluate::Evaluator;
 pub use far::Far;
 pub use linear::Recurrence;
 pub use lower::Start;
-pub use parse::MOST_DEPTH;
+pub use parse::{KEYWORDS, MOST_DEPTH};
 pub use text::MOST_BYTES;
 pub use tree::{Domain, Expr, FORMAL, Iterate, Loop, Name, Reduction, fresh};
 pub use vocabulary::Function;

@@ -12,7 +12,7 @@ use crate::input::{Diagnostic, suggest};
 pub const MOST_DEPTH: usize = 500;
 /// The parser's own frames are larger. Python, one of the exports, allows 200.
 const MOST_BRACKETS: usize = 64;
-const KEYWORDS: [&str; 8] = ["and", "or", "not", "if", "for", "in", "while", "iterate"];
+pub const KEYWORDS: [&str; 8] = ["and", "or", "not", "if", "for", "in", "while", "iterate"];
 
 pub type Parsed<T> = Result<T, Diagnostic>;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::definitions::{Definition, Rule};
+use super::definitions::{Definition, MOST_DEFINITIONS, Rule};
 use super::parse::{Parsed, Parser};
 use super::tokens::Token;
 use super::tree::FORMAL;
@@ -15,8 +15,6 @@ use crate::number::Number;
 
 const VERSION: u32 = 1;
 const HEADING: &str = "# totc rule, format ";
-/// Names are looked up in lists, so the time to read a rule grows with the square of this.
-const MOST_DEFINITIONS: usize = 256;
 /// Room for a million initial values.
 pub const MOST_BYTES: u64 = 16 << 20;
 
@@ -29,9 +27,16 @@ impl Rule {
             let message = format!("this rule is from a newer totc (this one reads format {VERSION})");
             return Err(Diagnostic::new(source.span_of(version), message).into_error(source));
         }
-        let rule = Parser::new(&source.text).and_then(rule).map_err(|fault| fault.into_error(source))?;
+        let rule = Self::parse_within(source, &source.text, &|_| false)?;
         rule.expanded().map_err(|cause| Error::input(format!("{}: {cause}", source.name)))?;
         Ok(rule)
+    }
+
+    /// One that is a `part` of the source, and may call the sequences that are `known` elsewhere. It has terms only
+    /// [with those as helpers](Self::with_helpers).
+    pub fn parse_within(source: &Source, part: &str, is_known: &dyn Fn(&str) -> bool) -> Result<Self> {
+        let parsed = Parser::new(part).and_then(|parser| rule(parser, is_known));
+        parsed.map_err(|fault| fault.moved(source.span_of(part).start).into_error(source))
     }
 
     /// The text of a `.rule` file, with `notes` as comments.
@@ -64,10 +69,13 @@ impl<'de> Deserialize<'de> for Rule {
 /// For each name, its initial values by index, each with the place where it was given.
 type Initial<'a> = BTreeMap<&'a str, BTreeMap<i64, (Number, Token<'a>)>>;
 
-fn rule(mut parser: Parser) -> Parsed<Rule> {
-    let heads = heads(&parser.tokens);
-    if heads.is_empty() && !(parser.peek(0).is_word() && parser.peek(1).text == "(" && has_bare_equals(&parser.tokens))
-    {
+fn rule(mut parser: Parser, is_known: &dyn Fn(&str) -> bool) -> Parsed<Rule> {
+    let mut heads = heads(&parser.tokens);
+    let has_heads = !heads.is_empty();
+    for token in parser.tokens.iter().filter(|token| token.is_word() && is_known(token.text)) {
+        heads.entry(token.text).or_insert(1);
+    }
+    if !(has_heads || parser.peek(0).is_word() && parser.peek(1).text == "(" && has_bare_equals(&parser.tokens)) {
         parser.defined = Some(heads);
         let body = parser.body(&["n".into()])?;
         return if parser.eat("") { Ok(Rule::formula(0, body)) } else { Err(parser.unexpected("the end")) };

@@ -37,7 +37,7 @@ pub struct Loop {
     pub body: Option<Expr>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Reduction {
     Sum,
     Product,
@@ -65,7 +65,7 @@ impl Reduction {
 }
 
 /// The values that a loop takes, in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Domain {
     /// `k = from..to`, both included.
     Range,

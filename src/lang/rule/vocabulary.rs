@@ -50,7 +50,7 @@ macro_rules! spellings {
 macro_rules! vocabulary {
     ($($function:ident $name:literal ($($parameter:ident),*) $kind:ident $bits:literal
        $meaning:literal $definition:literal $(=> $($spelling:literal)*)?;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub enum Function { $($function),* }
 
         pub const VOCABULARY: &[Entry] = &[$(Entry {

@@ -36,7 +36,9 @@ mod transforms;
 mod triangles;
 
 pub use forms::{closed_form, generating_function};
+pub use modular::express;
 pub use problem::{Guess, Problem};
+pub use selection::SHORT_BITS;
 pub use shape::Shape;
 
 use crate::search::Clock;
@@ -59,6 +61,8 @@ pub enum Effort {
     Quick,
     /// Cheap kinds first, until a rule is beyond doubt.
     Full,
+    /// One of the [`sweeps`], by its place.
+    Sweep(usize),
 }
 
 /// The few shortest rules that give the terms, shortest first, each with a different continuation.
@@ -68,7 +72,16 @@ pub fn guess(problem: &Problem, effort: Effort, clock: &Clock) -> Vec<Guess> {
     match effort {
         Effort::Quick => select(problem, HORIZON / 4, |sample, selection| selection.search(plan::quick(sample), clock)),
         Effort::Full => select(problem, HORIZON, |sample, selection| selection.search(plan::full(sample), clock)),
+        Effort::Sweep(at) => {
+            select(problem, HORIZON / 4, |sample, selection| selection.search(plan::sweep(sample, at), clock))
+        }
     }
+}
+
+/// For a caller that takes one kind after another through many sequences, the most fruitful first: each with about the
+/// microseconds that it takes for one.
+pub fn sweeps() -> impl Iterator<Item = (Effort, usize)> {
+    plan::SWEEPS.iter().enumerate().map(|(at, &(_, micros))| (Effort::Sweep(at), micros))
 }
 
 /// The same for terms that are the residues modulo a number, from 0 up. Each rule ends in that remainder.

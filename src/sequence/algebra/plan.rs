@@ -71,22 +71,45 @@ const WIDER: &[Stage] = &[
     (recurrences::holonomic, WIDEST),
 ];
 
+/// For mining: the stages that solve most for their time, of what the quick ones and evolution leave of the OEIS, in
+/// that order. Each with about the microseconds that it takes for a sequence.
+pub const SWEEPS: &[(Stage, usize)] = &[
+    ((|sample| listed(arithmetic::RARE, sample), ALL), 150),
+    ((recurrences::small_holonomic, WINDOW), 100),
+    ((|sample| listed(&[arithmetic::multiplicative], sample), ALL), 400),
+    ((|sample| euler_products(sample, basic), WINDOW), 500),
+    ((basic, WIDEST), 400),
+    ((recurrences::holonomic, WINDOW), 4_000),
+    ((|sample| listed(&[arithmetic::digits], sample), ALL), 4_000),
+    ((|sample| from_zero(sample, |cells| triangles::recurrences(cells, common)), WIDE), 8_000),
+    ((special_recurrences, WINDOW), 4_000),
+    ((|sample| listed(&[arithmetic::nested], sample), ALL), 6_000),
+    ((series_transforms, SERIES_WINDOW), 27_000),
+    ((structured, WINDOW), 10_000),
+    ((|sample| equations(sample, Kind::Ordinary), SERIES_WINDOW), 26_000),
+    ((|sample| equations(sample, Kind::Exponential), SERIES_WINDOW), 65_000),
+];
+
 /// What each stage finds. None is run before it is asked for.
 pub fn quick(sample: &Sample) -> impl Iterator<Item = Vec<Guess>> {
-    run(QUICK, sample)
+    QUICK.iter().map(|stage| run(stage, sample))
 }
 
 pub fn full(sample: &Sample) -> impl Iterator<Item = Vec<Guess>> {
     let number_theory = arithmetic::ALL.chunks(1).map(|guesser| listed(guesser, sample));
-    let wider = if sample.len() > SERIES_WINDOW { WIDER } else { &[] };
-    run(CHEAP, sample).chain(number_theory).chain(run(COSTLY, sample)).chain(run(wider, sample))
+    let (wider, run) = (if sample.len() > SERIES_WINDOW { WIDER } else { &[] }, |stage| run(stage, sample));
+    CHEAP.iter().map(run).chain(number_theory).chain(COSTLY.iter().chain(wider).map(run))
 }
 
-fn run(stages: &'static [Stage], sample: &Sample) -> impl Iterator<Item = Vec<Guess>> {
-    stages.iter().map(|&(solve, window)| match window {
+pub fn sweep(sample: &Sample, at: usize) -> impl Iterator<Item = Vec<Guess>> {
+    SWEEPS[at..=at].iter().map(|(stage, _)| run(stage, sample))
+}
+
+fn run(&(solve, window): &Stage, sample: &Sample) -> Vec<Guess> {
+    match window {
         ALL => solve(sample),
         _ => solve(&sample.head(within(&sample.terms[..window.min(sample.len())], MOST_WINDOW_BITS))),
-    })
+    }
 }
 
 fn all(solvers: &[Solver], sample: &Sample) -> Vec<Guess> {

@@ -7,6 +7,8 @@ use crate::number::Number;
 use crate::search::Clock;
 
 const MOST_GUESSES: usize = 4;
+/// The costlier kinds of rule are longer than this, and so is anything from the library.
+pub const SHORT_BITS: f64 = 24.0;
 /// A rule that is so much longer than the shortest is no rival.
 const RIVAL_BITS: f64 = 24.0;
 /// A polynomial is given as one, unless another form of it is shorter by more bits than this.
@@ -108,6 +110,7 @@ impl<'a> Selection<'a> {
             let (spare, parameters) = (self.sample.spare(guess), guess.parameters);
             let margin = self.sample.margin(spare, 0.0);
             spare >= 6 * parameters
+                || spare >= parameters.max(3) && *bits <= SHORT_BITS
                 || spare >= 2 * parameters && margin >= DECISIVE_BITS
                 || spare >= 4 && margin >= 4.0 * DECISIVE_BITS && 3.0 * bits <= self.sample.evidence().bits()
         })

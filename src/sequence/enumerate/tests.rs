@@ -35,7 +35,7 @@ fn lowers_faithfully(rule: &Rule, ops: OpSet) {
     });
     assert_eq!(printed, wanted, "{rule:?}\n{program}");
     if wanted.len() > 3 {
-        let translated = translate(rule, Some(&"2*n + 1".parse().unwrap()), rule.first).unwrap();
+        let translated = translate(rule, (Some(&"2*n + 1".parse().unwrap()), &Default::default()), rule.first).unwrap();
         assert_eq!(small_prefix(&translated.terms(wanted.len(), 20_000_000).0), wanted, "{translated}");
         assert_eq!(translated.to_string().parse(), Ok(translated));
     }

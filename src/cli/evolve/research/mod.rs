@@ -23,7 +23,7 @@ pub struct Options {
     pub runs: Option<u64>,
 
     /// Find a function from a table of integers: inputs, and in the last column what is wanted
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["words", "batch", "oeis", "terms", "predict"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["words", "batch", "oeis", "library", "terms", "predict"])]
     cases: Option<PathBuf>,
 
     /// How many of the last columns are wanted

@@ -1,8 +1,8 @@
 //! Sums over the divisors of n with a usual weight, perhaps divided by n as the counts of necklaces are.
 
 use super::candidate::{around, choice_bits};
-use super::integers::{moebius, totient};
 use crate::lang::rule::Expr;
+use crate::sequence::integers::{moebius, totient};
 
 /// A formula in d and n, and its value from n/d.
 type Weight = (&'static str, fn(i64) -> Option<i64>);

@@ -2,8 +2,8 @@
 
 use super::super::problem::{Guess, Problem};
 use super::candidate::{Candidate, around, choice_bits, confirmed, is_rising, small_head};
-use super::integers::is_prime;
 use crate::lang::rule::{Definition, Expr, Function, Rule};
+use crate::sequence::integers::is_prime;
 
 const FEWEST_TERMS: usize = 10;
 const KIND_BITS: f64 = 6.0;

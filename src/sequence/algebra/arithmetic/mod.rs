@@ -7,7 +7,6 @@ mod dirichlet;
 mod eisenstein;
 mod forms;
 mod formulas;
-mod integers;
 mod reals;
 mod residues;
 mod rewritten;
@@ -15,7 +14,10 @@ mod sets;
 #[cfg(test)]
 mod tests;
 
+pub use self::formulas::multiplicative::multiplicative;
+pub use self::formulas::recurrences::nested;
 use self::formulas::{closed, filters, loops, multiplicative, recurrences};
+pub use self::reals::expansions::digits;
 use super::problem::Guesser;
 
 /// Those that take microseconds.
@@ -23,6 +25,14 @@ pub const PLAIN: &[Guesser] = &[closed::named_functions];
 /// Those for counts, whose running total is often the sequence that people meet. They are in [`ALL`] too.
 pub const COUNTS: &[Guesser] =
     &[multiplicative::multiplicative, reals::beatty::beatty, forms::sums_of_powers, recurrences::nested];
+/// Those that fit few sequences, and see at once that they do not fit the others.
+pub const RARE: &[Guesser] = &[
+    sets::products,
+    sets::quadratic_primes,
+    rewritten::digits,
+    reals::expansions::convergents,
+    reals::rounded::rounded_reals,
+];
 pub const ALL: &[Guesser] = &[
     closed::named_functions,
     reals::beatty::beatty,

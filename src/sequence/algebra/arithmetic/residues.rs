@@ -4,8 +4,8 @@ use num_integer::Integer;
 
 use super::super::problem::{Guess, Problem};
 use super::candidate::{Candidate, choice_bits, confirmed, is_rising, small_head};
-use super::integers::{gcd, kronecker, power_modulo, prime};
 use crate::lang::rule::{Expr, Rule};
+use crate::sequence::integers::{gcd, kronecker, power_modulo, prime};
 
 const FEWEST_TERMS: usize = 8;
 const LONGEST_WAIT: i64 = 10_000;

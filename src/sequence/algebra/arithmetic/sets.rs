@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use super::super::problem::{Guess, Problem};
 use super::candidate::{Candidate, around, choice_bits, confirmed, is_rising, small_head};
-use super::integers::{gcd, is_prime};
 use crate::lang::rule::{Definition, Expr, Function, Rule, number_bits};
+use crate::sequence::integers::{gcd, is_prime};
 
 const FEWEST_TERMS: usize = 8;
 const KIND_BITS: f64 = 5.0;

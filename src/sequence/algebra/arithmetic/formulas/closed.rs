@@ -5,11 +5,11 @@ use std::sync::LazyLock;
 use super::super::super::problem::{Guess, Problem};
 use super::super::candidate::{Candidate, confirmed, small_head};
 use super::super::dirichlet::DivisorSum;
-use super::super::integers::gcd;
 use super::bank::{Bank, Grammar, NONE, Node, rank_bits};
 use super::matcher::{Line, Match, Matcher};
 use super::operators::NAMED;
 use crate::lang::rule::{Evaluator, Expr, Rule, number_bits};
+use crate::sequence::integers::gcd;
 
 const KIND: &str = "closed form";
 const FEWEST_TERMS: usize = 10;

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::super::candidate::choice_bits;
-use super::super::integers::{gcd, is_prime, is_square, kronecker, moebius, over_digits};
 use super::bank::{Bank, NONE, hash, rank_bits};
 use crate::lang::rule::{Expr, Function, number_bits};
+use crate::sequence::integers::{gcd, is_prime, is_square, kronecker, moebius, over_digits};
 
 /// So many formulas are worth a test that most numbers pass, since it may be one of several.
 const COMMON: usize = 400;

@@ -4,11 +4,11 @@ use std::sync::LazyLock;
 
 use super::super::super::problem::{Guess, Problem};
 use super::super::candidate::{Candidate, around, confirmed, small_head};
-use super::super::integers::{binomial, gcd, is_prime, is_square};
 use super::bank::{Bank, Grammar, NONE, rank_bits};
 use super::closed::{STARTS, term_at};
 use super::matcher::{Line, Matcher};
 use crate::lang::rule::{Definition, Expr, Rule};
+use crate::sequence::integers::{binomial, gcd, is_prime, is_square};
 
 const FEWEST_TERMS: usize = 12;
 /// The points are those with 0 <= k <= n, up to this n.

@@ -2,10 +2,10 @@
 
 use super::super::super::problem::{Guess, Problem};
 use super::super::candidate::{Candidate, around, confirmed, small_head};
-use super::super::integers::{kronecker, least_factor, prime, prime_count};
 use super::bank::{Bank, Grammar, NONE};
 use super::matcher::{Match, Matcher};
 use crate::lang::rule::{Definition, Expr, Function, Rule, number_bits};
+use crate::sequence::integers::{kronecker, least_factor, prime, prime_count};
 
 const FEWEST_TERMS: usize = 12;
 const KIND_BITS: f64 = 4.0;

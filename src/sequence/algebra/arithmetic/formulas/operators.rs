@@ -1,10 +1,6 @@
 //! What formulas are made of: each operator as a rule writes it, and its value in 64 bits.
 
-use std::sync::LazyLock;
-
-use num_integer::Integer;
-
-use super::super::integers::*;
+use crate::sequence::integers::*;
 
 pub struct Operator {
     /// A template in `u`, and in `v` if it takes two operands.
@@ -23,13 +19,6 @@ impl Operator {
         ["u + v", "u*v", "gcd", "lcm", "bit", "min", "max", "u == v"].iter().any(|start| self.text.starts_with(start))
     }
 }
-
-static PARTITIONS: LazyLock<Vec<i64>> = LazyLock::new(|| {
-    let mut ways = vec![0; 256];
-    ways[0] = 1;
-    (1..ways.len()).for_each(|part| (part..ways.len()).for_each(|n| ways[n] += ways[n - part]));
-    ways
-});
 
 /// The functions of one number that have a name.
 pub const NAMED: &[Operator] = &[
@@ -53,7 +42,7 @@ pub const NAMED: &[Operator] = &[
     operator(4, "nextprime(u + 1)", |u, _| prime(prime_count(u)? + 1)),
     operator(4, "reverse(u, 10)", |u, _| over_digits(u, 10, 0, |sum, digit| sum.checked_mul(10)?.checked_add(digit))),
     operator(4, "logint(u, 2)", |u, _| u.checked_ilog2().map(i64::from)),
-    operator(4, "numbpart(u)", |u, _| PARTITIONS.get(usize::try_from(u).ok()?).copied()),
+    operator(4, "numbpart(u)", |u, _| partitions(u)),
     operator(5, "precprime(u)", |u, _| prime(prime_count(u)?)),
     operator(5, "lucas(u)", |u, _| fibonacci(2, u)),
     operator(5, "sigma(u, 2)", |u, _| sigma(u, 2)),
@@ -136,10 +125,7 @@ pub const BINARY: &[Operator] = &[
     operator(4, "binomial(u, v)", binomial),
     operator(4, "u/gcd(u, v)", |u, v| u.checked_div(gcd(u, v))),
     operator(5, "lcm(u, v)", |u, v| u.checked_div(gcd(u, v))?.checked_mul(v)?.checked_abs()),
-    operator(4, "valuation(u, v)", |u, v| {
-        let quotients = std::iter::successors(Some(u), |rest| rest.is_multiple_of(&v).then(|| rest / v));
-        (u != 0 && v > 1).then(|| quotients.count() as i64 - 1)
-    }),
+    operator(4, "valuation(u, v)", valuation),
     operator(4, "bitxor(u, v)", |u, v| (u | v >= 0).then_some(u ^ v)),
     operator(5, "bitand(u, v)", |u, v| (u | v >= 0).then_some(u & v)),
     operator(5, "bitor(u, v)", |u, v| (u | v >= 0).then_some(u | v)),

@@ -2,8 +2,8 @@
 
 use super::super::super::problem::{Guess, Problem};
 use super::super::candidate::{Candidate, confirmed, small_head};
-use super::super::integers::{gcd, is_square};
 use crate::lang::rule::{Expr, Function, Linear, number_bits};
+use crate::sequence::integers::{gcd, is_square};
 
 const FEWEST_TERMS: usize = 10;
 const LARGEST_RADICAND: i64 = 50;

@@ -6,11 +6,11 @@ use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::IBig;
 
 use super::super::formulas::matcher::Match;
-use super::super::integers::multiplicative;
 use super::constants::power;
 use super::lattice::relation;
 use crate::lang::rule::{Expr, Linear, Rule};
 use crate::number::Number;
+use crate::sequence::integers::multiplicative;
 
 /// Reals are held to so many binary places. The largest basis then has room for coefficients of 16 bits.
 pub const PLACES: usize = 200;

@@ -24,16 +24,16 @@ const LONGEST_LENDER: usize = 2000;
 const LENT_TERMS: usize = 72;
 const LENDER_FUEL: u64 = 1_000_000;
 const MOST_SKIPPED: usize = 3;
-/// How far the matcher goes whose goals and pieces the library are held against.
+/// How far the matcher goes whose goals and pieces the lenders are held against.
 const LEVEL: u32 = 14;
 /// A borrowed rule must be at least this much shorter than the terms.
 const LEAST_MARGIN: f32 = 4.0;
 
 /// The latest answers of a batch, each with its rule if it has one.
 #[derive(Default)]
-pub struct Library(VecDeque<(Option<Rule>, Feed)>);
+pub struct Lenders(VecDeque<(Option<Rule>, Feed)>);
 
-impl Library {
+impl Lenders {
     pub fn add(&mut self, answer: &Answer) {
         let usable = answer.solved
             && answer.confirmed > 0
@@ -51,9 +51,9 @@ impl Library {
 
 impl Solver {
     /// A better answer than `answer`, if that is unsolved and a lender's output leads to the terms.
-    pub fn borrow(&mut self, target: &Target, answer: Answer, library: &Library, cancel: &Cancel) -> Answer {
+    pub fn borrow(&mut self, target: &Target, answer: Answer, lenders: &Lenders, cancel: &Cancel) -> Answer {
         let is_settled = answer.solved || answer.repair.is_some() || self.settings.is_for_algebra_alone(target);
-        if is_settled || library.0.is_empty() || self.settings.strategy.is_one_population() || cancel.is_raised() {
+        if is_settled || lenders.0.is_empty() || self.settings.strategy.is_one_population() || cancel.is_raised() {
             return answer;
         }
         let clock = Clock::start(None, cancel);
@@ -61,7 +61,7 @@ impl Solver {
         while matcher.level() <= LEVEL {
             matcher.step(target, &mut self.bank, false);
         }
-        let bits = 4.0 + library.0.len().ilog2() as f32;
+        let bits = 4.0 + lenders.0.len().ilog2() as f32;
         let try_lender = |(rule, feed): &(Option<Rule>, Feed)| {
             let skips = 0..=MOST_SKIPPED.min(feed.outputs.len());
             let candidates =
@@ -72,7 +72,7 @@ impl Solver {
             let candidate = Candidate::enumerated(&best, rule.as_ref(), (target, &self.settings));
             Some(Candidate { found_by: "reuse".to_owned(), ..candidate })
         };
-        let mut candidates: Vec<Candidate> = library.0.par_iter().filter_map(try_lender).collect();
+        let mut candidates: Vec<Candidate> = lenders.0.par_iter().filter_map(try_lender).collect();
         candidates.sort_by(|a, b| a.bits.total_cmp(&b.bits));
         let mut ranking = Ranking::default();
         let compiled = ranking.add(candidates.into_iter().take(4), 0, (target, &self.settings), &clock);

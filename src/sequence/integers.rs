@@ -165,3 +165,18 @@ pub fn gcd(a: i64, b: i64) -> i64 {
     let (small, large) = (a.abs().min(b.abs()), a.abs().max(b.abs()));
     if small == 0 { large } else { num_integer::gcd(small, large % small) }
 }
+
+pub fn valuation(n: i64, base: i64) -> Option<i64> {
+    let quotients = std::iter::successors(Some(n), |rest| (rest.checked_rem(base)? == 0).then(|| rest / base));
+    (n != 0 && base > 1).then(|| quotients.count() as i64 - 1)
+}
+
+pub fn partitions(n: i64) -> Option<i64> {
+    static WAYS: LazyLock<Vec<i64>> = LazyLock::new(|| {
+        let mut ways = vec![0; 256];
+        ways[0] = 1;
+        (1..ways.len()).for_each(|part| (part..ways.len()).for_each(|n| ways[n] += ways[n - part]));
+        ways
+    });
+    WAYS.get(usize::try_from(n).ok()?).copied()
+}
