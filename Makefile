@@ -28,7 +28,7 @@ calibrate: build
 
 # The built-in library, from the OEIS sequences in LIST.
 library: build
-	$(BUILT) mine $(LIST) --no-library --seed 1 --time $(or $(SECONDS),1800) --checkpoint $(BUILT).mining --save $(BUILT).rules
+	$(BUILT) mine $(LIST) --no-library --seed 1 --time $(or $(MINE_SECONDS),1800) --checkpoint $(BUILT).mining --save $(BUILT).rules
 	sed '1a # Rules for sequences of the OEIS (https://oeis.org; OEIS Foundation and its contributors, CC BY-SA 4.0).' \
 		$(BUILT).rules | gzip -9n > src/sequence/library/oeis.rules.gz
 

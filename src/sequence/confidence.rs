@@ -10,7 +10,7 @@ use crate::lang::rule::number_bits;
 use crate::number::Number;
 
 /// One for each of [`Support::measures`].
-const WEIGHTS: [f64; MEASURES] = [-1.04, -0.17, 1.95, 0.8, -0.03, 0.4, 0.17, -2.3, 0.0];
+const WEIGHTS: [f64; MEASURES] = [-1.33, -0.34, 2.22, 1.1, -0.93, 0.53, -0.26, -1.48, 1.49];
 const MEASURES: usize = 9;
 /// No sample shows that an answer is surer than this.
 const MOST_CONFIDENCE: f64 = 0.999;

@@ -23,10 +23,11 @@ const PARENTS: usize = 12_000;
 const PARTS: usize = 256;
 /// How many first terms say how near an entry is.
 const COMPARED: usize = 20;
-/// In a round, in each of its tasks, and about what one takes.
+/// In a round, in each of its tasks, and what one counts for. So mutants have over half of the time: on the training
+/// list they find several times as much as the enumeration does.
 const TASKS: u64 = 4;
-const MUTANTS: u64 = 4_000;
-const MUTANT_WORK: Nanos = 600;
+const MUTANTS: u64 = 12_000;
+const MUTANT_WORK: Nanos = 400;
 /// A mutant is no longer than the choice of its parent, and of each mutation.
 const PARENT_BITS: f32 = 14.0;
 const MUTATION_BITS: f32 = 13.0;

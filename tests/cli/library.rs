@@ -4,7 +4,8 @@ use crate::support::{Scratch, project_file};
 
 /// Terms that follow no rule.
 fn noise(seed: u64, count: usize) -> Vec<i64> {
-    let states = std::iter::successors(Some(seed), |state| Some(state.wrapping_mul(6_364_136_223_846_793_005) + 1));
+    let states =
+        std::iter::successors(Some(seed), |state| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1)));
     states.skip(2).take(count).map(|state| (state >> 54) as i64).collect()
 }
 
@@ -28,7 +29,7 @@ fn a_mined_library_gives_terms_and_a_bad_line_costs_nothing_else() {
     ran.fails(1, "list.txt:");
 
     let terms = |rule| scratch.totc(&["terms", rule, "--library", "own.rules", "--no-library", "--count", "4"]);
-    assert_eq!([terms("A000217").ok(), terms("2*A000217(n + 1)").ok()], ["0\n1\n3\n6\n", "2\n6\n12\n20\n"]);
+    assert_eq!([terms("A000108").ok(), terms("2*A000108(n + 1)").ok()], ["1\n1\n2\n5\n", "2\n4\n10\n28\n"]);
     terms("A000041").fails(1, "the library has no rule for A000041");
     assert_eq!(scratch.totc(&["terms", "a41", "--from", "100", "--count", "1"]).ok(), "190569292\n");
     scratch.totc(&["mine", "list.txt", "--save", "list.txt"]).fails(2, "list.txt");

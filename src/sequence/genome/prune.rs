@@ -8,6 +8,8 @@ use super::tree::{Genome, Node, operands, subtree};
 
 /// Most changes show in so many terms, which cost little.
 const SCREENED: i64 = 14;
+/// The one leaf that is shorter than another.
+const NO_GUARD: Node = Node::Number(1);
 
 /// Puts an operand or a leaf for each subtree where that keeps the terms at these `indices`. `work` is for the first
 /// few of them, and for all.
@@ -18,7 +20,7 @@ pub fn prune(genome: &mut Genome, lanes: &mut Lanes, indices: Range<i64>, work: 
     while at < genome.nodes.len() {
         let tree = subtree(&genome.nodes[at..]);
         let leaves = [1, 0].map(Node::Number).into_iter().chain([0, 1].map(Node::Var)).chain(folded(tree, lanes));
-        let leaves: Vec<Node> = leaves.filter(|_| tree.len() > 1).collect();
+        let leaves: Vec<Node> = leaves.filter(|&leaf| tree.len() > 1 || leaf == NO_GUARD && tree[0] != leaf).collect();
         let is_found = leaves.chunks(1).chain(operands(tree)).any(|shorter| {
             trial.nodes = [&genome.nodes[..at], shorter, &genome.nodes[at + tree.len()..]].concat();
             [indices.start + SCREENED, indices.end].into_iter().zip(work).all(|(end, work)| {

@@ -13,7 +13,7 @@ const MUTANTS: [usize; 2] = [20_000, 2_000];
 const TASK_MICROS: usize = 128_000;
 /// About what the quickest solvers take for a sequence, with the check of their rules; and the relations.
 const QUICK_MICROS: usize = 1_000;
-const NEIGHBOURS_MICROS: usize = 2_000;
+const NEIGHBOURS_MICROS: usize = 8_000;
 /// Relations need many rules to build on, so they come after these sweeps of algebra.
 const NEIGHBOURS_AFTER: [usize; 3] = [6, 8, 10];
 
