@@ -142,10 +142,13 @@ impl Record {
         self.summary = found.summary;
     }
 
-    /// Where an explorer starts after the opening. It leaves out the library if the terms or a fit are too short to gain.
+    /// Where an explorer starts after the opening. It leaves out the library if the terms or a fit are too short to gain,
+    /// or if a plain rule goes on after a typo.
     pub fn first_position(&self, target: &Target) -> Position {
         let best = self.ranking.margin(target).map_or(0.0, |margin| margin.max(0.0));
-        Position::first(target.evidence.bits() - f64::from(best) > algebra::SHORT_BITS)
+        let is_mended =
+            self.ranking.likely_typos().is_some_and(|typos| !typos.places.contains(&(target.given.len() - 1)));
+        Position::first(!is_mended && target.evidence.bits() - f64::from(best) > algebra::SHORT_BITS)
     }
 
     /// The opening may have been cut short, so a search that has had no round since then starts again.

@@ -32,7 +32,7 @@ fn a_mined_library_gives_terms_and_a_bad_line_costs_nothing_else() {
     assert_eq!([terms("A000108").ok(), terms("2*A000108(n + 1)").ok()], ["1\n1\n2\n5\n", "2\n4\n10\n28\n"]);
     terms("A000041").fails(1, "the library has no rule for A000041");
     assert_eq!(scratch.totc(&["terms", "a41", "--from", "100", "--count", "1"]).ok(), "190569292\n");
-    scratch.totc(&["mine", "list.txt", "--save", "list.txt"]).fails(2, "list.txt");
+    scratch.totc(&["mine", "list.txt", "--save", "list.txt"]).fails(1, "list.txt is an input");
     scratch.totc(&["evolve", "1,2,3", "--library", "list.txt"]).fails(1, "this is no library");
 }
 
@@ -63,7 +63,8 @@ fn an_answer_draws_on_a_library_says_so_and_stands_alone() {
     let evolve =
         ["evolve", &terms[..24].join(","), "--no-library", "--rounds", "30", "--json", "--library", "own.rules"];
     let answer = scratch.totc(&evolve).json();
-    assert_eq!((&answer["found_by"], &answer["known_as"]), (&"library".into(), &"a(n) = 3*scramble(2*n+1) + 1".into()));
+    assert_eq!(answer["known_as"], "a(n) = 3*scramble(2*n+1) + 1");
+    assert_eq!(answer["support"]["by_library"], true);
     assert_eq!(answer["next_exact"], serde_json::json!(terms[24..]));
     let alone = scratch.totc(&["terms", answer["rule"].as_str().unwrap(), "--no-library", "--count", "34"]).ok();
     assert!(alone.lines().eq(terms.iter().copied()));

@@ -16,6 +16,9 @@ type Variables<'a> = [&'a [i64]];
 /// `nth` gives up once it has tried this many numbers, and so many more for each that it has found.
 const PATIENCE: [usize; 2] = [48, 24];
 
+/// A recurrence may start far before the indices that are asked for.
+const MOST_RECURSIVE_TERMS: usize = 256;
+
 pub struct Lanes<'a> {
     entries: &'a dyn Entries,
     /// Columns to use again.
@@ -45,7 +48,7 @@ impl<'a> Lanes<'a> {
         (self.own.0, _) = (genome.offset, self.own.1.clone_from(&genome.initial));
         out.clear();
         if genome.is_recursive() {
-            for index in genome.offset + genome.initial.len() as i64..indices.end {
+            for index in (genome.offset + genome.initial.len() as i64..indices.end).take(MOST_RECURSIVE_TERMS) {
                 let term = self.value(&mut &genome.nodes[..], &[&[index]]);
                 let is_missing = term[0] == MISSING;
                 self.own.1.push(term[0]);

@@ -83,11 +83,17 @@ impl Choice {
                 return Err(Error::input(format!("the library has no rule for {text}"))
                     .with_help("--library FILE adds a library, and `totc evolve` finds a rule from terms"));
             }
-            None => match Rule::parse_within(source, &source.text, &|name| library.id(name).is_some())? {
-                rule if library.callees(&rule).is_empty() => return plain,
-                rule => rule,
-            },
+            None if text
+                .split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+                .any(|word| library.id(word).is_some()) =>
+            {
+                Rule::parse_within(source, &source.text, &|name| library.id(name).is_some())?
+            }
+            None => return plain,
         };
+        if named.is_none() && library.callees(&rule).is_empty() {
+            return plain;
+        }
         let whole =
             library.link(&rule).ok_or_else(|| Error::input(format!("{}: it calls too many rules", source.name)))?;
         whole.expanded().map_err(|cause| Error::input(format!("{}: {cause}", source.name)))?;

@@ -39,7 +39,7 @@ fn a_fault_is_named_with_its_place() {
         ("one: n\ntwo: 2*three(n)", "3:8: error: unknown function `three`"),
         ("one: one(n, n)", "`one` is defined with 1, not 2, operands"),
         ("one:", "2:5: error: the rule ends"),
-        ("one: [x^n] 1/x", "own.rules:2:6"),
+        ("one: a(n) = A(n); A(x) = x", "own.rules:2:6: error: `A` is a power series"),
         ("one: two(n)\ntwo: one(n)", "2:1: error: `one` leads to a circle"),
         (&format!("{chain}s70: n"), "or to a chain of over 64"),
     ] {

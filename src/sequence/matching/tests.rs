@@ -41,7 +41,7 @@ fn each_kind_of_relation_is_found_and_goes_on_being_right() {
         "sums(2*n + 1)",
         "a(n) = totients(prime(n) - 1) for n >= 1",
         "cells(n*(n + 3)/2 + 2)*2",
-        "partitions(n) % 7",
+        "partitions(n) % 3",
         "a(n) = a(n-1) + totients(n), a(0) = 4",
         "sum(k = 0..n, binomial(n, k)*sums(k + 1))",
         "a(n) = sum(d | n, moebius(n/d)*partitions(d)) for n >= 1",

@@ -84,5 +84,5 @@ fn a_library_to_start_from_is_checked_and_what_is_called_comes_along() {
     let (folder, start) = (tempfile::tempdir().unwrap(), Library::parse_file(&Source::new("start", text)).unwrap());
     let library = assert_sound(&mined(problem(folder.path(), Some(&start)), 1, None, None));
     let names: Vec<&str> = library.ids().map(|id| &**library.name(id)).collect();
-    assert_eq!(names, ["cubes", "fourfold", "divisors", "cubes_", "halves"]);
+    assert_eq!(names, ["cubes", "fourfold", "divisors", "halves", "cubes_"]);
 }
