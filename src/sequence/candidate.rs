@@ -23,6 +23,8 @@ const HORIZON_STEPS: u64 = 2_000_000;
 const STEPS: [u64; 2] = [400_000_000, 20_000];
 /// This much is spent without a look at the clock, so that a search which has used its time still has predictions.
 const STEPS_BETWEEN_LOOKS: u64 = 8_000_000;
+/// A little over the million digits that a given term may have. Writing out a longer one takes seconds.
+const MOST_TERM_BITS: usize = 3_400_000;
 
 /// For saying which of algebra's kinds and transforms a guess is of: generous, so that it only caps a long formula.
 const KIND_BITS: f32 = 28.0;
@@ -167,6 +169,7 @@ impl Iterator for Terms<'_> {
             let term = self.evaluator.term(self.index);
             let spent = allowed - self.evaluator.steps_left();
             match term {
+                Ok(term) if term.bits() > MOST_TERM_BITS => self.fault = Some(Fault::TooLarge),
                 Ok(term) => {
                     (self.index, self.steps, self.spent) = (self.index + 1, self.steps - spent, self.spent + spent);
                     return Some(term);

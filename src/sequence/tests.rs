@@ -50,6 +50,13 @@ fn noise() -> Target {
 }
 
 #[test]
+fn predictions_end_before_a_term_that_is_too_long_to_write() {
+    let (rule, clock) = ("2^(2^n)".parse().unwrap(), Clock::start(None, &Cancel::default()));
+    let mut terms = candidate::Terms::of(&rule, 60, &clock);
+    assert_eq!((terms.by_ref().count(), terms.fault), (22, Some(crate::lang::rule::Fault::TooLarge)));
+}
+
+#[test]
 fn each_kind_of_rule_is_found_and_goes_on_being_right() {
     let primes = those(is_prime);
     let kinds = [
