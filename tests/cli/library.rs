@@ -60,8 +60,16 @@ fn an_answer_draws_on_a_library_says_so_and_stands_alone() {
     scratch.write("own.rules", "# totc library, format 1\r\nscramble: powmod(n + 1234567, 12345, 1000003) % 997\r\n");
     let terms = scratch.totc(&["terms", "3*scramble(2*n + 1) + 1", "--library", "own.rules", "--count", "34"]).ok();
     let terms: Vec<&str> = terms.lines().collect();
-    let evolve =
-        ["evolve", &terms[..24].join(","), "--no-library", "--rounds", "30", "--json", "--library", "own.rules"];
+    let evolve = [
+        "evolve",
+        &terms[..24].join(","),
+        "--no-library",
+        "--rounds=30",
+        "--seed=1",
+        "--json",
+        "--library",
+        "own.rules",
+    ];
     let answer = scratch.totc(&evolve).json();
     assert_eq!(answer["known_as"], "a(n) = 3*scramble(2*n+1) + 1");
     assert_eq!(answer["support"]["by_library"], true);
