@@ -33,7 +33,7 @@ library: build
 		$(BUILT).rules | gzip -9n > src/sequence/library/oeis.rules.gz
 
 fuzz:
-	fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),programs data backends ir rules libraries brainfuck)
+	fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),programs data backends stitched ir rules libraries specifications brainfuck)
 
 # Under sudo Cargo is often not on the PATH, and then what `make` has built is installed.
 install:
