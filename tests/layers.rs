@@ -1,5 +1,7 @@
 //! The rules of `docs/architecture.md` that the compiler does not keep.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::iter::Peekable;
 use std::path::Path;
 
 /// What each part of `src` may import. A part comes after all that it imports, so there is no cycle.
@@ -26,7 +28,7 @@ fn each_line(path: &Path, visit: &mut dyn FnMut(&str, String)) {
         path.read_dir().unwrap().for_each(|entry| each_line(&entry.unwrap().path(), visit));
     } else if path.extension().is_some_and(|extension| extension == "rs") && !path.ends_with("tests.rs") {
         let text = std::fs::read_to_string(path).unwrap();
-        let code = text.lines().take_while(|line| *line != "mod tests {");
+        let code = text.lines().take_while(|line| !line.ends_with("mod tests {"));
         for (line, number) in code.zip(1..).filter(|(line, _)| !line.trim_start().starts_with("//")) {
             visit(line, format!("{}:{number}", path.display()));
         }
@@ -51,6 +53,84 @@ fn imports_run_one_way() {
             }
         });
     }
+}
+
+/// A path from the crate's root, such as `ir::passes::optimize`.
+type Item = Vec<String>;
+
+/// Every path that starts here, with the braces of a `use` multiplied out.
+fn paths<'a>(words: &mut Peekable<impl Iterator<Item = &'a str>>, mut path: Item) -> Vec<Item> {
+    let word = words.next().unwrap();
+    if word != "{" {
+        path.push(word.to_owned());
+        return if words.next_if_eq(&"::").is_some() { paths(words, path) } else { vec![path] };
+    }
+    let mut all = Vec::new();
+    while words.next_if_eq(&"}").is_none() {
+        all.extend(paths(words, path.clone()));
+        while words.next_if(|word| ![",", "}"].contains(word)).is_some() {}
+        words.next_if_eq(&",");
+    }
+    all
+}
+
+/// The code of each file, by its module, with a space around every mark.
+fn modules() -> BTreeMap<Item, String> {
+    let mut modules = BTreeMap::<Item, String>::new();
+    each_line_of("", |line, place| {
+        let file = place[env!("CARGO_MANIFEST_DIR").len() + "/src/".len()..].split(".rs:").next().unwrap();
+        let module = file.split('/').filter(|part| !["mod", "lib"].contains(part)).map(str::to_owned).collect();
+        let spaced = |c: char| if c.is_alphanumeric() || "_:".contains(c) { c.to_string() } else { format!(" {c} ") };
+        *modules.entry(module).or_default() +=
+            &(line.chars().map(spaced).collect::<String>().replace("::", " :: ") + " ");
+    });
+    modules
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let (modules, mut exports, mut imports) = (modules(), BTreeMap::<Item, Item>::new(), Vec::<(Item, Item)>::new());
+    for (module, code) in &modules {
+        let (mut words, mut before) = (code.split_whitespace().peekable(), [""; 2]);
+        while let Some(&word) = words.peek() {
+            let is_ours =
+                ["crate", "super"].contains(&word) || modules.contains_key(&[module, &[word.into()][..]].concat());
+            let found =
+                if is_ours { paths(&mut words, module.clone()) } else { words.next().and(None).unwrap_or_default() };
+            for path in found.into_iter().filter(|path| path.len() > module.len() + 1) {
+                let mut item = Item::new();
+                path.into_iter().for_each(|part| match part.as_str() {
+                    "crate" => item.clear(),
+                    "super" => drop(item.pop()),
+                    _ => item.push(part),
+                });
+                if before == ["pub", "use"] {
+                    exports.insert([module, &item[item.len() - 1..]].concat(), item);
+                } else {
+                    imports.push((module.clone(), item));
+                }
+            }
+            before = [before[1], word];
+        }
+    }
+    // A file imports the file that defines an item, not the one that passes it on.
+    let definer = |mut item: Item| loop {
+        let depth = (0..=item.len()).rfind(|&depth| modules.contains_key(&item[..depth])).unwrap();
+        match item.get(..=depth).and_then(|name| exports.get(name)) {
+            Some(origin) => item = origin.clone(),
+            None => return item[..depth].to_vec(),
+        }
+    };
+    let edges = imports.into_iter().map(|(file, item)| (file.join("/"), definer(item).join("/")));
+    let mut edges: BTreeSet<(String, String)> = edges.filter(|(from, to)| from != to).collect();
+    assert!(edges.contains(&("search/driver".into(), "search/budget".into())));
+    // An edge on a circle has another before it and another after it.
+    let mut count = 0;
+    while std::mem::replace(&mut count, edges.len()) != edges.len() {
+        let (importers, imported): (BTreeSet<_>, BTreeSet<_>) = edges.iter().cloned().unzip();
+        edges.retain(|(from, to)| imported.contains(from) && importers.contains(to));
+    }
+    assert!(edges.is_empty(), "{edges:#?}");
 }
 
 #[test]

@@ -74,3 +74,12 @@ def test_the_manuals_examples(page: str) -> None:
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page, None, 0)
     results = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert (results.failed, results.attempted > 0) == (0, True)
+
+
+def test_the_first_releases_examples() -> None:
+    pathlib.Path("examples").symlink_to(ROOT / "examples")
+    # A docstring's examples see the names of its module.
+    names = {**vars(totc), "World": totc.fiber.World}
+    path = str(ROOT / "python/tests/first_release.txt")
+    results = doctest.testfile(path, module_relative=False, globs=names, optionflags=doctest.ELLIPSIS)
+    assert (results.failed, results.attempted > 40) == (0, True)

@@ -4,7 +4,6 @@ import html
 import itertools
 import numbers
 import os
-import re
 from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
@@ -215,6 +214,7 @@ def evolve(
     no_library: bool = False,
     engine: Literal["auto", "jit", "interp"] = "auto",
     breeding: Breeding | None = None,
+    encoding: str | None = None,
 ) -> Answer:
     """Finds the rule of a sequence, and a program that prints it.
 
@@ -249,6 +249,7 @@ def evolve(
         no_library: Do without the built-in one.
         engine: How candidates are run. The result does not depend on it.
         breeding: The options of evolution, such as `{"population": 500, "selection": "tournament"}`.
+        encoding: That of a file of terms which is neither UTF-8 nor UTF-16, such as "latin2". By default Windows-1252.
     """
     options = {name: value for name, value in locals().items() if name not in ("target", "oeis")}
     search = _native.Search(search_keywords(options))
@@ -260,7 +261,7 @@ def relater(search: _native.Search, oeis: StrPath | None, target: object = None)
     """What gives a packed target's answer its relations in the `oeis` file."""
     if oeis is None:
         return lambda _, answer: answer
-    entries = _native.Oeis(oeis, isinstance(target, str) and re.fullmatch(r"\s*[Aa]\d+\s*", target) is not None)
+    entries = _native.Oeis(oeis, target if isinstance(target, str) else "")
     warn(entries.notes)
     return lambda packed, answer: entries.relate(packed, answer, search)
 

@@ -3,8 +3,10 @@
 use cranelift_entity::SecondaryMap;
 
 use super::variables::Variables;
-use crate::ir::{Args, Arrays, Block, Callee, Edge, Ending, Exit, Flow, Function, Inst, Intrinsic, Module, Operator};
-use crate::ir::{Outcome, Relation, Table, Type, UNLIMITED, Value};
+use crate::ir::{
+    Args, Arrays, Block, Callee, Edge, Ending, Exit, Flow, Function, Inst, Intrinsic, Module, Operator, Outcome,
+    Relation, Table, Type, UNLIMITED, Value,
+};
 
 type Slot = u32;
 

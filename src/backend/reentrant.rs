@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::ir::{Exit, Inst, Module};
 
-/// The cells are on the caller's stack. This many are 256 KiB, which fits a thread's.
+/// The cells are on the caller's stack. This many are 256 KiB, which fits a thread's. Two hold no variable.
 const MOST_CELLS: usize = 1 << 15;
 
 pub fn check_reentrant(module: &Module) -> Result<()> {
@@ -16,7 +16,8 @@ pub fn check_reentrant(module: &Module) -> Result<()> {
     }
     if module.cells > MOST_CELLS {
         return Err(Error::input(format!(
-            "a function keeps its variables on the stack, and may have at most {MOST_CELLS}"
+            "a function keeps its variables on the stack, and may have at most {}",
+            MOST_CELLS - 2
         )));
     }
     Ok(())

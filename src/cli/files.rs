@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use super::Console;
+use super::console::Console;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::file;
 

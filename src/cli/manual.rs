@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::{Cli, Console, Status};
+use super::console::Console;
+use super::status::Status;
 use crate::error::{Error, Result};
 use crate::report::file;
 
@@ -24,16 +24,16 @@ pub struct PagesArgs {
     folder: PathBuf,
 }
 
-pub fn completions(args: &CompletionsArgs, console: &Console) -> Result<Status> {
+pub fn completions(args: &CompletionsArgs, mut command: clap::Command, console: &Console) -> Result<Status> {
     // The generator panics when a write fails, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "totc", &mut script);
+    clap_complete::generate(args.shell, &mut command, "totc", &mut script);
     console.print_with(|out| out.write_all(&script)).map(|()| Status::Done)
 }
 
-pub fn pages(args: &PagesArgs) -> Result<Status> {
+pub fn pages(args: &PagesArgs, command: clap::Command) -> Result<Status> {
     std::fs::create_dir_all(&args.folder).map_err(|cause| Error::file("make", &args.folder, &cause))?;
-    let mut command = Cli::command().disable_help_subcommand(true);
+    let mut command = command.disable_help_subcommand(true);
     command.build();
     write_pages(&command, &args.folder).map(|()| Status::Done)
 }

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::console::Console;
 use super::files::{self, all_written, shell_word};
 use super::options::{LibraryOptions, SeedOption, ThreadsOption};
-use super::{Console, Status};
+use super::status::Status;
 use crate::api::mine::Mining;
 use crate::error::Result;
 use crate::input::values::{count, seconds};

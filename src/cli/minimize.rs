@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::console::Console;
 use super::files::{self, all_written, file_or_stdin};
 use super::options::ThreadsOption;
-use super::{Console, Status};
+use super::status::Status;
 use crate::error::Result;
 use crate::evolve::Settings;
 use crate::evolve::minimize::{Assurance, Horizon, Minimized, minimize};

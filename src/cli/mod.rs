@@ -13,6 +13,7 @@ mod mutato;
 mod options;
 mod predict;
 mod program;
+mod status;
 mod terms;
 
 use std::ffi::OsString;
@@ -21,10 +22,11 @@ use std::path::Path;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use console::Console;
+use status::Status;
+
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::suggest;
-use crate::search::StopReason;
-use console::Console;
 
 const EXAMPLES: &str = "Examples:
   totc evolve fib                        find a program for the Fibonacci numbers
@@ -81,27 +83,6 @@ enum Command {
     Completions(manual::CompletionsArgs),
     /// Write a manual page for each command
     ManPages(manual::PagesArgs),
-}
-
-/// How a command that met no error ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Done,
-    BudgetSpent,
-    Interrupted,
-    /// For commands that keep the exit statuses of the tools they replace.
-    Code(u8),
-}
-
-impl Status {
-    /// The status of a search that either reached its goal or was stopped short of it.
-    fn of_search(reached: bool, reason: StopReason) -> Self {
-        match reason {
-            StopReason::Interrupted => Self::Interrupted,
-            _ if reached => Self::Done,
-            _ => Self::BudgetSpent,
-        }
-    }
 }
 
 /// Runs the `totc` command on `arguments`, of which the first is the program's name, and returns its exit status.
@@ -182,8 +163,8 @@ fn dispatch(cli: Cli, matches: &ArgMatches, console: &Console) -> Result<Status>
         Command::Fiber(args) => fiber::run(args, console),
         Command::Mutato(args) => mutato::run(args, console),
         Command::Gene(args) => gene::run(args, console),
-        Command::Completions(args) => manual::completions(&args, console),
-        Command::ManPages(args) => manual::pages(&args),
+        Command::Completions(args) => manual::completions(&args, Cli::command(), console),
+        Command::ManPages(args) => manual::pages(&args, Cli::command()),
     }
 }
 

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::{Console, files};
+use super::console::Console;
+use super::files;
 use crate::error::Result;
 use crate::input::values::{count, seconds, within};
 use crate::search::{Budget, Checkpoint, DEFAULT_ISLANDS, DEFAULT_TIME, MOST_ISLANDS};

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::console::Console;
 use super::files::{self, file_or_stdin};
 use super::fit::TableOptions;
 use super::options::ThreadsOption;
-use super::{Console, Status};
+use super::status::Status;
 use crate::error::{Error, Result};
 use crate::report::{counted, stats};
 use crate::show::table::metric_name;

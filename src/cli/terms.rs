@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 
 use dashu_int::UBig;
 
-use super::Status;
 use super::console::Console;
 use super::files::file_or_stdin;
 use super::options::LibraryOptions;
+use super::status::Status;
 use crate::api::terms::{self, Request, Shortfall};
 use crate::error::{Error, Result};
 use crate::input::Source;

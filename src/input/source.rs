@@ -61,8 +61,7 @@ impl Source {
 
     /// What a person should know of how the bytes were read.
     pub fn note(&self) -> Option<String> {
-        self.is_guessed
-            .then(|| format!("{} is not UTF-8, and is read as Windows-1252; --encoding names another", self.name))
+        self.is_guessed.then(|| guessed_encoding(&self.name))
     }
 
     /// Where `part`, which must be a slice of this text, lies in it.
@@ -71,6 +70,10 @@ impl Source {
         assert!(start <= self.text.len(), "a span is taken only of a slice of its own source");
         start..start + part.len()
     }
+}
+
+pub(super) fn guessed_encoding(name: &str) -> String {
+    format!("{name} is not UTF-8, and is read as Windows-1252; --encoding names another")
 }
 
 /// UTF-16 without a mark shows itself by a zero in every other byte, since our inputs are mostly ASCII.

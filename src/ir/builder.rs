@@ -3,8 +3,10 @@
 //! Every variable in scope is a parameter of every join, and the passes remove those that are not needed. `begin` and
 //! `end` are calls and not closures, so that a frontend can recurse and return errors between them.
 
-use super::{Args, Block, Callee, Edge, Ending, Exit, Function, Inst, Intrinsic, Operator, Relation, Table, Test};
-use super::{Type, Value, passes};
+use super::{
+    Args, Block, Callee, Edge, Ending, Exit, Function, Inst, Intrinsic, Operator, Relation, Table, Test, Type, Value,
+    passes,
+};
 
 /// It is in scope until the end of the arm or the loop in which it was made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,8 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::tokens::{Parsed, SyntaxError, Tokens};
 use super::verify::{Place, verify};
-use super::{Args, Block, Callee, Edge, Element, Ending, Exit, Function, Inst, Intrinsic, Module, Operator, Relation};
-use super::{Table, Test, Type, Value, passes};
+use super::{
+    Args, Block, Callee, Edge, Element, Ending, Exit, Function, Inst, Intrinsic, Module, Operator, Relation, Table,
+    Test, Type, Value, passes,
+};
 
 /// These bound the memory of a run, the size of a frame, and the work of the passes.
 const MOST_CELLS: i64 = 1 << 24;

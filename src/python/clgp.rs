@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use super::to_bytes;
+use super::values::to_bytes;
 use super::wait::stoppable;
 use crate::backend::{self, Effort, Jit};
 use crate::error::Result;

@@ -8,8 +8,8 @@ use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 use pyo3::types::PyByteArray;
 
 use super::options::{self, Keywords, one};
+use super::values::{from_json, to_bytes, to_json};
 use super::wait::stoppable;
-use super::{from_json, to_bytes, to_json};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::evolve::cases::{Cases, DEFAULT_HOLDOUT, Problem, parse_holdout};

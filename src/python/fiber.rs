@@ -6,8 +6,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 
 use super::options::{Keywords, one, size};
+use super::values::{from_json, to_bytes, to_json};
 use super::wait::stoppable;
-use super::{from_json, to_bytes, to_json};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::input::values::{count, positive, probability};

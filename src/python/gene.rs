@@ -6,8 +6,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use super::options::{Keywords, one};
+use super::values::{to_bytes, to_json};
 use super::wait::stoppable;
-use super::{to_bytes, to_json};
 use crate::error::Result;
 use crate::input::values::{count, memory, positive, probability};
 use crate::input::{Source, suggest};

@@ -5,12 +5,14 @@ use std::sync::Mutex;
 
 use pyo3::prelude::*;
 
-use super::cluster::{Crew, lock};
+use super::cluster::lock;
+use super::crew::Crew;
 use super::options::{self, Keywords};
+use super::values::{from_json, to_json};
 use super::wait::stoppable;
-use super::{from_json, to_json};
 use crate::api::mine::Mining;
 use crate::error::{Error, Result};
+use crate::input::terms::a_number;
 use crate::report::file;
 use crate::search::{Clock, Shard};
 use crate::sequence::mine::{self as mining, Problem, Round};
@@ -105,10 +107,10 @@ pub struct Oeis {
 
 #[pymethods]
 impl Oeis {
-    /// `is_source` says that the terms were looked up in it.
+    /// If `word` is an A-number, the terms were looked up in it.
     #[new]
-    fn new(py: Python<'_>, path: PathBuf, is_source: bool) -> PyResult<Self> {
-        let (oeis, notes) = py.detach(|| sequence::Oeis::beside(Some(&path), is_source.then_some(&path)))?;
+    fn new(py: Python<'_>, path: PathBuf, word: &str) -> PyResult<Self> {
+        let (oeis, notes) = py.detach(|| sequence::Oeis::beside(Some(&path), a_number(word).and(Some(&path))))?;
         Ok(Self { oeis, notes })
     }
 

@@ -4,6 +4,7 @@
 
 mod clgp;
 mod cluster;
+mod crew;
 mod evolution;
 mod fiber;
 mod gene;
@@ -14,6 +15,7 @@ mod program;
 mod rule;
 mod sequence;
 mod table;
+mod values;
 mod wait;
 
 use std::ffi::OsString;
@@ -21,7 +23,6 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyByteArray;
 
 use crate::error::ErrorKind;
 use crate::report::file;
@@ -54,20 +55,6 @@ fn check_outputs(outputs: Vec<PathBuf>, inputs: Vec<PathBuf>) -> PyResult<()> {
 #[pyfunction]
 fn write_file(path: PathBuf, text: String) -> PyResult<()> {
     Ok(file::write(&path, text)?)
-}
-
-fn to_json(value: &impl serde::Serialize) -> String {
-    serde_json::to_string(value).expect("what crosses to Python is plain data")
-}
-
-fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> crate::Result<T> {
-    serde_json::from_str(text)
-        .map_err(|cause| crate::Error::input(format!("this is not what this totc wrote: {cause}")))
-}
-
-/// Memory that NumPy can take over.
-fn to_bytes<const N: usize>(py: Python<'_>, items: impl Iterator<Item = [u8; N]>) -> Bound<'_, PyByteArray> {
-    PyByteArray::new(py, items.collect::<Vec<_>>().as_flattened())
 }
 
 #[pymodule]

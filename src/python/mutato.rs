@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use serde_json::json;
 
 use super::options::{Keywords, one};
-use super::to_json;
+use super::values::to_json;
 use super::wait::{abandonable, stoppable};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 
 use super::options::{Keywords, choice_of_library, one};
-use super::to_json;
+use super::values::to_json;
 use super::wait::abandonable;
 use crate::api::terms::{self, Request};
 use crate::error::Error;

@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 
+use encoding_rs::Encoding;
 use pyo3::prelude::*;
 
-use super::cluster::Crew;
+use super::crew::Crew;
 use super::options::{self, Keywords};
+use super::values::{from_json, to_json};
 use super::wait::stoppable;
-use super::{from_json, to_json};
 use crate::api::{EvolveOptions, SearchOptions};
 use crate::cancel::Cancel;
 use crate::error::Result;
-use crate::input::{Source, terms};
+use crate::input::{self, Source, terms};
 use crate::sequence::sharding::solve_in_shards;
 use crate::sequence::{Request, Target};
 use crate::show;
@@ -21,6 +22,7 @@ use crate::threads::on_threads;
 #[pyclass(frozen, module = "totc._native")]
 pub struct Search {
     pub options: EvolveOptions,
+    pub encoding: Option<&'static Encoding>,
 }
 
 #[pymethods]
@@ -29,11 +31,13 @@ impl Search {
     fn new(keywords: Keywords) -> PyResult<Self> {
         let options = options::evolve(&keywords)?;
         options.settings()?;
-        Ok(Self { options })
+        Ok(Self { options, encoding: options::one(&keywords, "encoding", input::encoding)? })
     }
 
     fn read_word(&self, py: Python<'_>, word: String, oeis: Option<PathBuf>) -> PyResult<(String, Vec<String>)> {
-        self.read(py, || Request::of_word(&word, oeis.as_deref(), self.options.strategy, self.options.terms))
+        self.read(py, || {
+            Request::of_word(&word, oeis.as_deref(), self.encoding, self.options.strategy, self.options.terms)
+        })
     }
 
     fn read_terms(&self, py: Python<'_>, text: String) -> PyResult<(String, Vec<String>)> {
@@ -42,7 +46,7 @@ impl Search {
     }
 
     fn read_file(&self, py: Python<'_>, path: PathBuf) -> PyResult<(String, Vec<String>)> {
-        self.read(py, || Ok(Request::of_sequence(terms::read(&path)?, Some(&path), self.options.terms)))
+        self.read(py, || Ok(Request::of_sequence(terms::read(&path, self.encoding)?, Some(&path), self.options.terms)))
     }
 
     /// All that an answer depends on, but for its seed and its budget.

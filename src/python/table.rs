@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 
 use super::options::{self, Keywords};
+use super::values::{to_bytes, to_json};
 use super::wait::{abandonable, stoppable};
-use super::{to_bytes, to_json};
 use crate::api::{self, Column};
 use crate::show::table as show;
 use crate::threads::on_threads;

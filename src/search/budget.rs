@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::Abandoned;
 use crate::cancel::Cancel;
 
 pub const DEFAULT_TIME: Duration = Duration::from_secs(60);
@@ -73,3 +72,7 @@ impl Clock {
         self.expired().map_or(Ok(()), |_| Err(Abandoned))
     }
 }
+
+/// The clock ran out in the middle of a round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Abandoned;

@@ -4,14 +4,11 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::budget::Abandoned;
 use super::{Budget, Checkpoint, Clock, StopReason};
 use crate::error::Result;
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
-
-/// The clock ran out in the middle of a round.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Abandoned;
 
 /// The work that a search has done since it first started.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, serde::Deserialize)]

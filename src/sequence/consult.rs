@@ -174,3 +174,6 @@ impl<'a> Profile<'a> {
         (0..3).map(shifted).min().unwrap_or(0) + 80 * traits
     }
 }
+
+/// What the enumeration finds within this is not worth loading the library for.
+pub const WORK_BEFORE_LIBRARY: Nanos = 100_000_000;

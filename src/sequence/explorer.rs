@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::candidate::{Candidate, Yield};
-use super::consult::Consultant;
+use super::consult::{Consultant, WORK_BEFORE_LIBRARY};
 use super::enumerate::{Bank, Candidate as Match, Matcher, Nanos, Trace};
 use super::evolution::Breeder;
 use super::library::Library;
@@ -20,8 +20,6 @@ use crate::search::{Abandoned, Clock, Shard};
 
 /// The enumeration's work in a round starts small, so that an easy target ends early, and grows to the second figure.
 const ROUND_WORK: [Nanos; 2] = [2_000_000, 16_000_000];
-/// What the enumeration finds within this is not worth loading the library for.
-const WORK_BEFORE_LIBRARY: Nanos = 100_000_000;
 const LEAST_STEP_WORK: Nanos = 20_000;
 /// For how much of the enumeration's work evolution gets one part, unless the user has given it a start.
 const EVOLUTION_RATIO: Nanos = 7;
@@ -121,7 +119,7 @@ impl Explorer {
         let is_allowed =
             settings.strategy == Strategy::Auto && settings.modulus.is_none() && !self.position.skips_library;
         let is_due = is_allowed && self.position.work >= WORK_BEFORE_LIBRARY;
-        let Some(library) = is_due.then(|| settings.library.get()).flatten() else { return Ok(None) };
+        let Some(library) = is_due.then(|| settings.library.within(settings.memory)).flatten() else { return Ok(None) };
         if self.consultant.is_none() {
             settings.library.tabulate(clock)?;
         }

@@ -103,10 +103,11 @@ impl Oeis {
     fn check(&self, rule: &Rule, target: &Target, predict: usize) -> Option<(f64, Relation)> {
         let (rule, given) = (rule.starting_at(target.offset).simplified(), &target.given);
         let mut evaluator = Evaluator::new(&self.library.link(&rule)?, STEPS);
-        let terms = (target.offset..).map_while(|n| evaluator.term(n).ok().filter(Number::is_integer));
+        let terms = (target.offset..).map_while(|n| evaluator.term(n).ok());
         let terms: Vec<Number> =
             terms.take((given.len() + predict.max(WORTH_OF_A_PREDICTION.0)).min(MOST_TERMS)).collect();
         let (matched, next) = (terms.len().min(given.len()), terms.get(given.len()..).unwrap_or_default());
+        let next = &next[..next.iter().take_while(|term| term.is_integer()).count()];
         let margin = target.evidence.within(0..matched) - f64::from(self.library.lengths(&rule)[0]);
         let is_match = rule.alias().is_some() && matched > 0;
         (terms[..matched] == given[..matched] && (is_match || margin >= LEAST_MARGIN)).then_some(())?;

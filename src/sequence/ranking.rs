@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::algebra::SHORT_BITS;
 use super::candidate::{Candidate, HORIZON, Scored};
+use super::consult::WORK_BEFORE_LIBRARY;
 use super::enumerate::Nanos;
 use super::repair::Typos;
 use super::settings::Settings;
@@ -152,8 +153,11 @@ impl Ranking {
             _ => found + found / 2 + 2500 * MILLISECOND,
         };
         // A long rule that the terms barely outweigh waits for the library's relations, which may have a short one.
-        let enough =
-            enough.max(if margin < 24.0 && f64::from(bits) > 1.5 * SHORT_BITS { 150 * MILLISECOND } else { 0 });
+        let enough = enough.max(if margin < 24.0 && f64::from(bits) > 1.5 * SHORT_BITS {
+            WORK_BEFORE_LIBRARY * 3 / 2
+        } else {
+            0
+        });
         // A long rule may be a near miss with a patch on it, while a short one is still to come from the bank.
         let is_patched = !is_guess && margin < 2.0 * bits;
         let enough = enough.max(if is_patched { 1 << (bits as u32).min(31) } else { 0 });

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use encoding_rs::Encoding;
+
 use super::settings::Strategy;
 use super::target::Target;
 use crate::error::{Error, Result};
@@ -24,7 +26,13 @@ pub struct Request {
 impl Request {
     /// `word` is a preset, a file of terms, the terms themselves, or an A-number of the `oeis` file. The search sees the
     /// first `shown`, or all.
-    pub fn of_word(word: &str, oeis: Option<&Path>, strategy: Strategy, shown: Option<usize>) -> Result<Self> {
+    pub fn of_word(
+        word: &str,
+        oeis: Option<&Path>,
+        encoding: Option<&'static Encoding>,
+        strategy: Strategy,
+        shown: Option<usize>,
+    ) -> Result<Self> {
         let (word, path) = (word.trim(), Path::new(word.trim()));
         if let Some(file) = oeis.filter(|_| terms::a_number(word).is_some()) {
             return Ok(Self::of_sequence(terms::find(file, word)?, Some(file), shown));
@@ -32,7 +40,7 @@ impl Request {
         Ok(match Preset::parse(word)? {
             Some(preset) => Self::of_preset(preset, strategy, shown),
             None if word == "-" || path.exists() || is_file_name(word) => {
-                Self::of_sequence(terms::read(path)?, Some(path), shown)
+                Self::of_sequence(terms::read(path, encoding)?, Some(path), shown)
             }
             None => Self::of_sequence(typed(word)?, None, shown),
         })

@@ -16,7 +16,7 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::evolve::classic::{self, Population};
 use crate::evolve::{Founder, Island, Sample, Snapshot};
-use crate::search::{Abandoned, Budget, Checkpoint, Clock, Progress, Search, Shard, StopReason, drive};
+use crate::search::{Abandoned, Budget, Checkpoint, Clock, Progress, Search, Shard, StopReason, cache, drive};
 
 /// The most of its time that a search leaves for shortening its answer.
 const RESERVE: Duration = Duration::from_millis(60);
@@ -131,6 +131,9 @@ impl Solver {
             population: None,
             islands: None,
         });
+        if let Some(path) = checkpoint.and_then(|_| cache::path("bank")) {
+            self.bank.keep_in(&path);
+        }
         let settings = &self.settings;
         let finder = match settings.strategy {
             _ if settings.is_for_algebra_alone(target) => Finder::Algebra,

@@ -14,14 +14,16 @@ mod mutate;
 mod prepare;
 mod prove;
 mod score;
+mod settings;
 mod spec;
 mod target;
 pub mod vector;
 
 pub use cpu::{Cpu, Optimize};
-pub use fit::{Bound, DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, Event, Fitted, MOST_WORDS, Settings, Snapshot, Start};
+pub use fit::{Bound, Event, Fitted, Snapshot};
 pub use function::options::Options as FunctionOptions;
 pub use function::{fit, fit_spec, load_spec};
 pub use model::{Evidence, Measures, Model, Point, Predictions, Task, Unseen, rounded_up};
 pub use prepare::Wishes;
+pub use settings::{DEFAULT_HOLDOUT, DEFAULT_MOST_WORDS, MOST_WORDS, Settings, Start};
 pub use spec::Spec;

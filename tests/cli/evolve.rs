@@ -197,6 +197,14 @@ fn a_batch_survives_a_bad_line_and_resumes() {
 #[test]
 fn checkpoints_of_every_format_keep_opening() {
     (1..=2).for_each(checkpoints_keep_opening);
+    let scratch = Scratch::new();
+    scratch.write("gcd.csv", std::fs::read(project_file("examples/tables/gcd.csv")).unwrap());
+    for (name, target) in [("evolution", "fib"), ("cases", "--cases gcd.csv")] {
+        scratch.write(name, std::fs::read(project_file(&format!("tests/samples/{name}-2.checkpoint"))).unwrap());
+        let options = format!("--strategy evolution --islands 1 --population 8 --checkpoint {name}");
+        let [saved, later] = [1, 3].map(|most| evolve(&scratch, &format!("{target} --rounds {most} {options}")));
+        assert_eq!([&saved["seed"], &saved["rounds"], &later["rounds"]], [3, 2, 3], "{name}");
+    }
 }
 
 fn checkpoints_keep_opening(format: u32) {

@@ -144,11 +144,14 @@ fn a_size_that_the_system_has_no_memory_for_is_an_error() {
         "long.bin --emit c",
         "evolve --threads 1 terms",
         "evolve --threads 1 fib --memory 4G",
+        "mine @sequences.txt --save own.rules",
         "minimize @fib.tot --max-output 1e8",
         "gene run @gene/left.gene --copies 500000 --summary",
     ] {
         shell(&scratch, &format!("ulimit -v 300000; totc {command}")).fails(1, "not enough memory");
     }
+    scratch.write("a.rule", format!("a(n) = a(n-1) + a(floor(n/2)), a(0) = {}", "9".repeat(100_000)));
+    shell(&scratch, "ulimit -v 300000; totc terms a.rule --from 1e6 --count 1").fails(3, "more than the system gives");
 }
 
 #[test]

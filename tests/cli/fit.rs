@@ -239,9 +239,12 @@ fn the_seed_alone_decides_and_a_resumed_run_equals_an_unbroken_one() {
 #[test]
 fn stored_checkpoints_are_resumed() {
     let scratch = Scratch::new();
-    for (sample, file, task, found_by) in
-        [("fit-1", "motors", "regress", "tree"), ("fit-exact-1", "average", "exact", "enumeration")]
-    {
+    for (sample, file, task, found_by) in [
+        ("fit-1", "motors", "regress", "tree"),
+        ("fit-exact-1", "average", "exact", "enumeration"),
+        ("fit-2", "motors", "regress", "linear"),
+        ("fit-exact-2", "average", "exact", "enumeration"),
+    ] {
         scratch.write("c", std::fs::read(project_file(&format!("tests/samples/{sample}.checkpoint"))).unwrap());
         let file = project_file(&format!("examples/tables/{file}.csv"));
         let resumed = scratch
@@ -261,6 +264,10 @@ fn stored_checkpoints_are_resumed() {
             .json();
         assert_eq!((&resumed["seed"], &resumed["found_by"]), (&json!(3), &json!(found_by)));
     }
+    scratch.write("c", std::fs::read(project_file("tests/samples/spec-2.checkpoint")).unwrap());
+    let options = ["--range", "x=0..255", "--islands", "1", "--evaluations", "0", "--checkpoint", "c", "--json"];
+    let resumed = scratch.totc(&[&["fit", "--spec", "x / 10"][..], &options].concat()).json();
+    assert_eq!((&resumed["seed"], &resumed["formula"]), (&json!(3), &json!("result = x / 10")));
 }
 
 #[test]

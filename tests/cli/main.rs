@@ -8,6 +8,7 @@ mod evolve;
 mod fiber;
 #[cfg(target_os = "linux")]
 mod files;
+mod first_release;
 mod fit;
 mod functions;
 mod gene;

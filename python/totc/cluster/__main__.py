@@ -37,6 +37,7 @@ _SEARCH_OPTIONS = {
     "fuel": ("N", "the fuel within which a program must print the terms"),
     "islands": ("N", "populations that evolve side by side (default: 8)"),
     "memory": ("SIZE", "the most memory for each search, such as 500M or 4G (default: 1G)"),
+    "encoding": ("NAME", "that of a file which is neither UTF-8 nor UTF-16 (default: windows-1252)"),
     "checkpoint": ("FILE", "keep one search's state in this file, and go on from it when it exists"),
 }
 

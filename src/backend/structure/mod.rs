@@ -17,6 +17,7 @@ pub use tree::{Cond, Counter, Expr, Loop, Stmt, mentions, walk};
 
 use super::variables::Variables;
 use crate::ir::{Block, Exit, Flow, Function, passes};
+use statements::Pieces;
 
 /// The most comparisons in one condition.
 const LONGEST_CONDITION: usize = 4;
@@ -30,16 +31,6 @@ pub fn plain(function: &Function) -> Vec<Stmt> {
 pub fn counted(function: &Function) -> Vec<Stmt> {
     recover(function.clone(), true)
 }
-
-/// What a block does, once its values are in variables. Where it leads is still the function's to say.
-#[derive(Clone, Default)]
-struct Piece {
-    code: Vec<Stmt>,
-    cond: Option<Cond>,
-    counter: Option<Counter>,
-}
-
-type Pieces = SecondaryMap<Block, Piece>;
 
 fn recover(mut function: Function, with_counters: bool) -> Vec<Stmt> {
     function.split_edges();

@@ -7,7 +7,8 @@ use std::mem::take;
 
 use cranelift_entity::SecondaryMap;
 
-use super::{Loop, Pieces, Stmt};
+use super::statements::Pieces;
+use super::{Loop, Stmt};
 use crate::ir::{Block, Exit, Flow, Function, Loops};
 
 /// Past this, only the smaller way of a branch is nested, which can happen only a logarithmic number of times.

@@ -3,7 +3,8 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use super::{Cond, Expr, Piece, Pieces, Stmt};
+use super::tree::Counter;
+use super::{Cond, Expr, Stmt};
 use crate::backend::variables::{Var, Variables};
 use crate::ir::{Block, Exit, Function, Inst, Test, Value};
 
@@ -132,3 +133,13 @@ fn one_by_one(mut pairs: Vec<(Var, Expr)>, code: &mut Vec<Stmt>) {
         code.extend(free.into_iter().map(|pair| Stmt::Assign(vec![pair])));
     }
 }
+
+/// What a block does, once its values are in variables. Where it leads is still the function's to say.
+#[derive(Clone, Default)]
+pub struct Piece {
+    pub code: Vec<Stmt>,
+    pub cond: Option<Cond>,
+    pub counter: Option<Counter>,
+}
+
+pub type Pieces = SecondaryMap<Block, Piece>;

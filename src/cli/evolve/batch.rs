@@ -4,9 +4,10 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Args;
+use super::args::Args;
+use crate::cli::console::Console;
 use crate::cli::files::all_written;
-use crate::cli::{Console, Status};
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::terms::Batch;
 use crate::report::stats::write_csv;
@@ -55,7 +56,7 @@ struct Tally {
 pub fn run(path: &Path, args: &Args, console: &Console) -> Result<Status> {
     let (options, mut settings) = (&args.search, args.settings(console)?);
     options.check_files(&args.inputs(Some(path)), console)?;
-    let (batch, oeis) = (Batch::open(path)?, args.oeis(None, console)?);
+    let (batch, oeis) = (Batch::open_as(path, args.research.table.encoding)?, args.oeis(None, console)?);
     let mut problem = settings.problem(None);
     (problem["--terms"], problem["--predict"]) = (args.terms.into(), args.predict.into());
     let checkpoint;

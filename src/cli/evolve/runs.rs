@@ -5,10 +5,12 @@ use std::fmt::Write;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Args, picture, target};
+use super::args::Args;
+use super::{picture, target};
 use crate::cancel::Cancel;
+use crate::cli::console::Console;
 use crate::cli::files::all_written;
-use crate::cli::{Console, Status};
+use crate::cli::status::Status;
 use crate::error::Result;
 use crate::report::plot::{Mark, Panel, Series, write_svg};
 use crate::report::stats::write_csv;

@@ -3,8 +3,9 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use super::Args;
-use crate::cli::{Console, files};
+use super::args::Args;
+use crate::cli::console::Console;
+use crate::cli::files;
 use crate::error::{Error, Result};
 use crate::input::terms::{self, Preset};
 use crate::input::values::count;
@@ -50,11 +51,12 @@ pub fn read(args: &Args, console: &Console) -> Result<(Request, Option<u64>)> {
     if generations.is_some() && args.search.rounds.is_some() {
         return Err(Error::usage("GENERATIONS and --rounds are the same budget").with_help("give only one"));
     }
+    let encoding = args.research.table.encoding;
     let request = match (word.as_deref().map(str::trim), args.oeis.as_deref()) {
-        (Some(word), oeis) => Request::of_word(word, oeis, args.strategy, args.terms)?,
+        (Some(word), oeis) => Request::of_word(word, oeis, encoding, args.strategy, args.terms)?,
         (None, oeis) => {
             match files::piped_input(console, "name a target to do without it").filter(|&stdin| oeis != Some(stdin)) {
-                Some(stdin) => Request::of_sequence(terms::read(stdin)?, Some(stdin), args.terms),
+                Some(stdin) => Request::of_sequence(terms::read(stdin, encoding)?, Some(stdin), args.terms),
                 None if oeis.is_some() => {
                     return Err(Error::usage("--oeis needs an A-number, or terms")
                         .with_help("totc evolve A000217 --oeis stripped.gz"));

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{Console, Status};
+use crate::cli::console::Console;
 use crate::cli::files::{self, file_or_stdin};
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::input::values::{count, within};

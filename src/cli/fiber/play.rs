@@ -1,7 +1,9 @@
 //! `totc fiber play`.
 
-use super::{Console, Status, WorldOptions};
+use super::world::WorldOptions;
+use crate::cli::console::Console;
 use crate::cli::files;
+use crate::cli::status::Status;
 use crate::error::Result;
 use crate::world::fiber::DEFAULT_SIZE;
 use crate::world::fiber::play::{FIRST_DENSITY, Playground, check_size};

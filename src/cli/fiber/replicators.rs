@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::{Console, Status, WorldOptions};
+use super::world::WorldOptions;
 use crate::cancel::Cancel;
+use crate::cli::console::Console;
 use crate::cli::files::{self, all_written};
+use crate::cli::status::Status;
 use crate::error::Result;
 use crate::input::values::{count, positive, within};
 use crate::report::{counted, file, grouped};

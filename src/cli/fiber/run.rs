@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde::Serialize;
 
-use super::{Console, Status, WorldOptions};
+use super::world::WorldOptions;
+use crate::cli::console::Console;
 use crate::cli::files::{self, all_written, file_or_stdin};
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::values::{count, positive};
 use crate::report::{counted, file, grouped};

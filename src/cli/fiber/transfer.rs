@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{Console, Status};
+use crate::cli::console::Console;
 use crate::cli::files;
+use crate::cli::status::Status;
 use crate::error::Result;
 use crate::input::values::within;
 use crate::report::{counted, file, grouped};

@@ -6,7 +6,8 @@ use std::time::Duration;
 use clap::ArgMatches;
 
 use super::super::files::{self, all_written};
-use super::super::{Console, Status};
+use super::super::status::Status;
+use crate::cli::console::Console;
 use crate::error::{Error, Result};
 use crate::lang::{Format, clgp};
 use crate::report::{counted, file};

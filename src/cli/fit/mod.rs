@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 
 pub use reading::TableOptions;
 
+use super::console::Console;
 use super::files::{all_written, file_or_stdin};
 use super::options::SearchOptions;
-use super::{Console, Status};
+use super::status::Status;
 use crate::error::{Error, Result};
 use crate::input::table::Table;
 use crate::input::values::within;
@@ -160,6 +161,10 @@ fn ending(fitted: &Fitted, saved: Option<&Path>) -> String {
     let saved = match saved {
         None => "; --save FILE.clgp keeps the model".to_owned(),
         Some(path) if file::is_stream(path) => String::new(),
+        Some(path) if path.extension().is_some_and(|ending| ending == "c" || ending == "h") => format!(
+            "; saved as {}, which is the model and not C: call it FILE.clgp, then totc FILE.clgp --emit c --function NAME",
+            path.display()
+        ),
         Some(path) => format!("; saved as {}", path.display()),
     };
     format!(

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use super::super::Console;
+use crate::cli::console::Console;
 use crate::error::Result;
 use crate::input::table::{DateOrder, DecimalMark, ReadOptions, Table};
 
@@ -32,8 +32,8 @@ pub struct TableOptions {
     dates: Option<DateOrder>,
 
     /// The encoding of a file that is neither UTF-8 nor UTF-16, such as latin2 [default: windows-1252]
-    #[arg(long, value_name = "NAME", value_parser = crate::input::encoding)]
-    encoding: Option<&'static Encoding>,
+    #[arg(long, value_name = "NAME", value_parser = crate::input::encoding, help_heading = None::<&str>)]
+    pub encoding: Option<&'static Encoding>,
 
     /// The sheet of a workbook [default: the first that is not empty]
     #[arg(long, value_name = "NAME")]

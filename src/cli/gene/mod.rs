@@ -2,17 +2,19 @@
 
 mod narrator;
 mod options;
+mod programs;
 mod run;
 mod summary;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::files::file_or_stdin;
-use super::{Console, Status};
-use crate::error::{Error, Result};
-use crate::input::{Source, display_name};
+use programs::{program_paths, read_program};
+
+use super::console::Console;
+use super::status::Status;
+use crate::error::Result;
+use crate::input::display_name;
 use crate::report::counted;
-use crate::world::gene::{Genome, MAX_FILE_BYTES};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:\n  totc gene check examples/gene/left.gene\n  \
@@ -69,22 +71,4 @@ fn check(args: &CheckArgs, console: &Console) -> Result<Status> {
         }
     }
     Ok(status)
-}
-
-fn program_paths(files: &[PathBuf]) -> Result<Vec<&Path>> {
-    if files.is_empty() {
-        return Ok(vec![file_or_stdin(None, "Gene code")?]);
-    }
-    if files.iter().filter(|file| *file == Path::new("-")).count() > 1 {
-        return Err(Error::usage("standard input can be read only once").with_help("use --copies N"));
-    }
-    Ok(files.iter().map(PathBuf::as_path).collect())
-}
-
-fn read_program(path: &Path, console: &Console) -> Result<Genome> {
-    let genome = Genome::parse(&Source::read(path, MAX_FILE_BYTES)?)?;
-    if genome.unpadded().is_empty() {
-        console.note(format_args!("note: {} holds no instructions", display_name(path)));
-    }
-    Ok(genome)
 }

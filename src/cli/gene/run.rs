@@ -7,9 +7,11 @@ use std::time::{Duration, Instant};
 
 use super::narrator::{Narrator, in_seconds};
 use super::options::{OutputOptions, RunArgs};
-use super::{program_paths, read_program, summary};
+use super::programs::{program_paths, read_program};
+use super::summary;
+use crate::cli::console::Console;
 use crate::cli::files::{self, all_written};
-use crate::cli::{Console, Status};
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::report::{counted, file, grouped};
 use crate::world::gene::{Census, End, World, save_survivors, write_family_tree};

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::SharedOptions;
+use super::options::SharedOptions;
+use crate::cli::console::Console;
 use crate::cli::files::{self, all_written};
-use crate::cli::{Console, Status};
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::display_name;
 use crate::random;

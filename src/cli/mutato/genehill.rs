@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::SharedOptions;
+use super::options::SharedOptions;
 use crate::cancel::Cancel;
+use crate::cli::console::Console;
 use crate::cli::files::{self, all_written};
-use crate::cli::{Console, Status};
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::values::within;
 use crate::report::counted;

@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::SharedOptions;
-use crate::cli::{Console, Status};
+use super::options::SharedOptions;
+use crate::cli::console::Console;
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::values::within;
 use crate::world::mutato::folder::{self, Program};

@@ -2,8 +2,8 @@
 
 use super::engine::Runner;
 use super::output::Output;
-use crate::cli::Status;
 use crate::cli::console::Console;
+use crate::cli::status::Status;
 use crate::input::rows::Rows;
 use crate::ir::{Ending, Limits, Outcome};
 

@@ -5,11 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::engine::Engine;
+use super::form::{Program, nums, write_binary};
 use super::function::{Form, Function};
-use super::{Input, Machine, Program, nums, run, write_binary};
+use super::input::Input;
+use super::machine::Machine;
+use super::run;
 use crate::backend::{self, Files, Settings, Target};
-use crate::cli::Status;
 use crate::cli::console::Console;
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::{display_name, read_bytes};
 use crate::ir::{Level, Module};

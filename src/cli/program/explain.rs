@@ -1,9 +1,10 @@
 //! `totc explain`.
 
-use super::{Input, Program};
+use super::form::Program;
+use super::input::Input;
 use crate::backend;
-use crate::cli::Status;
 use crate::cli::console::Console;
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::lang::{Lowering, toten};
 

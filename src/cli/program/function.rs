@@ -1,6 +1,8 @@
 //! `--function NAME`: a program as one function, for other programs to call.
 
-use super::{Input, Machine, Program};
+use super::form::Program;
+use super::input::Input;
+use super::machine::Machine;
 use crate::backend::{self, Target};
 use crate::cli::console::Console;
 use crate::error::{Error, Result};

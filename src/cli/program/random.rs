@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use rand::RngExt;
 
-use super::{Program, nums, write_binary};
-use crate::cli::Status;
+use super::form::{Program, nums, write_binary};
 use crate::cli::console::Console;
 use crate::cli::options::SeedOption;
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::values::count;
 use crate::lang::toten::{self, Table};

@@ -2,11 +2,14 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::cases;
 use super::engine::{Engine, Runner};
+use super::form::Program;
+use super::input::Input;
+use super::machine::{Machine, status_of};
 use super::output::{self, Output, Print};
-use super::{Input, Machine, Program, cases, status_of};
-use crate::cli::Status;
 use crate::cli::console::Console;
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::rows::Rows;
 use crate::input::values::{count, positive, within};

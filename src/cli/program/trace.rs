@@ -4,9 +4,11 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::{Input, Machine, Program, status_of};
-use crate::cli::Status;
+use super::form::Program;
+use super::input::Input;
+use super::machine::{Machine, status_of};
 use crate::cli::console::Console;
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::input::rows::Rows;
 use crate::ir::{Ending, Limits, Outcome, Type};

@@ -6,14 +6,15 @@ mod proof;
 
 use rand::RngExt;
 
+pub use oracle::{Check, Horizon};
+use oracle::{Checker, Oracle};
+
 use super::Settings;
 use super::edit::{self, Palette};
 use super::listing::Listing;
 use crate::lang::toten::Program;
 use crate::random::Generator;
 use crate::search::{Abandoned, Clock, on_islands};
-pub use oracle::Horizon;
-use oracle::{Checker, Oracle};
 
 const WALKERS: usize = 4;
 const MOST_WALKS: u64 = 4;
@@ -50,17 +51,6 @@ pub struct Minimized {
     pub assurance: Assurance,
     /// How many values were compared.
     pub compared: usize,
-}
-
-/// Whether a candidate does what the original does.
-pub trait Check {
-    /// The fuel that it takes on a short trial, if it passes that.
-    fn quickly(&mut self, candidate: &Listing) -> Option<u64>;
-
-    fn fully(&mut self, candidate: &Listing) -> bool;
-
-    /// What is left for long checks, in the time of one native instruction. With none, they all fail.
-    fn effort(&mut self) -> &mut u64;
 }
 
 /// A program for an answer, with the same output within the horizon. The seed plays no part, so equal finds end alike.

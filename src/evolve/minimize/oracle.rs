@@ -1,6 +1,5 @@
 //! What the original prints, and whether a candidate prints the same at no great cost.
 
-use super::Check;
 use crate::evolve::forecast::{forecast_until, needs_shadows};
 use crate::evolve::listing::{Assembler, Listing};
 use crate::evolve::runner::{Runner, UNWATCHED_FUEL, agreeing, effort};
@@ -136,4 +135,15 @@ impl Check for Checker<'_> {
     fn effort(&mut self) -> &mut u64 {
         &mut self.effort
     }
+}
+
+/// Whether a candidate does what the original does.
+pub trait Check {
+    /// The fuel that it takes on a short trial, if it passes that.
+    fn quickly(&mut self, candidate: &Listing) -> Option<u64>;
+
+    fn fully(&mut self, candidate: &Listing) -> bool;
+
+    /// What is left for long checks, in the time of one native instruction. With none, they all fail.
+    fn effort(&mut self) -> &mut u64;
 }

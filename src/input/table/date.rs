@@ -1,6 +1,6 @@
 //! Dates and times as people and spreadsheets spell them. Their value is in days since 1970-01-01.
 
-use super::{Cell, Level, Notation};
+use super::cell::{Cell, Level, Notation};
 
 /// What comes first in a date such as 01/02/2024.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

@@ -1,6 +1,7 @@
 //! Columns whose cells are known to be labels.
 
-use super::{Cell, Cells, Column};
+use super::cell::Cell;
+use super::{Cells, Column};
 
 impl Column {
     /// Each distinct text is a label of its own, even one that spells a number or a mark such as `NA`.

@@ -2,8 +2,9 @@
 
 use std::io::Read;
 
+use super::cell::Cell;
 use super::number::is_number;
-use super::{Cell, DecimalMark, ReadOptions, date, number};
+use super::{DecimalMark, ReadOptions, date, number};
 
 /// In the order in which they win a tie: a decimal comma can split the lines of any of the others evenly.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";

@@ -1,10 +1,12 @@
 //! Tables of named columns, from files as people save them or from memory.
 
+mod cell;
 mod date;
 mod formats;
 mod labels;
 mod layout;
 mod number;
+mod options;
 mod profile;
 mod read;
 mod stream;
@@ -12,11 +14,11 @@ mod stream;
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
+pub use cell::{Cell, Level, Notation};
 pub use date::DateOrder;
 pub use number::DecimalMark;
-pub use read::ReadOptions;
+pub use options::ReadOptions;
 
 use super::suggest;
 use crate::error::{Error, Result};
@@ -94,42 +96,6 @@ impl Table {
         let cell: String = column.text(row).chars().take(60).collect();
         let cell = if cell.is_empty() { "the empty cell".to_owned() } else { format!("`{}`", cell.escape_debug()) };
         Error::input(format!("{}: {cell} in column `{}` {fault}", self.place(row), column.name))
-    }
-}
-
-/// What a cell holds, to someone who wants a number.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Cell {
-    Number(f64),
-    /// Empty, or a mark such as `NA`.
-    Missing,
-    Text,
-}
-
-/// One distinct cell of a column.
-#[derive(Clone, Debug)]
-pub struct Level {
-    pub text: String,
-    pub cell: Cell,
-}
-
-/// How a column spells its values, where the same cell can mean two things.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Notation {
-    /// A comma groups thousands.
-    Point,
-    /// A comma marks the decimals.
-    Comma,
-    /// Dates that can be read in one way only.
-    Date,
-    DayFirst,
-    MonthFirst,
-}
-
-impl Notation {
-    pub fn is_date(self) -> bool {
-        !matches!(self, Self::Point | Self::Comma)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Numbers as people and spreadsheets spell them.
 
-use super::Cell;
+use super::cell::Cell;
 
 /// What stands before a number's decimals. The other mark may group its thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

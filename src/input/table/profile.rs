@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Cell, Coder, DecimalMark, Notation, number};
+use super::cell::{Cell, Notation};
+use super::{Coder, DecimalMark, number};
 
 /// How a column's numbers are read.
 #[derive(Clone, Copy, Debug)]

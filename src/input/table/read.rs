@@ -3,12 +3,12 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::Encoding;
-
+use super::cell::Cell;
 use super::layout::{Layout, Records};
+use super::options::ReadOptions;
 use super::profile::{Mark, Profile, Store};
 use super::stream::{LineFeeds, OpenQuote, QuoteCheck};
-use super::{Cell, Column, DateOrder, DecimalMark, Table, formats, number};
+use super::{Column, DecimalMark, Table, formats, number};
 use crate::error::{Error, Result};
 use crate::input::{Source, display_name, open, read_bytes};
 use crate::memory::check_room;
@@ -22,18 +22,6 @@ const HEAD_BYTES: usize = 4 << 20;
 
 /// The bytes that a fit or a prediction takes for each row, beside the cells.
 const WORK_FOR_A_ROW: u64 = 16;
-
-/// What a person can say where the reader's guess is wrong.
-#[derive(Clone, Debug, Default)]
-pub struct ReadOptions {
-    pub separator: Option<u8>,
-    pub decimal: Option<DecimalMark>,
-    pub header: Option<bool>,
-    pub dates: Option<DateOrder>,
-    pub encoding: Option<&'static Encoding>,
-    /// Of a workbook.
-    pub sheet: Option<String>,
-}
 
 impl Table {
     /// Reads `path`, or standard input for `-`.
@@ -65,13 +53,6 @@ impl Table {
             return Self::parse(&formats::arff(source)?, &options);
         }
         Reader::new(source, options, &|| Ok(Box::new(source.text.as_bytes())))?.table()
-    }
-}
-
-impl ReadOptions {
-    /// For a format that spells its numbers in one way.
-    fn of_plain_numbers(&self) -> Self {
-        Self { decimal: self.decimal.or(Some(DecimalMark::Point)), ..self.clone() }
     }
 }
 

@@ -3,23 +3,19 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::{Encoding, WINDOWS_1252};
 use rayon::prelude::*;
 
 use super::lines::Lines;
-use super::{Sequence, check_room_to_scan, layout, scan};
+use super::sequence::{Sequence, a_number, check_room_to_scan};
+use super::{layout, scan};
 use crate::error::{Error, ErrorKind, Result};
+use crate::input::source::guessed_encoding;
 use crate::memory::check_room;
 
 /// In bytes of text: enough to be worth sharing out, and the memory that so much takes as numbers.
 const PARSED_AT_ONCE: usize = 4 << 20;
 const ROOM_AHEAD: u64 = 32 * PARSED_AT_ONCE as u64;
-
-/// The usual spelling of an A-number, such as `A000045` for `a45`; `None` for any other text.
-pub fn a_number(text: &str) -> Option<String> {
-    let digits = text.trim().strip_prefix(['A', 'a']).filter(|digits| digits.bytes().all(|b| b.is_ascii_digit()))?;
-    Some(format!("A{:06}", digits.parse::<u32>().ok()?))
-}
 
 /// Streams through a `stripped` file, plain or gzip, as far as the sequence with this A-number.
 pub fn find(path: &Path, number: &str) -> Result<Sequence> {
@@ -53,7 +49,12 @@ pub struct Batch {
 impl Batch {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
-        Ok(Self { lines: Lines::open(path)?, failed: false })
+        Self::open_as(path, None)
+    }
+
+    /// The same, in the encoding that a person has `named`.
+    pub fn open_as(path: &Path, named: Option<&'static Encoding>) -> Result<Self> {
+        Ok(Self { lines: Lines::open(path, named)?, failed: false })
     }
 
     /// How many items the batch at `path` has, found without parsing them; `None` unless it can be read twice.
@@ -88,7 +89,10 @@ impl Batch {
     }
 
     fn sequence(&self) -> Result<Sequence> {
-        parse_line(&self.text(), &self.lines.name, self.lines.number)
+        let text = self.text();
+        let mut sequence = parse_line(&text, &self.lines.name, self.lines.number)?;
+        sequence.notes.extend(matches!(text, Cow::Owned(_)).then(|| guessed_encoding("it")));
+        Ok(sequence)
     }
 
     /// Shows `take` every item in order, as the iterator would, but parses on all threads. An error is the file's own.

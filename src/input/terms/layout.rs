@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::a_number;
 use super::scan::{Cell, Gap, Row, Scanned, is_grouped};
-use super::{MAX_TERMS, Reading, Sequence, a_number, excerpt, fault, too_many};
+use super::sequence::{MAX_TERMS, Reading, Sequence, excerpt, fault, too_many};
 
 const LIST_OR_TABLE: &str =
     "put a plain list on one line; give indices and terms as two columns under a header such as `n a(n)`";

@@ -1,12 +1,12 @@
-//! Streaming the lines of a file that may be compressed, in UTF-16, or both.
+//! Streaming the lines of a file that may be compressed, in another encoding than UTF-8, or both.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{Decoder, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE};
 use flate2::read::MultiGzDecoder;
 
-use super::MAX_BYTES;
+use super::sequence::MAX_BYTES;
 use crate::error::{Error, Result};
 use crate::input::{display_name, open};
 
@@ -36,7 +36,7 @@ pub(super) fn read_error(name: &str, cause: &io::Error) -> Error {
     }
 }
 
-/// Reads UTF-16 as UTF-8.
+/// Reads another encoding as UTF-8.
 struct Transcoder {
     inner: BufReader<Stream>,
     decoder: Decoder,
@@ -69,15 +69,15 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, named: Option<&'static Encoding>) -> Result<Self> {
         let name = display_name(path);
         let (head, mut stream) = peek(open_unzipped(path)?).map_err(|cause| read_error(&name, &cause))?;
-        let wide = match head[..] {
+        let encoding = match head[..] {
             [0xff, 0xfe] | [1..=0xff, 0] => Some(UTF_16LE),
             [0xfe, 0xff] | [0, 1..=0xff] => Some(UTF_16BE),
-            _ => None,
+            _ => named,
         };
-        if let Some(encoding) = wide {
+        if let Some(encoding) = encoding {
             stream = Box::new(Transcoder { inner: BufReader::new(stream), decoder: encoding.new_decoder() });
         }
         let reader = BufReader::with_capacity(BUFFER, stream);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::MAX_TERMS;
+use super::sequence::MAX_TERMS;
 use crate::error::{Error, Result};
 use crate::number::Number;
 use crate::report::grouped;

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{MAX_TERMS, Reading, a_number, excerpt, fault, too_many};
+use super::a_number;
+use super::sequence::{MAX_TERMS, Reading, excerpt, fault, too_many};
 use crate::number::Number;
 
 const HOW_TO_WRITE: &str = "write integers or fractions split by commas, spaces or lines, such as 1, 3, 6, 10";

@@ -126,7 +126,7 @@ fn the_files_of_the_oeis_are_read_as_it_defines_them() {
         ("entry.txt", entry, Some("A000290"), 2, &[4, 9, 16, 25, 36]),
     ] {
         std::fs::write(folder.path().join(file), text).unwrap();
-        let read = read(&folder.path().join(file)).unwrap_or_else(|error| panic!("{error}"));
+        let read = read(&folder.path().join(file), None).unwrap_or_else(|error| panic!("{error}"));
         assert_eq!((read.name.as_deref(), read.first_index, &small(&read)[..]), (name, Some(first), terms), "{text}");
     }
 }
@@ -154,7 +154,7 @@ fn a_name_in_a_batch_neither_gives_nor_takes_a_term() {
 #[test]
 fn a_million_terms_are_read() {
     let text: String = (0..1_000_000).map(|n| format!("{n} {}\n", 3 * n)).collect();
-    assert!(small(&read(saved(text.as_bytes()).path()).unwrap()).into_iter().eq((0..1_000_000).map(|n| 3 * n)));
+    assert!(small(&read(saved(text.as_bytes()).path(), None).unwrap()).into_iter().eq((0..1_000_000).map(|n| 3 * n)));
 }
 
 #[test]
@@ -194,4 +194,19 @@ fn a_truncated_gzip_ends_with_one_error_and_no_half_line() {
     let mut items: Vec<_> = Batch::open(saved(&bytes[..bytes.len() / 2]).path()).unwrap().collect();
     assert!(items.pop().unwrap().1.unwrap_err().to_string().contains("cut short or damaged"));
     assert!(items.len() > 1000 && items.into_iter().all(|(_, sequence)| sequence.unwrap().terms.len() == 3));
+}
+
+#[test]
+fn a_named_encoding_is_obeyed_and_a_guessed_one_is_noted() {
+    let file = saved(&encoding_rs::SHIFT_JIS.encode("1, －2, 3 # 数列\n").0);
+    let named = Some(encoding_rs::SHIFT_JIS);
+    let (_, line) = Batch::open_as(file.path(), named).unwrap().next().unwrap();
+    for sequence in [read(file.path(), named).unwrap(), line.unwrap()] {
+        assert_eq!((small(&sequence), sequence.notes.len()), (vec![1, -2, 3], 0));
+    }
+    let file = saved(b"1, 2, 3 # caf\xe9\n");
+    let (_, line) = Batch::open(file.path()).unwrap().next().unwrap();
+    for sequence in [read(file.path(), None).unwrap(), line.unwrap()] {
+        assert!(sequence.notes[0].ends_with("is read as Windows-1252; --encoding names another"));
+    }
 }

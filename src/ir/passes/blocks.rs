@@ -4,7 +4,7 @@ use std::mem::take;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
-use super::Replacements;
+use super::replacements::Replacements;
 use crate::ir::{Block, Exit, Function};
 
 /// Also renumbers the blocks in reverse postorder.

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Replacements;
+use super::replacements::Replacements;
 use crate::ir::{Flow, Function, Inst};
 
 pub fn share(function: &mut Function) -> bool {

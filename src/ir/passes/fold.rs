@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::Replacements;
+use super::replacements::Replacements;
 use crate::ir::{Arrays, Block, Callee, Exit, Function, Inst, Intrinsic, Operator, Test, Type, Value};
 
 pub fn fold(function: &mut Function) -> bool {

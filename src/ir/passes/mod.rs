@@ -7,13 +7,12 @@ mod dead;
 mod exits;
 mod fold;
 mod params;
+mod replacements;
 mod select;
 #[cfg(test)]
 mod tests;
 
-use cranelift_entity::SecondaryMap;
-
-use super::{Function, Module, Value, verify};
+use super::{Function, Module, verify};
 
 /// How much to optimise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,46 +93,4 @@ pub fn remove_dead(function: &mut Function) {
 /// Drops the blocks that no path leads to, whose contents nothing has checked.
 pub fn remove_unreachable(function: &mut Function) {
     blocks::remove_unreachable(function);
-}
-
-/// Values that give way to others.
-#[derive(Default)]
-struct Replacements {
-    by: SecondaryMap<Value, Option<Value>>,
-    any: bool,
-}
-
-impl Replacements {
-    fn insert(&mut self, old: Value, new: Value) {
-        self.by[old] = Some(new);
-        self.any = true;
-    }
-
-    fn resolve(&mut self, value: Value) -> Value {
-        let last = std::iter::successors(Some(value), |&value| self.by[value]).last().unwrap_or(value);
-        // Shortens the chain for the next look-up.
-        let mut step = value;
-        while let Some(next) = self.by[step] {
-            self.by[step] = Some(last);
-            step = next;
-        }
-        last
-    }
-
-    /// Rewrites the operands of one instruction.
-    fn update(&mut self, function: &mut Function, value: Value) {
-        function.values[value].0 = function.inst(value).map_operands(|operand| self.resolve(operand));
-    }
-
-    /// Rewrites every use, and drops the instructions that gave way. Says whether there were any.
-    fn apply(mut self, function: &mut Function) -> bool {
-        for block in function.blocks.keys().filter(|_| self.any).collect::<Vec<_>>() {
-            let mut body = std::mem::take(&mut function.blocks[block].body);
-            body.retain(|&value| self.by[value].is_none());
-            body.iter().for_each(|&value| self.update(function, value));
-            function.blocks[block].body = body;
-            function.blocks[block].exit.map_operands(|operand| self.resolve(operand));
-        }
-        self.any
-    }
 }

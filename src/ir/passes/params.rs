@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::Replacements;
+use super::replacements::Replacements;
 use crate::ir::{Block, Edge, Function, Value};
 
 pub fn propagate(function: &mut Function) -> bool {

@@ -1,11 +1,9 @@
 //! Words together with the constant tables that they read.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use super::machine::live_among;
-use super::{Condition, Operand, Operation, Word, to_text};
+use super::{Condition, Operand, Operation, Word};
 
 /// The operation of `LDT`, code 13. It does nothing unless its immediate is the number of one of the program's tables.
 pub const LOOKUP: Operation = Operation::Nop;
@@ -45,22 +43,5 @@ impl Program {
 impl From<Vec<Word>> for Program {
     fn from(words: Vec<Word>) -> Self {
         Self { words, tables: Vec::new() }
-    }
-}
-
-/// Text that [`parse_with_directives`](super::parse_with_directives) reads back.
-impl fmt::Display for Program {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for table in &self.tables {
-            writeln!(f, ".table {}", table.iter().map(i32::to_string).collect::<Vec<_>>().join(", "))?;
-        }
-        self.words.iter().try_for_each(|&word| {
-            let Some(table) = word.table(self.tables.len()) else { return f.write_str(&to_text(&[word])) };
-            let name = match word.condition() {
-                Condition::Always => "LDT".to_owned(),
-                condition => format!("LDT.{}", condition.name()),
-            };
-            writeln!(f, "{name:6} R{}, R{}, {table}", word.destination(), word.source())
-        })
     }
 }

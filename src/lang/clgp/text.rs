@@ -1,6 +1,8 @@
 //! CLGP as text.
 
-use super::{Condition, LOOKUP, MOST_ENTRIES, Operand, Operation, REGISTERS, Word};
+use std::fmt;
+
+use super::{Condition, LOOKUP, MOST_ENTRIES, Operand, Operation, Program, REGISTERS, Word};
 use crate::error::Result;
 use crate::input::{Diagnostic, Diagnostics, Source, suggest};
 use crate::lang::check_length;
@@ -141,6 +143,23 @@ fn operand(source: &Source, field: &str) -> Parsed<Operand> {
 fn hexadecimal(field: &str) -> Option<u32> {
     let digits = field.strip_prefix("0x").or_else(|| field.strip_prefix("0X"))?;
     u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
+}
+
+/// Text that [`parse_with_directives`] reads back.
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for table in &self.tables {
+            writeln!(f, ".table {}", table.iter().map(i32::to_string).collect::<Vec<_>>().join(", "))?;
+        }
+        self.words.iter().try_for_each(|&word| {
+            let Some(table) = word.table(self.tables.len()) else { return f.write_str(&to_text(&[word])) };
+            let name = match word.condition() {
+                Condition::Always => "LDT".to_owned(),
+                condition => format!("LDT.{}", condition.name()),
+            };
+            writeln!(f, "{name:6} R{}, R{}, {table}", word.destination(), word.source())
+        })
+    }
 }
 
 #[cfg(test)]

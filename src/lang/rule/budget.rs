@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::vocabulary::Function;
+use crate::memory::check_room;
 
 /// No number grows past this, which is about 20 million digits.
 pub const MOST_BITS: usize = 1 << 26;
@@ -41,7 +42,7 @@ impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Steps | Self::Deferred => "it takes more work than is allowed",
-            Self::Memory => "it needs more than 1 GiB of earlier values",
+            Self::Memory => "it needs more than 1 GiB of earlier values, or more than the system gives",
             Self::TooLarge => "a number on the way has more than 20 million digits",
             Self::DivisionByZero => "it divides by zero",
             Self::Domain(function) => return write!(f, "`{}` is not defined there", function.name()),
@@ -60,6 +61,8 @@ impl fmt::Display for Fault {
 pub struct Meter {
     pub steps_left: u64,
     bytes: usize,
+    /// How many the system has been found to have room for.
+    granted: usize,
 }
 
 impl Meter {
@@ -87,6 +90,10 @@ impl Meter {
     pub fn keep(&mut self, bytes: usize) -> Result<(), Fault> {
         self.bytes =
             Some(self.bytes.saturating_add(bytes)).filter(|&total| total <= MOST_BYTES).ok_or(Fault::Memory)?;
+        if self.bytes > self.granted {
+            self.granted = 2 * self.bytes;
+            check_room(self.granted as u64, "earlier values").map_err(|_| Fault::Memory)?;
+        }
         Ok(())
     }
 

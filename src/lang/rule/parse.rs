@@ -32,6 +32,12 @@ pub struct Parser<'a> {
     brackets: usize,
 }
 
+fn too_deep(token: &Token) -> Diagnostic {
+    token.fault("the expression is too long or too deeply nested").with_help(format!(
+        "it may have {MOST_DEPTH} operands in a chain, and about {MOST_BRACKETS} levels of brackets"
+    ))
+}
+
 impl Expr {
     /// An expression from text that is part of totc, with `values` for the variables that they name.
     pub fn template(text: &str, values: &[(&str, Self)]) -> Self {
@@ -111,7 +117,13 @@ impl<'a> Parser<'a> {
 
     /// The body of a definition, in which nothing may be left unexplained.
     pub fn body(&mut self, parameters: &[Name]) -> Parsed<Expr> {
-        let body = self.expression()?;
+        let (start, body) = (self.peek(0).clone(), self.expression()?);
+        // Printing adds brackets, as to `--n`, and what is printed must read back. A shallow tree always does.
+        if body.depth() > MOST_BRACKETS / 2 {
+            Parser { defined: self.defined.clone(), ..Parser::new(&body.to_string())? }
+                .expression()
+                .map_err(|_| too_deep(&start))?;
+        }
         self.bind(0, parameters);
         if parameters.iter().any(|name| &**name == FORMAL) {
             self.allow(0, Kind::Series);
@@ -151,7 +163,6 @@ impl<'a> Parser<'a> {
 
     /// operation = prefix (operator operation)*, with no operator looser than `least`.
     fn operation(&mut self, least: Precedence) -> Parsed<Expr> {
-        let too_deep = |token: &Token| token.fault("the expression is too long or too deeply nested");
         self.brackets += 1;
         if self.brackets > 2 * MOST_BRACKETS {
             return Err(too_deep(self.peek(0)));

@@ -109,6 +109,11 @@ fn a_fault_in_the_text_has_its_place_and_cause() {
     for endless in ["(".repeat(100_000), "n+".repeat(100_000), "-".repeat(100_000), "2^".repeat(100_000)] {
         assert!(endless.parse::<Rule>().unwrap_err().to_string().contains("too deeply nested"));
     }
+    for deep in ["-", "not ", "2^-", "1 + 2*-"].iter().flat_map(|step| (1..140).map(|count| step.repeat(count) + "n")) {
+        if let Ok(read) = deep.parse::<Rule>() {
+            assert_eq!(read.to_string().parse(), Ok(read));
+        }
+    }
 }
 
 #[test]

@@ -5,6 +5,8 @@
 
 use std::sync::LazyLock;
 
+use serde::{Deserialize, Serialize};
+
 use crate::random::mix;
 use crate::sequence::rule::Op;
 
@@ -19,9 +21,26 @@ pub fn wide<T>(work: impl FnOnce() -> T) -> T {
     PROCESSOR.dispatch(work)
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(from = "Packed", into = "Packed")]
 #[repr(align(64))]
 pub struct Row(pub [f32; LANES]);
+
+/// A row's bits in reverse, which makes a small integer a small number. It has halves since serde's arrays end at 32.
+#[derive(Serialize, Deserialize)]
+struct Packed([[u32; LANES / 2]; 2]);
+
+impl From<Row> for Packed {
+    fn from(row: Row) -> Self {
+        Self([0, LANES / 2].map(|first| std::array::from_fn(|lane| row.0[first + lane].to_bits().reverse_bits())))
+    }
+}
+
+impl From<Packed> for Row {
+    fn from(packed: Packed) -> Self {
+        Self::from_fn(|lane| f32::from_bits(packed.0.as_flattened()[lane].reverse_bits()))
+    }
+}
 
 const WEIGHTS: [u32; LANES] = {
     let mut weights = [0; LANES];

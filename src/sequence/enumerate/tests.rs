@@ -104,3 +104,20 @@ fn a_retraced_matcher_goes_on_as_the_first_does() {
         );
     }
 }
+
+#[test]
+fn a_bank_that_is_read_back_grows_on_as_a_new_one_does() {
+    let folder = tempfile::tempdir().unwrap();
+    let grown = |path: Option<&std::path::Path>, level: u32| {
+        let mut bank = Bank::new(OpSet::ALL, DEFAULT_MEMORY, Features::default());
+        path.into_iter().for_each(|path| bank.keep_in(path));
+        let steps = (0..).map_while(|step| bank.growth(step).filter(|growth| growth.finished != Some(level)));
+        let steps: Vec<String> = steps.map(|growth| format!("{growth:?}")).collect();
+        let function = |id| (bank.functions.row(id).0.map(f32::to_bits), bank.functions.recipe(id));
+        (steps, (0..bank.functions.len()).map(function).collect::<Vec<_>>())
+    };
+    let path = folder.path().join("bank");
+    grown(Some(&path), 16);
+    assert!(path.metadata().unwrap().len() > 100_000);
+    assert!(grown(Some(&path), 17) == grown(None, 17));
+}

@@ -8,6 +8,11 @@ use crate::sequence::integers::*;
 
 pub const MISSING: i64 = i64::MIN;
 
+/// How many of the `terms` come before the first that is missing.
+pub fn count_known(terms: &[i64]) -> usize {
+    terms.iter().position(|&term| term == MISSING).unwrap_or(terms.len())
+}
+
 /// Those that a genome may have.
 pub const FUNCTIONS: &[Function] = &[
     Add,

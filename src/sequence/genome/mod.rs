@@ -11,7 +11,7 @@ mod prune;
 mod tests;
 mod tree;
 
-pub use functions::{MISSING, choose, stirling2};
+pub use functions::{MISSING, choose, count_known, stirling2};
 pub use lanes::Lanes;
 pub use mutate::{MOST_NODES, Parents, offspring, seeds};
 pub use prune::prune;

@@ -7,19 +7,17 @@ use std::path::PathBuf;
 use super::entries::Library;
 use super::table::Table;
 use crate::report::file;
-use crate::search::{Abandoned, Clock};
+use crate::search::{Abandoned, Clock, cache};
 
 pub struct Cache {
     path: Option<PathBuf>,
-    /// Of the library, and of this build, whose tables may differ from another's.
     key: u32,
 }
 
 impl Cache {
     /// A file holds one library's tables at a time.
     pub fn new(name: &str, checksum: u32) -> Self {
-        let key = crc32fast::hash(format!("{} {checksum}", env!("CARGO_PKG_VERSION")).as_bytes());
-        Self { path: dirs::cache_dir().map(|folder| folder.join("totc").join(name)), key }
+        Self { path: cache::path(name), key: cache::key(&checksum.to_string()) }
     }
 
     #[cfg(test)]

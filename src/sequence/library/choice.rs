@@ -15,6 +15,9 @@ use crate::sequence::genome::Entries;
 /// `make library` mines it, and a test reads it as it would any other.
 pub const PACKED: &[u8] = include_bytes!("oeis.rules.gz");
 
+/// The built-in library takes 110 MB with its tables, and the smallest enumeration 130 MB.
+const LEAST_MEMORY: u64 = 250_000_000;
+
 static BUILT_IN: LazyLock<Library> = LazyLock::new(|| {
     let (mut text, mut library) = (String::new(), Library::default());
     flate2::read::GzDecoder::new(PACKED).read_to_string(&mut text).expect("the built-in library is gzipped text");
@@ -47,6 +50,11 @@ impl Choice {
             whole.append(&BUILT_IN, |_| false);
         }
         Ok(Self { own: (!paths.is_empty()).then(|| Arc::new(whole)), drops_built_in, checksums })
+    }
+
+    /// The libraries for a search within so much `memory`. Those that a person has named are used whatever they take.
+    pub fn within(&self, memory: u64) -> Option<&Library> {
+        (self.own.is_some() || memory >= LEAST_MEMORY).then(|| self.get())?
     }
 
     pub fn get(&self) -> Option<&Library> {

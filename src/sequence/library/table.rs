@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::lang::rule::{Evaluator, Expr, Rule};
-use crate::sequence::genome::{Entries, Genome, Lanes, MISSING};
+use crate::sequence::genome::{Entries, Genome, Lanes, MISSING, count_known};
 
 /// Enough for a section, or a triangle's column, of as many terms as a key takes.
 const TERMS: i64 = 160;
@@ -37,7 +37,7 @@ impl Table {
         if let Some(genome) = &genome {
             let count = if genome.is_recursive() { RECURRENCE_TERMS } else { TERMS };
             Lanes::new(entries).terms(genome, offset..offset + count, WORK, &mut terms);
-            terms.truncate(terms.iter().position(|&term| term == MISSING).unwrap_or(terms.len()));
+            terms.truncate(count_known(&terms));
         }
         let is_useful = terms.len() >= USEFUL.0 || terms.last().is_some_and(|term| term.unsigned_abs() >> USEFUL.1 > 0);
         if let Some(whole) = (!is_useful).then(linked).flatten() {

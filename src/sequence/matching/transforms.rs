@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use crate::lang::rule::{Definition, Expr, Rule};
-use crate::sequence::genome::{MISSING, choose, stirling2};
+use crate::sequence::genome::{choose, count_known, stirling2};
 use crate::sequence::integers::{is_square, moebius, prime, prime_count};
 
 /// No more terms than this are compared in 64 bits.
@@ -151,7 +151,7 @@ pub struct Views<'a> {
 
 impl<'a> Views<'a> {
     pub fn of(target: u32, terms: &'a [i64], breadth: Breadth) -> Self {
-        let terms = &terms[..terms.iter().take(MOST_TERMS).take_while(|&&term| term != MISSING).count()];
+        let terms = &terms[..count_known(terms).min(MOST_TERMS)];
         let mut views = Self { target, terms, list: Vec::new() };
         let count = if breadth == Breadth::All { TRANSFORMS.len() } else { COMMON.len() };
         for (transform, inverse) in TRANSFORMS[..count].iter().filter(|_| terms.len() >= MOST_EXCEPTIONS + 2) {
@@ -162,7 +162,7 @@ impl<'a> Views<'a> {
 
     /// There must be enough terms for a head.
     pub fn add(&mut self, transform: Arc<Transform>, mut terms: Vec<i64>) {
-        terms.truncate(terms.iter().position(|&term| term == MISSING).unwrap_or(terms.len()));
+        terms.truncate(count_known(&terms));
         if terms.len() >= MOST_EXCEPTIONS + 2 {
             let head = std::array::from_fn(|at| self.terms[at]);
             self.list.push(View { target: self.target, terms: terms.into(), transform, head });

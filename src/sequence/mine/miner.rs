@@ -12,12 +12,13 @@ use crate::error::{Error, Result};
 use crate::input::terms::Batch;
 use crate::input::{Source, display_name};
 use crate::lang::rule::Rule;
+use crate::memory::check_room;
 use crate::number::{Number, small_prefix};
 use crate::random::stream;
 use crate::search::{Abandoned, Clock, Progress, Shard};
 use crate::sequence::algebra::{self, guess};
 use crate::sequence::evidence::Evidence;
-use crate::sequence::genome::{Entries, Genome, Id, MISSING};
+use crate::sequence::genome::{Entries, Genome, Id, count_known};
 use crate::sequence::library::{Library, Table};
 use crate::sequence::matching::{Breadth, Index, Pool, Sink, Views, breed, relations};
 
@@ -44,6 +45,8 @@ const MOST_TERMS: usize = 200;
 /// On each side, and of the most called.
 const NEIGHBOURS: usize = 48;
 const POPULAR: usize = 160;
+/// In all, and for each sequence. Beside the built-in library, mining took 180 MB for five and 640 MB for 137,000.
+const BYTES_NEEDED: [u64; 2] = [300 << 20, 3 << 10];
 
 /// All that decides the course of the mining, but for the seed.
 #[derive(Serialize, Deserialize)]
@@ -68,6 +71,8 @@ impl Problem {
         if sequences.is_empty() {
             return Err(Error::input(format!("{} holds no sequences", display_name(path))));
         }
+        let [fixed, each] = BYTES_NEEDED;
+        check_room(fixed + each * sequences.len() as u64, "mining")?;
         let empty = Library::default();
         let start = start.unwrap_or(&empty);
         Ok(Self { sequences, start: start.to_file(start.ids(), "") })
@@ -353,7 +358,7 @@ impl Miner {
 impl Goal {
     fn narrow(&self) -> Vec<i64> {
         let mut terms = small_prefix(&self.terms[..self.terms.len().min(MOST_TERMS)]);
-        terms.truncate(terms.iter().position(|&term| term == MISSING).unwrap_or(terms.len()));
+        terms.truncate(count_known(&terms));
         terms
     }
 

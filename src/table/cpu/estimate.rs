@@ -1,8 +1,7 @@
 //! One pass over a graph that chooses instructions roughly as a C compiler does, and adds up their prices.
 
 use super::super::graph::{ANY_INPUTS, Graph, Id, Intervals, Node, Relation, is_commutative};
-use super::Cpu;
-use super::prices::{self, Price, Prices};
+use super::prices::{self, Cpu, Price, Prices};
 use crate::lang::clgp::LOOKUP;
 use crate::lang::clgp::Operation::{self, *};
 

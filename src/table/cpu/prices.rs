@@ -3,8 +3,8 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
-use super::Cpu;
 use crate::lang::clgp::Operation::{self, *};
+use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Price {
@@ -164,4 +164,27 @@ fn is_thumb_immediate(value: i32) -> bool {
         let repeats = [0x0001_0001, 0x0101_0101].map(|pattern| (bits & 255) * pattern);
         bits.wrapping_shr(bits.trailing_zeros()) < 256 || repeats.contains(&bits) || (bits & 0xFF00) * 0x1_0001 == bits
     })
+}
+
+/// A processor that programs can be priced for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cpu {
+    /// ARMv6-M: no divider, and only small immediates
+    #[value(alias = "cortex-m0plus")]
+    CortexM0,
+    /// ARMv7-M
+    #[value(alias = "cortex-m3")]
+    CortexM4,
+    /// RISC-V with no multiplier or divider
+    Rv32i,
+    /// RISC-V with both
+    Rv32im,
+}
+
+impl Cpu {
+    pub(crate) fn name(self) -> &'static str {
+        ["cortex-m0", "cortex-m4", "rv32i", "rv32im"][self as usize]
+    }
 }

@@ -5,7 +5,8 @@ use rand::RngExt;
 use super::super::examples::{Examples, Origin};
 use super::super::mutate::{Mutator, pick};
 use super::super::vector::{BLOCK_ROWS, Isa};
-use super::attempt::{Attempt, Metric};
+use super::attempt::Attempt;
+use super::metric::Metric;
 use crate::lang::clgp::Operation::{self, *};
 use crate::lang::clgp::Word;
 

@@ -8,9 +8,10 @@ use super::super::graph::{Graph, Id};
 use super::super::mutate::pick;
 use super::super::vector::lanes::Lanes;
 use super::super::vector::{Isa, Machine};
-use super::fit::{Fit, behaviour};
+use super::fit::{Fit, Guess, behaviour};
 use super::lookalikes::Lookalikes;
-use super::{Aim, ExactSearch, Guess, State};
+use super::metric::Metric;
+use super::state::{Aim, Outcome, State};
 use crate::lang::clgp::{Operation, Program, Word};
 use crate::random::Generator;
 use crate::search::Clock;
@@ -20,51 +21,12 @@ pub const PROBE_ROWS: usize = 32;
 /// A value on each of the rows by which expressions are told apart.
 pub type Probe = Lanes<PROBE_ROWS>;
 
-/// Ways to say how wrong an output is. Each gives a slope towards some kinds of function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Metric {
-    /// The bits that differ.
-    Bits,
-    /// The bits that the difference takes to write.
-    Magnitude,
-    /// The same, but an output that is too large counts far more. Adding the true parts of a sum never overshoots.
-    Shortfall,
-    Rows,
-}
-
-impl Metric {
-    pub const ALL: [Self; 4] = [Self::Bits, Self::Magnitude, Self::Shortfall, Self::Rows];
-    /// Those under which near misses are kept.
-    pub const SLOPES: [Self; 3] = [Self::Bits, Self::Magnitude, Self::Shortfall];
-
-    #[inline(always)]
-    pub fn total(self, outputs: &[i32], targets: &[i32]) -> u32 {
-        let mut total = 0u32;
-        macro_rules! sum {
-            (|$a:ident, $b:ident| $error:expr) => {
-                for (&$a, &$b) in outputs.iter().zip(targets) {
-                    total = total.wrapping_add($error);
-                }
-            };
-        }
-        match self {
-            Self::Bits => sum!(|a, b| (a ^ b).count_ones()),
-            Self::Magnitude => sum!(|a, b| 32 - a.wrapping_sub(b).unsigned_abs().leading_zeros()),
-            Self::Shortfall => {
-                sum!(|a, b| if a as u32 > b as u32 { 40 } else { 32 - b.wrapping_sub(a).leading_zeros() })
-            }
-            Self::Rows => sum!(|a, b| u32::from(a != b)),
-        }
-        total
-    }
-}
-
-#[derive(Default)]
-pub struct Outcome {
-    pub fit: Option<Fit>,
-    pub guesses: Vec<Guess>,
-    pub hard_rows: Vec<usize>,
-    pub evaluations: u64,
+/// What all attempts of a round read.
+pub struct Shared<'a> {
+    pub aim: Aim,
+    pub sample: &'a Examples,
+    pub lookalikes: &'a Lookalikes,
+    pub state: &'a State,
 }
 
 pub struct Attempt<'a> {
@@ -83,19 +45,18 @@ pub struct Attempt<'a> {
 
 impl<'a> Attempt<'a> {
     pub fn new(
-        search: &'a ExactSearch,
+        Shared { aim, sample, lookalikes, state }: Shared<'a>,
         examples: &'a Examples,
         number: u64,
         clock: &'a Clock,
         random: &'a mut Generator,
     ) -> Self {
-        let (sample, state) = (&search.sample, &search.state);
         Self {
             examples,
             sample,
-            lookalikes: &search.lookalikes,
+            lookalikes,
             state,
-            aim: search.aim,
+            aim,
             number,
             clock,
             random,

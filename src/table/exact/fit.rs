@@ -5,9 +5,18 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::super::examples::Origin;
 use super::super::graph::oddness;
-use super::Guess;
+use super::metric::Metric;
 use crate::lang::clgp::{Operand, Word};
+
+/// A program, with its error under each [`Metric`] on the sample.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Guess {
+    pub words: Vec<Word>,
+    pub origin: Origin,
+    pub errors: [u32; Metric::ALL.len()],
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fit {

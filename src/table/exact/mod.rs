@@ -13,101 +13,28 @@ mod grow;
 mod ladder;
 mod linear;
 mod lookalikes;
+mod metric;
 mod rounded;
+mod state;
 mod top;
 
-use attempt::{Attempt, Metric};
+use attempt::{Attempt, Shared};
 use fit::Fit;
 use lookalikes::Lookalikes;
-use serde::{Deserialize, Serialize};
+use metric::Metric;
+use state::Outcome;
 
-use super::cpu::Objective;
 use super::examples::{Examples, Origin};
 use crate::lang::clgp::{Word, live_words};
 use crate::random::{self, Generator};
 use crate::search::{Abandoned, Clock, Progress, on_islands};
+pub use fit::Guess;
+pub use state::{Aim, State};
 
 /// Near misses are ranked on this many rows; only a would-be fit is run on all.
 const SAMPLE_ROWS: usize = 512;
-const HARD_ROWS: usize = 96;
 /// Near misses are built on greedily, so they are dropped when they have not improved for this many attempts.
 const PATIENCE: u64 = 96;
-
-/// A program, with its error under each [`Metric`] on the sample.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Guess {
-    pub words: Vec<Word>,
-    pub origin: Origin,
-    errors: [u32; Metric::ALL.len()],
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct State {
-    progress: Progress,
-    attempts: u64,
-    fit: Option<Fit>,
-    /// The attempt after which the fit last got shorter or plainer.
-    fitted_at: u64,
-    /// The guess that is right on the most rows, which is the answer when there is no fit.
-    nearest: Option<Guess>,
-    /// For each metric, the guesses that no shorter one matches, shortest first.
-    fronts: [Vec<Guess>; Metric::SLOPES.len()],
-    improved_at: u64,
-    hard_rows: Vec<usize>,
-}
-
-impl State {
-    fn best(&self) -> Option<&Guess> {
-        self.fit.as_ref().map(|fit| &fit.guess).or(self.nearest.as_ref())
-    }
-
-    fn absorb(&mut self, outcome: attempt::Outcome) {
-        self.progress.evaluations += outcome.evaluations;
-        let standing = |fit: &Option<Fit>| fit.as_ref().map(|fit| (fit.behaviour, fit.price.0, fit.guess.words.len()));
-        let before = standing(&self.fit);
-        outcome.fit.into_iter().for_each(|fit| fit.challenge(&mut self.fit));
-        if standing(&self.fit) != before {
-            self.fitted_at = self.attempts;
-        }
-        for guess in outcome.guesses {
-            let rank = |guess: &Guess| (guess.errors[Metric::Rows as usize], guess.words.len());
-            if self.nearest.as_ref().is_none_or(|old| rank(&guess) < rank(old)) {
-                self.nearest = Some(guess.clone());
-            }
-            for (metric, front) in self.fronts.iter_mut().enumerate() {
-                let point = |guess: &Guess| (guess.words.len(), guess.errors[metric]);
-                let (length, error) = point(&guess);
-                if front.iter().map(point).all(|(other_length, other)| other_length > length || other > error) {
-                    if front.last().is_none_or(|best| error < best.errors[metric] - best.errors[metric] / 8) {
-                        self.improved_at = self.attempts;
-                    }
-                    front.retain(|other| point(other).0 < length || point(other).1 < error);
-                    front.insert(front.partition_point(|other| other.words.len() < length), guess.clone());
-                }
-            }
-        }
-        for row in outcome.hard_rows {
-            if !self.hard_rows.contains(&row) {
-                self.hard_rows.push(row);
-            }
-        }
-        self.hard_rows.drain(..self.hard_rows.len().saturating_sub(HARD_ROWS));
-    }
-}
-
-/// Which fit is wanted.
-#[derive(Clone, Copy, Debug)]
-pub struct Aim {
-    /// The cheapest on the rows under this objective; or with none, the one that is likeliest to be right on others too.
-    pub cheapest: Option<Objective>,
-    pub most_words: usize,
-}
-
-impl Default for Aim {
-    fn default() -> Self {
-        Self { cheapest: None, most_words: usize::MAX }
-    }
-}
 
 /// Every call is given the same rows, to which counterexamples may have been added.
 pub struct ExactSearch {
@@ -149,7 +76,7 @@ impl ExactSearch {
     /// Hands in a program from elsewhere.
     pub fn offer(&mut self, examples: &Examples, words: &[Word], origin: Origin) {
         let (clock, mut random) = (Clock::start(None, &Default::default()), random::stream(self.seed, &[]));
-        let mut attempt = Attempt::new(self, examples, 0, &clock, &mut random);
+        let mut attempt = Attempt::new(self.shared(), examples, 0, &clock, &mut random);
         attempt.offer(live_words(words), origin);
         let outcome = attempt.outcome;
         self.state.absorb(outcome);
@@ -158,7 +85,7 @@ impl ExactSearch {
     /// Takes note that the `rows` at the end of `examples` are new, and drops a fit that they refute.
     pub fn learn(&mut self, examples: &Examples, rows: std::ops::Range<usize>) {
         self.state.fit.take_if(|fit| examples.first_wrong(&fit.guess.words, &mut Default::default()).is_some());
-        self.state.absorb(attempt::Outcome { hard_rows: rows.collect(), ..Default::default() });
+        self.state.absorb(Outcome { hard_rows: rows.collect(), ..Default::default() });
     }
 
     /// Goes on from `state`, unless it cannot be one of this search.
@@ -171,6 +98,10 @@ impl ExactSearch {
     }
 
     /// The shortest fit, or else the program that is right on the most rows.
+    fn shared(&self) -> Shared<'_> {
+        Shared { aim: self.aim, sample: &self.sample, lookalikes: &self.lookalikes, state: &self.state }
+    }
+
     pub fn best(&self) -> &Guess {
         self.state.best().expect("the empty program is the first guess")
     }
@@ -186,7 +117,7 @@ impl ExactSearch {
         let outcomes =
             on_islands(&vec![(); self.islands], (self.seed, self.state.progress.rounds), |island, (), random| {
                 let number = self.state.attempts + island as u64;
-                let mut attempt = Attempt::new(self, examples, number, clock, random);
+                let mut attempt = Attempt::new(self.shared(), examples, number, clock, random);
                 clock.check()?;
                 let (cycle, turn) = (number as usize / SEEKING.len(), number as usize % SEEKING.len());
                 // A long fit may only have learnt the rows by heart, so the longer it is the more cycles go on seeking.
@@ -225,7 +156,7 @@ pub fn attempt_once(
     random: &mut Generator,
 ) -> Result<(Option<Guess>, u64), Abandoned> {
     let search = ExactSearch::new(examples, Aim::default(), number, 1);
-    let mut attempt = Attempt::new(&search, examples, number, clock, random);
+    let mut attempt = Attempt::new(search.shared(), examples, number, clock, random);
     SEEKING[number as usize % SEEKING.len()](&mut attempt)?;
     Ok((attempt.outcome.fit.map(|fit| fit.guess), attempt.outcome.evaluations))
 }
@@ -258,7 +189,7 @@ mod tests {
         let (search, clock) =
             (ExactSearch::new(&examples, Aim::default(), 1, 1), Clock::start(None, &Default::default()));
         for order in [[0, 1], [1, 0]] {
-            let mut attempt = Attempt::new(&search, &examples, 0, &clock, &mut random);
+            let mut attempt = Attempt::new(search.shared(), &examples, 0, &clock, &mut random);
             order.into_iter().for_each(|at| attempt.offer_graph(&graph, roots[at], Origin::Enumeration));
             assert_eq!(attempt.outcome.fit.unwrap().guess.words, loose);
         }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::super::fit::Start;
 use super::super::graph::Graph;
 use super::super::model::Encoding;
+use super::super::settings::Start;
 use super::super::spec::expression::Type;
 use super::super::spec::{Range, Spec};
 use crate::error::Result;
@@ -14,7 +14,7 @@ use crate::lang::clgp::REGISTERS;
 /// `text` names a C file or a CLGP file, by their endings, or else is a C expression.
 pub fn load_spec(text: &str, given: &[Range]) -> Result<Spec> {
     let path = Path::new(text);
-    if path.extension().is_some_and(|ending| ending == "c") {
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("c")) {
         return Spec::of_file(path, given);
     } else if !matches!(Format::of(path), Format::Clgp | Format::ClgpBin) {
         return Spec::of_expression(text, given);

@@ -17,9 +17,10 @@ use serde_json::json;
 
 use super::exact::Aim;
 use super::examples::Origin;
-use super::fit::{self as statistical, Bound, Event, Fitted, Settings, Snapshot, Start, resume};
+use super::fit::{self as statistical, Bound, Event, Fitted, Snapshot, resume};
 use super::learn::Sample;
 use super::model::{Model, Point, Task};
+use super::settings::{Settings, Start};
 use super::spec::Spec;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};

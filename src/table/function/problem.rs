@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::super::examples::{Examples, draw};
-use super::super::fit::{Settings, Start};
 use super::super::model::{Encoding, Field, Task, power_of_ten};
 use super::super::prepare::Prepared;
+use super::super::settings::{Settings, Start};
 use super::super::spec::{Range, Spec, Wanted, domain};
 use super::super::target::Target;
 use super::super::vector::Rows;

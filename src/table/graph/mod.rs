@@ -73,7 +73,7 @@ impl Node {
 pub struct Graph {
     nodes: Vec<Node>,
     known: FxHashMap<Node, Id>,
-    bundles: FxHashMap<Id, plainness::Bundle>,
+    bundles: FxHashMap<Id, Bundle>,
     tables: Vec<Vec<i32>>,
     inputs: usize,
 }
@@ -229,6 +229,13 @@ impl Graph {
 pub fn is_commutative(operation: Operation) -> bool {
     use Operation::*;
     matches!(operation, Add | Mul | And | Nan | Eor | Ior | Nor)
+}
+
+/// Several nodes that are one idea, such as a true comparison.
+#[derive(Clone, Debug)]
+struct Bundle {
+    operands: [Id; 2],
+    cost: u32,
 }
 
 #[cfg(test)]

@@ -1,18 +1,11 @@
 //! How much it takes to say what a graph computes. Of two programs that fit the same rows, the plainer is the likelier
 //! to be right on others, even where CLGP needs more words for it.
 
-use super::{Graph, Id, Node};
+use super::{Bundle, Graph, Id, Node};
 use crate::lang::clgp::Operation::{Div, Mod, Mul};
 
 /// What a common operator costs.
 pub const OPERATOR: u32 = 10;
-
-/// Several nodes that are one idea, such as a true comparison.
-#[derive(Clone, Debug)]
-pub struct Bundle {
-    operands: [Id; 2],
-    cost: u32,
-}
 
 /// How often a constant's bits change from 0 to 1 or back.
 pub fn oddness(value: i32) -> u32 {

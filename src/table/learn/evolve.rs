@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::super::examples::{Examples, draw};
 use super::super::mutate::{Mutator, pick, tuned};
 use super::super::vector::{BLOCK_ROWS, Isa, Machine};
-use super::data::Goal;
+use super::goal::Goal;
 use super::head::Judge;
 use crate::lang::clgp::Operation::{self, *};
 use crate::lang::clgp::Word;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::super::examples::Origin;
-use super::data::Goal;
+use super::goal::Goal;
 use crate::lang::clgp::Word;
 
 const TRUSTED_ROWS_A_WORD: usize = 20;

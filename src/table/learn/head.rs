@@ -5,7 +5,7 @@
 
 use super::super::graph::Graph;
 use super::super::vector::Isa;
-use super::data::Goal;
+use super::goal::Goal;
 use super::scale::{Ratio, Spread};
 use crate::lang::clgp::Operation::{Add, Sub};
 use crate::lang::clgp::{Condition, Word};

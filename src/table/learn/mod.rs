@@ -7,6 +7,7 @@ mod additive;
 mod data;
 mod evolve;
 mod front;
+mod goal;
 mod head;
 mod recipe;
 mod refit;
@@ -15,8 +16,9 @@ mod scale;
 mod teacher;
 mod tree;
 
-pub use data::{Data, Goal};
+pub use data::Data;
 use front::{Candidate, Estimator, Path};
+pub use goal::Goal;
 use recipe::{Recipe, thinned};
 pub use recipe::{choose_columns, trial, worth_alone};
 pub use refit::Choice;

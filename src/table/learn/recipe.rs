@@ -3,7 +3,8 @@
 use super::super::examples::Origin;
 use super::super::vector::Isa;
 use super::additive::{Additive, Style, Terms};
-use super::data::{Data, Goal};
+use super::data::Data;
+use super::goal::Goal;
 use super::sample::Sample;
 use super::teacher::{self, Teacher};
 use super::tree::Tree;

@@ -2,8 +2,8 @@
 //! its method is run again on all rows. On a small table, a quarter more rows is worth more than any choice of method.
 
 use super::super::examples::Origin;
-use super::data::Goal;
 use super::front::Candidate;
+use super::goal::Goal;
 use super::sample::Sample;
 use crate::lang::clgp::Word;
 

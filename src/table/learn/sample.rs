@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::super::examples::Examples;
 use super::super::vector::{Machine, Rows};
-use super::data::Goal;
+use super::goal::Goal;
 use crate::lang::clgp::Word;
 use crate::random::Generator;
 

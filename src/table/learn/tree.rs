@@ -1,7 +1,8 @@
 //! Decision trees, grown by the best split first. A tree becomes a CMP and a conditional move for each split.
 
 use super::super::graph::{Graph, Id};
-use super::data::{Data, Goal, Test, UsedColumns};
+use super::data::{Data, Test, UsedColumns};
+use super::goal::Goal;
 use crate::lang::clgp::Word;
 
 /// The other registers hold the subtrees that wait for their siblings.

@@ -4,6 +4,7 @@ mod c;
 mod c_values;
 mod field;
 mod formula;
+mod hexadecimal;
 mod lookups;
 mod measures;
 mod predict;
@@ -55,14 +56,14 @@ pub struct Point {
     /// Scores under the task's [`metric`](Task::metric).
     pub training: f64,
     pub held_out: Option<f64>,
-    #[serde(with = "text::hexadecimal")]
+    #[serde(with = "hexadecimal")]
     pub words: Vec<Word>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tables: Vec<Vec<i32>>,
     #[serde(flatten)]
     pub measures: Measures,
     /// Where `words` were fitted again with the held-out rows, the program before that, whose score `held_out` is.
-    #[serde(default, with = "text::hexadecimal", skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, with = "hexadecimal", skip_serializing_if = "Vec::is_empty")]
     pub(super) before_refit: Vec<Word>,
     /// For classes, in rising order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -8,7 +8,7 @@ mod fields;
 mod law;
 mod scale;
 mod split;
-mod wishes;
+pub mod wishes;
 
 use coding::Evidence;
 use fields::listed;
@@ -16,9 +16,9 @@ use rustc_hash::FxHashMap;
 pub use wishes::Wishes;
 
 use super::examples::Examples;
-use super::fit::{Settings, Start};
 use super::learn::{Data, Goal, Sample, choose_columns, worth_alone};
 use super::model::{Encoding, Field, Model, Task};
+use super::settings::{Settings, Start};
 use super::vector::Rows;
 use crate::error::{Error, Result};
 use crate::input::table::{Column, Table};

@@ -7,10 +7,8 @@ use serde::Serialize;
 
 use super::engine::Engine;
 use super::mutation::Mutation;
-use super::text;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::input::Source;
 use crate::memory::check_room;
 use crate::random::stream;
 use crate::report::{counted, grouped};
@@ -77,18 +75,9 @@ impl World {
         Self::new(&soup(check_size(size)?, density, seed))
     }
 
-    /// The world of a `.fib` text. `size` takes the place of the text's own size, or of the default.
-    pub fn from_source(source: &Source, size: Option<u64>) -> Result<Self> {
-        let text::Listing { mut cells, ring, timestep, mutation } = text::assemble(source)?;
-        let given = cells.len() as u64;
-        let wanted = size.or(ring).unwrap_or(given.max(DEFAULT_SIZE));
-        if wanted < given {
-            let (name, given, wanted) = (&source.name, counted(given, "cell"), grouped(wanted));
-            let help = if size.is_some() { "give a larger size, or none" } else { "change its `# ring:` line" };
-            return Err(Error::input(format!("{name} has {given}, too many for a ring of {wanted}")).with_help(help));
-        }
-        cells.resize(check_size(wanted)?, 0);
-        Ok(Self { time: timestep, mutation, ..Self::new(&cells)? })
+    /// The same cells as those of a saved world.
+    pub(super) fn at(self, time: u64, mutation: Option<Mutation>) -> Self {
+        Self { time, mutation, ..self }
     }
 
     /// A world that runs as it would on a processor without the vector instructions.
@@ -217,7 +206,7 @@ impl CycleDetector {
 }
 
 /// `size` as a number of cells that a world can have, here and now.
-fn check_size(size: u64) -> Result<usize> {
+pub(super) fn check_size(size: u64) -> Result<usize> {
     if (1..=MOST_CELLS as u64).contains(&size) {
         check_room(size * BYTES_FOR_A_CELL, format_args!("a world of {}", counted(size, "cell")))?;
         return Ok(size as usize);

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use super::cell::{Disassembled, Op, REACH, instruction};
 use super::mutation::Mutation;
-use super::ring::{MOST_CELLS, World};
-use crate::error::Result;
+use super::ring::{DEFAULT_SIZE, MOST_CELLS, World, check_size};
+use crate::error::{Error, Result};
 use crate::input::{Diagnostic, Diagnostics, Source, suggest};
-use crate::report::grouped;
+use crate::report::{counted, grouped};
 
 /// Room for [`MOST_CELLS`] of the longest instruction.
 pub const MOST_BYTES: u64 = 16 * MOST_CELLS as u64;
@@ -230,6 +230,22 @@ pub fn write_hex(cells: &[u16], out: &mut dyn Write) -> io::Result<()> {
     };
     let lines = |cells: &[u16]| cells.iter().copied().map(line).collect::<Vec<_>>();
     cells.chunks(1 << 14).try_for_each(|cells| out.write_all(lines(cells).as_flattened()))
+}
+
+impl World {
+    /// The world of a `.fib` text. `size` takes the place of the text's own size, or of the default.
+    pub fn from_source(source: &Source, size: Option<u64>) -> Result<Self> {
+        let Listing { mut cells, ring, timestep, mutation } = assemble(source)?;
+        let given = cells.len() as u64;
+        let wanted = size.or(ring).unwrap_or(given.max(DEFAULT_SIZE));
+        if wanted < given {
+            let (name, given, wanted) = (&source.name, counted(given, "cell"), grouped(wanted));
+            let help = if size.is_some() { "give a larger size, or none" } else { "change its `# ring:` line" };
+            return Err(Error::input(format!("{name} has {given}, too many for a ring of {wanted}")).with_help(help));
+        }
+        cells.resize(check_size(wanted)?, 0);
+        Ok(Self::new(&cells)?.at(timestep, mutation))
+    }
 }
 
 #[cfg(test)]

@@ -1,10 +1,6 @@
 //! What an observer learns of a run.
 
 use super::instruction::Instruction;
-use super::process::Process;
-
-/// Is called with the tick, the process concerned, and what happened to it.
-pub type Observer<'a> = dyn FnMut(u64, &Process, Event) + 'a;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {

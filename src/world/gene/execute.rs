@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::event::{End, Event, Observer};
+use super::event::{End, Event};
 use super::instruction::Opcode;
 use super::integer::Integer;
 use super::machine::World;
 use super::mail::{Inbox, Message};
 use super::offers::Offer;
 use super::population::Handle;
-use super::process::{ANYONE, Pid, State};
-use super::rules::{TICKS_PER_SECOND, WhenFull};
+use super::process::{Observer, State};
+use super::rules::{ANYONE, Pid, TICKS_PER_SECOND, WhenFull};
 
 /// From this many `NOP`s in a row, an alarm is cheaper than a turn for each.
 const NOPS_WORTH_SLEEPING: usize = 12;

@@ -1,15 +1,11 @@
-//! What is left of a run's processes: their stories, their family tree and the survivors' code.
+//! What is left of a run's processes: their stories and their family tree.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use super::event::Cause;
 use super::genome::Sex;
-use super::machine::World;
 use super::process::{Identity, Process};
 use super::stack::Stack;
-use crate::error::Result;
-use crate::report::file;
 
 /// What is remembered of a dead process.
 pub(super) struct DeadProcess {
@@ -63,14 +59,4 @@ pub fn write_family_tree(out: &mut dyn Write, biographies: &[Biography<'_>]) -> 
         }
     }
     writeln!(out, "}}")
-}
-
-/// Writes each living process's code to `PID.gene` in `folder`.
-pub fn save_survivors(world: &World, folder: &Path) -> Result<()> {
-    world.living().try_for_each(|process| {
-        let Identity { pid, sex, parents, generation, .. } = process.identity;
-        let origin = parents.map_or("a founder".to_owned(), |[lower, higher]| format!("child of {lower} and {higher}"));
-        let heading = format!("# PID {pid} of seed {}: {sex}, generation {generation}, {origin}", world.rules().seed);
-        file::write(&folder.join(format!("{pid}.gene")), format!("{heading}\n{}", process.genome))
-    })
 }

@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::event::{Cause, End, Event, Observer};
+use super::event::{Cause, End, Event};
 use super::family::{Biography, DeadProcess};
 use super::genome::{Genome, Mutation};
 use super::mail::{Inbox, ShoutLog};
 use super::offers::{Offer, Offers};
 use super::population::{Handle, Population};
-use super::process::{BASE_BYTES, Identity, Pid, Process, State};
-use super::rules::{Rules, TICKS_PER_SECOND};
+use super::process::{BASE_BYTES, Identity, Observer, Process, State};
+use super::rules::{Pid, Rules, TICKS_PER_SECOND};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::memory::check_room;

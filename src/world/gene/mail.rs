@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::process::{ANYONE, Pid};
+use super::rules::{ANYONE, Pid};
 
 const INBOX_CAPACITY: u64 = 256;
 

@@ -18,16 +18,18 @@ mod process;
 mod rules;
 mod stack;
 mod summary;
+mod survivors;
 #[cfg(test)]
 mod tests;
 mod text;
 
 pub use census::Census;
 pub use event::{Cause, End, Event};
-pub use family::{Biography, save_survivors, write_family_tree};
+pub use family::{Biography, write_family_tree};
 pub use genome::Genome;
 pub use integer::Integer;
 pub use machine::World;
-pub use process::{Pid, Process};
-pub use rules::{Rules, TICKS_PER_SECOND, WhenFull, age_in_ticks};
+pub use process::Process;
+pub use rules::{Pid, Rules, TICKS_PER_SECOND, WhenFull, age_in_ticks};
+pub use survivors::save_survivors;
 pub use text::MAX_FILE_BYTES;

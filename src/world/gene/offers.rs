@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::genome::Sex;
 use super::population::Handle;
-use super::process::{ANYONE, Pid};
+use super::rules::{ANYONE, Pid};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Offer {

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
-use super::process::{Pid, Process};
+use super::process::Process;
+use super::rules::Pid;
 
 /// Reaches a process without a look-up. Handles sort by PID.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

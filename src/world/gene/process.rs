@@ -2,18 +2,13 @@
 
 use std::sync::Arc;
 
-use super::event::Cause;
+use super::event::{Cause, Event};
 use super::genome::{Genome, LENGTH, Sex};
 use super::integer::Integer;
 use super::mail::Inbox;
-use super::rules::Rules;
+use super::rules::{Pid, Rules};
 use super::stack::Stack;
 
-/// Counts from 1 in order of birth.
-pub type Pid = u64;
-
-/// In place of a PID: any sender, or any partner.
-pub const ANYONE: Pid = 0;
 /// A PID that no run lasts long enough to give.
 const NOBODY: Pid = Pid::MAX;
 /// What a process with an empty stack and inbox counts for: itself, its genome and its entries in the indexes.
@@ -111,3 +106,6 @@ impl Process {
         *total = *total - std::mem::replace(&mut self.charged, bytes) + bytes;
     }
 }
+
+/// Is called with the tick, the process concerned, and what happened to it.
+pub type Observer<'a> = dyn FnMut(u64, &Process, Event) + 'a;

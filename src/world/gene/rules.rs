@@ -1,6 +1,5 @@
 //! What a run is given besides its programs.
 
-use super::process::Pid;
 use crate::input::values::seconds;
 
 pub const TICKS_PER_SECOND: u64 = 1000;
@@ -60,3 +59,9 @@ pub fn age_in_ticks(text: &str) -> Result<u64, String> {
     let ticks = (seconds(text)?.as_secs_f64() * TICKS_PER_SECOND as f64).round() as u64;
     if ticks == 0 { Err("expected at least one tick, which is 0.001 seconds".to_owned()) } else { Ok(ticks) }
 }
+
+/// Counts from 1 in order of birth.
+pub type Pid = u64;
+
+/// In place of a PID: any sender, or any partner.
+pub const ANYONE: Pid = 0;

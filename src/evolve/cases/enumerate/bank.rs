@@ -1,12 +1,9 @@
 //! The ranked lists that rules are put together from. They know the inputs, and nothing of what is wanted.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::expr::{K, LOCALS, Node, S, Scope, T, Test, U, number, variable};
-use super::families::Family;
-use super::pool::{Cost, Leaf, Pool, hash};
-use super::schedule::Ranks;
+use super::pool::{Cost, Leaf, Pool};
 use super::walks::{self, Parts, Walk};
 use crate::random::mix;
 
@@ -20,8 +17,6 @@ const BODY_SAMPLES: usize = 24;
 const TEST_SAMPLES: usize = 128;
 /// The most steps that a loop may take in a lane, where it has no table.
 pub const LANE_STEPS: u64 = 256;
-/// How many loops of each family become parts of other rules.
-const PARTS_TRIED: u64 = 6000;
 
 pub struct Bank {
     /// The rows that candidates are first tried on.
@@ -89,28 +84,6 @@ impl Bank {
             recurrences: bare(recurring.steps(&[T, U])),
             functions: Vec::new(),
         }
-    }
-
-    /// The cheapest loops of every family, one for each row of values. Each costs by its rank in its family.
-    pub fn loops(&self, scale: usize) -> Vec<Leaf> {
-        let of_family = |family: &Family| {
-            let (mut seen, mut leaves) = (FxHashSet::default(), Vec::new());
-            for tuple in Ranks::new(&family.lengths(self)).tuples(0..PARTS_TRIED / scale as u64) {
-                let ends = (0..self.lanes.len()).map(|lane| family.run(self, tuple, lane, &mut 0));
-                let Some(ends) = ends.collect::<Option<Vec<_>>>() else { continue };
-                for &result in family.results() {
-                    let values: Vec<i64> = ends.iter().map(|locals| locals[result]).collect();
-                    if seen.insert(hash(values.iter().copied())) {
-                        let cost = 8 + (leaves.len() + 1).pow(2).ilog2() as usize * 3 / 4;
-                        leaves.push(Leaf(family.rule(self, tuple, result), cost, values));
-                    }
-                }
-            }
-            leaves
-        };
-        let mut loops: Vec<Leaf> = Family::LOOPS.par_iter().flat_map_iter(of_family).collect();
-        loops.sort_by_key(|leaf| (leaf.1, leaf.0.bits()));
-        loops
     }
 }
 

@@ -2,14 +2,20 @@
 
 use std::sync::{Arc, LazyLock};
 
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
 use super::bank::{Bank, LANE_STEPS};
 use super::expr::{Expr, K, LOCALS, Loop, Node, Op, S, T, Test, U, binary, number, variable};
-use super::schedule::Tuple;
+use super::pool::{Leaf, hash};
+use super::schedule::{Ranks, Tuple};
 
 /// A recurrence starts from digits in this base.
 const START_VALUES: usize = 4;
 /// How many of the first walks, tests of `k` and bounds serve where a later one would hardly be reached.
 const FEW: usize = 64;
+/// How many loops of each family become parts of other rules.
+const PARTS_TRIED: u64 = 6000;
 
 struct Common {
     small: [Node; START_VALUES],
@@ -200,5 +206,29 @@ impl Family {
             Self::Nested => walk.guarded(&Self::nested_guard(bank, tuple)).fold(starts, step, result),
             _ => walk.fold(starts, step, result),
         }
+    }
+}
+
+impl Bank {
+    /// The cheapest loops of every family, one for each row of values. Each costs by its rank in its family.
+    pub fn loops(&self, scale: usize) -> Vec<Leaf> {
+        let of_family = |family: &Family| {
+            let (mut seen, mut leaves) = (FxHashSet::default(), Vec::new());
+            for tuple in Ranks::new(&family.lengths(self)).tuples(0..PARTS_TRIED / scale as u64) {
+                let ends = (0..self.lanes.len()).map(|lane| family.run(self, tuple, lane, &mut 0));
+                let Some(ends) = ends.collect::<Option<Vec<_>>>() else { continue };
+                for &result in family.results() {
+                    let values: Vec<i64> = ends.iter().map(|locals| locals[result]).collect();
+                    if seen.insert(hash(values.iter().copied())) {
+                        let cost = 8 + (leaves.len() + 1).pow(2).ilog2() as usize * 3 / 4;
+                        leaves.push(Leaf(family.rule(self, tuple, result), cost, values));
+                    }
+                }
+            }
+            leaves
+        };
+        let mut loops: Vec<Leaf> = Family::LOOPS.par_iter().flat_map_iter(of_family).collect();
+        loops.sort_by_key(|leaf| (leaf.1, leaf.0.bits()));
+        loops
     }
 }

@@ -4,8 +4,7 @@ use super::program::{Memory, Program, Scope, is_exhaustive, needed};
 use super::text::{Precedence, Text, listed};
 use crate::error::{Error, Result};
 use crate::lang::rule::Function::{self, *};
-use crate::lang::rule::polynomial;
-use crate::lang::rule::{Definition, Domain, Expr, FORMAL, Iterate, Loop, Reduction, Rule};
+use crate::lang::rule::{Definition, Domain, Expr, FORMAL, Iterate, Loop, Reduction, Rule, polynomial};
 
 const LIBRARY: &str = include_str!("library.gp");
 /// A coefficient that PARI's own series can give passes through the expansion as a call of this, in this variable.

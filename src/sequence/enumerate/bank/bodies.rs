@@ -2,9 +2,8 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::Bank;
 use super::pools::{CONSTANTS, Shelf};
-use super::sink::{Nominee, Sink};
+use super::sink::{Nominee, Sink, View};
 use super::walks::{Guard, Track};
 use crate::random::mix;
 use crate::sequence::enumerate::agenda::Ranks;
@@ -61,21 +60,21 @@ fn offer(shelf: Shelf, body: Node, most_unknown: u32, out: &mut Sink) {
 /// A body may be unknown on most samples, since a guard or a short range may keep it from them.
 const MOSTLY: u32 = 224;
 
-pub fn arithmetic<const SHELF: usize>(bank: &Bank, [a, b, _]: Ranks, out: &mut Sink) {
+pub fn arithmetic<const SHELF: usize>(bank: &View, [a, b, _]: Ranks, out: &mut Sink) {
     let members = &bank.pools.shelves[SHELF];
     for &op in bank.ops.iter().filter(|op| a >= b || !op.commutes()) {
         offer(Shelf::ALL[SHELF], Expr::binary(op, members[a].clone(), members[b].clone()), MOSTLY, out);
     }
 }
 
-pub fn call<const SHELF: usize>(bank: &Bank, [part, argument, _]: Ranks, out: &mut Sink) {
+pub fn call<const SHELF: usize>(bank: &View, [part, argument, _]: Ranks, out: &mut Sink) {
     let argument = &bank.pools.shelves[SHELF][argument];
     if argument.constant().is_none() {
         offer(Shelf::ALL[SHELF], Expr::call(&bank.pools.parts[part].part, argument.clone()), MOSTLY, out);
     }
 }
 
-pub fn condition(bank: &Bank, [condition, argument, _]: Ranks, out: &mut Sink) {
+pub fn condition(bank: &View, [condition, argument, _]: Ranks, out: &mut Sink) {
     let argument = &bank.pools.shelf(Shelf::Terms)[argument];
     if argument.reads(Var::K) {
         offer(Shelf::Terms, Expr::call(&bank.pools.conditions[condition].callee.part, argument.clone()), MOSTLY, out);
@@ -83,7 +82,7 @@ pub fn condition(bank: &Bank, [condition, argument, _]: Ranks, out: &mut Sink) {
 }
 
 /// `s, k = n, k; until k is 0, or 1: s, k = step, next`: a function of both `n` and `k`.
-pub fn two_variable_loop(bank: &Bank, [step, next, _]: Ranks, out: &mut Sink) {
+pub fn two_variable_loop(bank: &View, [step, next, _]: Ranks, out: &mut Sink) {
     let [step, next] = [step, next].map(|rank| &bank.pools.shelf(Shelf::Steps)[rank]);
     let usable = |body: &&Node| body.is_flat() && !body.reads(Var::N) && body.constant().is_none();
     if !bank.features.nesting || ![step, next].iter().all(usable) || **step == Expr::Var(Var::S) || !next.reads(Var::K)
@@ -105,7 +104,7 @@ pub fn two_variable_loop(bank: &Bank, [step, next, _]: Ranks, out: &mut Sink) {
     }
 }
 
-fn offer_guarded(bank: &Bank, range: usize, guard: &Guard, out: &mut Sink) {
+fn offer_guarded(bank: &View, range: usize, guard: &Guard, out: &mut Sink) {
     out.evaluations += 1;
     let wider = &bank.pools.ranges[range].selection;
     // Whether a loop starts at 1 or at 2 often decides whether a condition on `k` is the useful one.
@@ -117,11 +116,11 @@ fn offer_guarded(bank: &Bank, range: usize, guard: &Guard, out: &mut Sink) {
     }
 }
 
-pub fn guarded(bank: &Bank, [range, guard, _]: Ranks, out: &mut Sink) {
+pub fn guarded(bank: &View, [range, guard, _]: Ranks, out: &mut Sink) {
     offer_guarded(bank, range, &bank.pools.guards[guard], out);
 }
 
-pub fn guarded_by_condition(bank: &Bank, [range, condition, _]: Ranks, out: &mut Sink) {
+pub fn guarded_by_condition(bank: &View, [range, condition, _]: Ranks, out: &mut Sink) {
     offer_guarded(bank, range, &bank.pools.conditions[condition].guard, out);
 }
 
@@ -144,7 +143,7 @@ fn at_least(bound: i64) -> Test {
     Test::nonzero(Expr::binary(Op::Div, k(), Expr::number(bound)))
 }
 
-pub fn dividing_by_constant(bank: &Bank, [constant, ..]: Ranks, out: &mut Sink) {
+pub fn dividing_by_constant(bank: &View, [constant, ..]: Ranks, out: &mut Sink) {
     let (value, divisor) = (CONSTANTS[constant], Expr::number(CONSTANTS[constant]));
     if !bank.ops.contains(&Op::Div) {
         return;
@@ -160,11 +159,11 @@ fn offer_descents(next: &Node, shared: &Node, likelihood: f32, out: &mut Sink) {
     [1, 2].into_iter().for_each(|bound| offer_orbit(at_least(bound), next, shared, likelihood, out));
 }
 
-pub fn plain_orbit(bank: &Bank, [next, ..]: Ranks, out: &mut Sink) {
+pub fn plain_orbit(bank: &View, [next, ..]: Ranks, out: &mut Sink) {
     offer_descents(&bank.pools.plain[next].node.with_argument(&k()), &Expr::number(2), 1.0, out);
 }
 
-pub fn part_orbit(bank: &Bank, [part, ..]: Ranks, out: &mut Sink) {
+pub fn part_orbit(bank: &View, [part, ..]: Ranks, out: &mut Sink) {
     let value = Expr::call(&bank.pools.parts[part].part, k());
     offer_orbit(at_least(2), &Expr::binary(Op::Div, k(), value.clone()), &value, 1.0, out);
     offer_orbit(at_least(1), &Expr::binary(Op::Sub, k(), value.clone()), &value, 0.3, out);
@@ -172,7 +171,7 @@ pub fn part_orbit(bank: &Bank, [part, ..]: Ranks, out: &mut Sink) {
     offer_descents(&value, &Expr::number(2), 0.3, out);
 }
 
-pub fn branching_orbit(bank: &Bank, [condition, yes, no]: Ranks, out: &mut Sink) {
+pub fn branching_orbit(bank: &View, [condition, yes, no]: Ranks, out: &mut Sink) {
     let [yes, no] = [yes, no].map(|branch| &bank.pools.plain[branch].node);
     if yes != no && yes.constant().is_none() && no.constant().is_none() {
         let test = bank.pools.conditions[condition].guard.test.clone();

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Bank;
 use super::pools::{CONSTANTS, Callee, Function};
-use super::sink::Sink;
+use super::sink::{Sink, View};
 use crate::sequence::enumerate::agenda::Ranks;
 use crate::sequence::enumerate::lanes::{Lanes, PATIENCE, call};
 use crate::sequence::enumerate::row::{Row, wide};
@@ -15,7 +14,7 @@ pub fn constant_weight(rank: usize) -> f32 {
     if rank < 2 { 0.8 / (rank + 1) as f32 } else { 0.15 / rank as f32 }
 }
 
-pub fn leaves(_: &Bank, _: Ranks, out: &mut Sink) {
+pub fn leaves(_: &View, _: Ranks, out: &mut Sink) {
     out.function(&Row::INDICES, 4.0, || Expr::var(Var::N));
     for (rank, value) in CONSTANTS.into_iter().enumerate() {
         out.function(&Row::splat(value), constant_weight(rank), || Expr::number(value));
@@ -23,7 +22,7 @@ pub fn leaves(_: &Bank, _: Ranks, out: &mut Sink) {
 }
 
 /// `a op b` for each operation; `commuting` says whether those that commute are wanted in this order.
-fn operations(bank: &Bank, a: &Function, b: &Function, commuting: bool, out: &mut Sink) {
+fn operations(bank: &View, a: &Function, b: &Function, commuting: bool, out: &mut Sink) {
     wide(
         #[inline(always)]
         || {
@@ -34,17 +33,17 @@ fn operations(bank: &Bank, a: &Function, b: &Function, commuting: bool, out: &mu
     );
 }
 
-pub fn arithmetic(bank: &Bank, [a, b, _]: Ranks, out: &mut Sink) {
+pub fn arithmetic(bank: &View, [a, b, _]: Ranks, out: &mut Sink) {
     operations(bank, &bank.pools.plain[a], &bank.pools.plain[b], a >= b, out);
 }
 
-pub fn part_with_plain(bank: &Bank, [part, plain, _]: Ranks, out: &mut Sink) {
+pub fn part_with_plain(bank: &View, [part, plain, _]: Ranks, out: &mut Sink) {
     let (part, plain) = (&bank.pools.parts[part].at_n, &bank.pools.plain[plain]);
     operations(bank, part, plain, true, out);
     operations(bank, plain, part, false, out);
 }
 
-pub fn part_with_part(bank: &Bank, [a, b, _]: Ranks, out: &mut Sink) {
+pub fn part_with_part(bank: &View, [a, b, _]: Ranks, out: &mut Sink) {
     operations(bank, &bank.pools.parts[a].at_n, &bank.pools.parts[b].at_n, a > b, out);
 }
 
@@ -55,7 +54,7 @@ fn compose(outer: &Callee, inner: &Row, node: impl FnOnce() -> Node, out: &mut S
     );
 }
 
-pub fn composed_with_plain(bank: &Bank, [part, plain, _]: Ranks, out: &mut Sink) {
+pub fn composed_with_plain(bank: &View, [part, plain, _]: Ranks, out: &mut Sink) {
     let (part, plain) = (&bank.pools.parts[part], &bank.pools.plain[plain]);
     compose(part, &plain.row, || plain.node.clone(), out);
     // As a call, the part runs once however often the plain function reads its argument.
@@ -63,27 +62,27 @@ pub fn composed_with_plain(bank: &Bank, [part, plain, _]: Ranks, out: &mut Sink)
     out.function(&Lanes::of(&part.at_n.row, PATIENCE).value(&plain.node), 0.3, node);
 }
 
-pub fn part_of_part(bank: &Bank, [outer, inner, _]: Ranks, out: &mut Sink) {
+pub fn part_of_part(bank: &View, [outer, inner, _]: Ranks, out: &mut Sink) {
     let inner = &bank.pools.parts[inner].at_n;
     compose(&bank.pools.parts[outer], &inner.row, || inner.node.clone(), out);
 }
 
-pub fn part_of_function(bank: &Bank, [outer, inner, _]: Ranks, out: &mut Sink) {
-    compose(&bank.pools.parts[outer], bank.functions.row(inner), || bank.node(inner), out);
+pub fn part_of_function(bank: &View, [outer, inner, _]: Ranks, out: &mut Sink) {
+    compose(&bank.pools.parts[outer], bank.functions.row(inner), || (bank.node)(inner), out);
 }
 
-pub fn condition_of_plain(bank: &Bank, [outer, inner, _]: Ranks, out: &mut Sink) {
+pub fn condition_of_plain(bank: &View, [outer, inner, _]: Ranks, out: &mut Sink) {
     let inner = &bank.pools.plain[inner];
     compose(&bank.pools.conditions[outer].callee, &inner.row, || inner.node.clone(), out);
 }
 
-pub fn condition_of_part(bank: &Bank, [outer, inner, _]: Ranks, out: &mut Sink) {
+pub fn condition_of_part(bank: &View, [outer, inner, _]: Ranks, out: &mut Sink) {
     let inner = &bank.pools.parts[inner].at_n;
     compose(&bank.pools.conditions[outer].callee, &inner.row, || inner.node.clone(), out);
 }
 
 /// A condition as 0 or 1, and the sequence of the numbers that meet it.
-pub fn members(bank: &Bank, [condition, ..]: Ranks, out: &mut Sink) {
+pub fn members(bank: &View, [condition, ..]: Ranks, out: &mut Sink) {
     let condition = &bank.pools.conditions[condition];
     out.function(&condition.callee.at_n.row, 0.2, || condition.callee.at_n.node.clone());
     let nth = Arc::new(Expr::Nth(condition.guard.test.clone()));
@@ -91,13 +90,13 @@ pub fn members(bank: &Bank, [condition, ..]: Ranks, out: &mut Sink) {
 }
 
 /// A part where a condition holds, and 0 elsewhere.
-pub fn masked(bank: &Bank, [condition, part, _]: Ranks, out: &mut Sink) {
+pub fn masked(bank: &View, [condition, part, _]: Ranks, out: &mut Sink) {
     let (condition, part) = (&bank.pools.conditions[condition], &bank.pools.parts[part].at_n);
     let node = || Arc::new(Expr::If(condition.at(Expr::var(Var::N)), part.node.clone(), Expr::number(0)));
     out.function(&condition.callee.at_n.row.choose(&Row::ZERO, &part.row), 1.0, node);
 }
 
-pub fn choice(bank: &Bank, [condition, yes, no]: Ranks, out: &mut Sink) {
+pub fn choice(bank: &View, [condition, yes, no]: Ranks, out: &mut Sink) {
     let (condition, yes, no) = (&bank.pools.conditions[condition], &bank.pools.plain[yes], &bank.pools.plain[no]);
     let node = || Arc::new(Expr::If(condition.at(Expr::var(Var::N)), yes.node.clone(), no.node.clone()));
     wide(

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Bank;
 use super::pools::Shelf;
-use super::sink::Sink;
+use super::sink::{Sink, View};
 use super::walks::Track;
 use crate::sequence::enumerate::agenda::Ranks;
 use crate::sequence::enumerate::lanes::{Lanes, PATIENCE};
@@ -95,17 +94,17 @@ fn gather<const WAYS: usize>(track: &Track, term: &Node, ways: [(Gather, f32); W
 
 const OVER_RANGE: [(Gather, f32); 2] = [(Gather::Sum, 1.0), (Gather::Product, 0.3)];
 
-pub fn over_range(bank: &Bank, [range, term, _]: Ranks, out: &mut Sink) {
+pub fn over_range(bank: &View, [range, term, _]: Ranks, out: &mut Sink) {
     gather(&bank.pools.ranges[range].track, &bank.pools.shelf(Shelf::Terms)[term], OVER_RANGE, out);
 }
 
-pub fn part_over_range(bank: &Bank, [range, part, _]: Ranks, out: &mut Sink) {
+pub fn part_over_range(bank: &View, [range, part, _]: Ranks, out: &mut Sink) {
     let term = Expr::call(&bank.pools.parts[part].part, Expr::var(Var::K));
     gather(&bank.pools.ranges[range].track, &term, OVER_RANGE, out);
 }
 
 /// How many `k` of a range pass a guard, which is known without running the loop.
-pub fn count_passing(bank: &Bank, [range, guard, _]: Ranks, out: &mut Sink) {
+pub fn count_passing(bank: &View, [range, guard, _]: Ranks, out: &mut Sink) {
     if let Some(selection) = bank.pools.ranges[range].selection.guarded(&bank.pools.guards[guard]) {
         out.function(&selection.counts(), 1.0, || count(selection.walk.clone()));
     }
@@ -116,7 +115,7 @@ fn count(walk: Walk) -> Node {
 }
 
 /// How many `k` of a range make a term meet a condition.
-pub fn count_meeting(bank: &Bank, [range, condition, term]: Ranks, out: &mut Sink) {
+pub fn count_meeting(bank: &View, [range, condition, term]: Ranks, out: &mut Sink) {
     let (track, term) = (&bank.pools.ranges[range].track, &bank.pools.shelf(Shelf::Terms)[term]);
     if !term.reads(Var::K) || !term.reads(Var::N) {
         return;
@@ -139,7 +138,7 @@ pub fn count_meeting(bank: &Bank, [range, condition, term]: Ranks, out: &mut Sin
     );
 }
 
-pub fn over_orbit(bank: &Bank, [orbit, term, _]: Ranks, out: &mut Sink) {
+pub fn over_orbit(bank: &View, [orbit, term, _]: Ranks, out: &mut Sink) {
     let (track, term) = (&bank.pools.orbits[orbit], &bank.pools.shelf(Shelf::OrbitTerms)[term]);
     gather(track, term, [(Gather::Sum, 1.0), (Gather::Product, 0.3)], out);
     // Weights that grow with each step overflow on a long orbit.
@@ -176,11 +175,11 @@ fn steps(track: &Track, step: &Node, out: &mut Sink) {
     }
 }
 
-pub fn range_steps(bank: &Bank, [range, step, _]: Ranks, out: &mut Sink) {
+pub fn range_steps(bank: &View, [range, step, _]: Ranks, out: &mut Sink) {
     steps(&bank.pools.ranges[range].track, &bank.pools.shelf(Shelf::Steps)[step], out);
 }
 
-pub fn orbit_steps(bank: &Bank, [orbit, step, _]: Ranks, out: &mut Sink) {
+pub fn orbit_steps(bank: &View, [orbit, step, _]: Ranks, out: &mut Sink) {
     steps(&bank.pools.orbits[orbit], &bank.pools.shelf(Shelf::OrbitSteps)[step], out);
 }
 
@@ -189,7 +188,7 @@ fn offer(node: Node, likelihood: f32, out: &mut Sink) {
 }
 
 /// `t` trails one step behind `s`.
-pub fn two_accumulators(bank: &Bank, [step, ..]: Ranks, out: &mut Sink) {
+pub fn two_accumulators(bank: &View, [step, ..]: Ranks, out: &mut Sink) {
     let step = &bank.pools.shelf(Shelf::PairSteps)[step];
     if !step.reads(Var::T) {
         return;
@@ -204,18 +203,18 @@ pub fn two_accumulators(bank: &Bank, [step, ..]: Ranks, out: &mut Sink) {
     }
 }
 
-pub fn orbit_end(bank: &Bank, [orbit, ..]: Ranks, out: &mut Sink) {
+pub fn orbit_end(bank: &View, [orbit, ..]: Ranks, out: &mut Sink) {
     offer(Arc::new(Expr::Until(Box::new(bank.pools.orbits[orbit].loop_range().clone()))), 1.0, out);
 }
 
 /// The first `k` that passes a guard, counting up from a small number or from `n`, or down from `n`.
-pub fn search(bank: &Bank, [guard, ..]: Ranks, out: &mut Sink) {
+pub fn search(bank: &View, [guard, ..]: Ranks, out: &mut Sink) {
     let from_small = [1, 2].map(|first| (Expr::number(first), 1));
     first_passing(&bank.pools.guards[guard].test, from_small.into_iter().chain(from_near_n()), out);
 }
 
 /// The nearest number above or below `n` that meets a condition.
-pub fn nearest(bank: &Bank, [condition, ..]: Ranks, out: &mut Sink) {
+pub fn nearest(bank: &View, [condition, ..]: Ranks, out: &mut Sink) {
     first_passing(&bank.pools.conditions[condition].guard.test, from_near_n(), out);
 }
 

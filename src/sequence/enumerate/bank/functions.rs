@@ -1,8 +1,8 @@
 //! Every distinct function found so far, as its row and a recipe.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
-use super::sink::Fresh;
 use crate::sequence::enumerate::agenda::Ranks;
 use crate::sequence::enumerate::row::Row;
 
@@ -10,7 +10,7 @@ use crate::sequence::enumerate::row::Row;
 const PAGE: usize = 1 << 12;
 
 /// Which family made a function, from which tuple, and as which of its variants.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Recipe {
     pub family: u8,
     pub variant: u8,
@@ -76,4 +76,12 @@ impl Functions {
         }
         id
     }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Fresh {
+    pub row: Row,
+    pub behaviour: u64,
+    pub recipe: Recipe,
+    pub weight: f32,
 }

@@ -1,8 +1,8 @@
 //! The families: every way in which the bank combines parts. None of them knows a target.
 
 use super::pools::{Pool, Shelf};
-use super::sink::Sink;
-use super::{Bank, bodies, combine, folds};
+use super::sink::{Sink, View};
+use super::{bodies, combine, folds};
 use crate::sequence::enumerate::Features;
 use crate::sequence::enumerate::agenda::{Nanos, Ranks};
 
@@ -15,7 +15,7 @@ pub struct Family {
     pub cost: Nanos,
     /// The chance of its first tuple; that of another is this over the product of its ranks.
     pub prior: f32,
-    pub run: fn(&Bank, Ranks, &mut Sink),
+    pub run: fn(&View, Ranks, &mut Sink),
 }
 
 impl Family {
@@ -34,7 +34,7 @@ const fn family(
     makes: Pool,
     (share, cost): (u64, Nanos),
     prior: f32,
-    run: fn(&Bank, Ranks, &mut Sink),
+    run: fn(&View, Ranks, &mut Sink),
 ) -> Family {
     Family { pools, makes, share, cost, prior, run }
 }

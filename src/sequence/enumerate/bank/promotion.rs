@@ -3,29 +3,18 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidate_weights::{CandidateWeights, heaviest};
+use super::candidates::range;
 use super::grammar::FAMILIES;
 use super::novelty::Sort;
-use super::pools::{CONSTANTS, Callee, Condition, Function, Pool, Pools, Range, Shelf};
-use super::sink::Nominee;
-use super::walks::{Guard, Selection, Track};
-use super::{Bank, Recipe, bodies, combine, novelty};
+use super::pools::{Callee, Condition, Function, Pool, Shelf};
+use super::walks::{Guard, Track};
+use super::{Bank, novelty};
+use crate::search::Memo;
 use crate::sequence::enumerate::lanes::{Lanes, tabulate};
 use crate::sequence::enumerate::row::{LANES, Row};
 use crate::sequence::rule::{End, Expr, LoopRange, Node, Op, Part, Rule, Test, Var};
-
-const RANGES: [(i64, End); 8] = [
-    (1, End::At),
-    (0, End::Root),
-    (2, End::Below),
-    (0, End::At),
-    (1, End::Root),
-    (1, End::Below),
-    (2, End::At),
-    (0, End::Below),
-];
 
 /// Conditions are told apart from this `n` on.
 const TELLING_FROM: u32 = 6;
@@ -33,119 +22,19 @@ const TELLING_FROM: u32 = 6;
 pub const FAR_REACHING_CONDITIONS: usize = 16;
 const FAR_TABLE: usize = 1 << 14;
 
-pub const PHASES: u32 = 6;
-
 /// Functions found later than this are too light to make a condition.
 const WEIGHED_FOR_CONDITIONS: usize = 1 << 18;
 
-#[derive(Clone, Copy, Default)]
-struct Standing {
-    /// The sum of the chances of the ways to write it, and the sum of their square roots, which favours many ways.
-    weight: f32,
-    breadth: f32,
-    /// A way to write it with no loop has been seen.
-    is_plain: bool,
-    promoted: bool,
-}
-
-impl Standing {
-    fn merit(&self) -> f32 {
-        if self.is_plain { self.weight } else { self.weight.sqrt() * self.breadth }
-    }
-}
-
-/// The functions as candidates for the pools of plain functions, parts and conditions.
-#[derive(Default)]
-pub struct Candidates {
-    standings: Vec<Standing>,
-    /// Functions that were first found as loops, such as the sum of 1 to n, and later without.
-    plain_recipes: FxHashMap<usize, Recipe>,
-    /// The shapes of the plain functions and parts, each up to scale, shift and its first few values.
-    shapes: FxHashMap<u64, u32>,
-    /// How many parts have come from each source.
-    sources: FxHashMap<(u8, u32), u32>,
-    condition_patterns: FxHashSet<u64>,
-}
-
-/// The candidates for the pools of pieces of loops.
-#[derive(Default)]
-pub struct PoolWeights {
-    shelves: [CandidateWeights<Node>; Shelf::ALL.len()],
-    guards: CandidateWeights<Node>,
-    ranges: CandidateWeights<Selection>,
-    orbits: CandidateWeights<(Test, Node, Node)>,
-}
-
-impl PoolWeights {
-    /// Puts the leaves in `pools`.
-    pub fn starting(pools: &mut Pools) -> Self {
-        let mut candidates = Self::default();
-        for shelf in Shelf::ALL {
-            let variables = shelf.variables().iter().map(|&var| (Expr::var(var), 4.0));
-            let constants =
-                (0..).zip(CONSTANTS).map(|(rank, value)| (Expr::number(value), combine::constant_weight(rank)));
-            // An orbit that divides by `c` drops a remainder at each step, which is as much its variable as `k` is.
-            let dropped = (Expr::binary(Op::Mod, Expr::var(Var::K), Expr::var(Var::C)), 8.0);
-            let variables: Vec<_> =
-                shelf.variables().contains(&Var::C).then_some(dropped).into_iter().chain(variables).collect();
-            let first_members = variables.len() + 2;
-            for (leaf, weight) in variables.into_iter().chain(constants) {
-                let (behaviour, _) = bodies::behaviour(&leaf, 0).expect("a leaf is known and not always zero");
-                candidates.shelves[shelf as usize].offer(behaviour, weight, leaf);
-            }
-            pools.shelves[shelf as usize] = candidates.shelves[shelf as usize].promote(first_members);
-        }
-        for (rank, (from, end)) in RANGES.into_iter().enumerate() {
-            let selection = Selection::range(from, end);
-            candidates.ranges.offer(selection.behaviour(), 1.0 / (1 + rank) as f32, selection);
-        }
-        pools.ranges.extend(candidates.ranges.promote(2).into_iter().map(range));
-        candidates
-    }
-
-    pub fn nominate(&mut self, behaviour: u64, weight: f32, nominee: Nominee) {
-        match nominee {
-            Nominee::Body(shelf, body, zeros) => {
-                zeros.into_iter().for_each(|zeros| self.guards.offer(zeros, weight.sqrt(), body.clone()));
-                self.shelves[shelf as usize].offer(behaviour, weight, body);
-            }
-            Nominee::Range(selection) => self.ranges.offer(behaviour, weight, selection),
-            Nominee::Orbit(holds, next, shared) => self.orbits.offer(behaviour, weight, (holds, next, shared)),
-        }
-    }
-}
-
-impl Candidates {
-    /// Counts one more way to write function `id`.
-    pub fn credit(&mut self, id: usize, weight: f32, plain: Option<Recipe>) {
-        if id == self.standings.len() {
-            self.standings.push(Standing { is_plain: plain.is_some(), ..Standing::default() });
-        }
-        let standing = &mut self.standings[id];
-        standing.weight += weight;
-        standing.breadth += weight.sqrt();
-        if let Some(recipe) = plain.filter(|_| !standing.is_plain) {
-            (standing.is_plain, standing.promoted) = (true, false);
-            self.plain_recipes.insert(id, recipe);
-        }
-    }
-
-    fn waiting(&self, plain: bool, count: usize) -> Vec<usize> {
-        let waiting = self.standings.iter().enumerate().filter(|(_, one)| one.is_plain == plain && !one.promoted);
-        heaviest(waiting.map(|(id, one)| (one.merit(), id)).collect(), count)
-    }
-}
-
 impl Bank {
-    /// One of the [`PHASES`] of promotion. Each is a step of its own, so that no step takes long.
-    pub(super) fn promote(&mut self, phase: u32) {
+    /// One phase of promotion. Each is a step of its own, so that no step takes long.
+    pub(super) fn promote(&mut self, phase: u32, memo: &mut Memo) {
         let (level, sizes) = (self.level, self.sizes());
         let room = |pool: Pool| pool.quota(level).saturating_sub(sizes.of(pool));
         let (pools, candidates) = (&mut self.pools, &mut self.pool_weights);
         match phase {
             0 => self.promote_plain(room(Pool::Plain).max(3usize.saturating_sub(sizes.of(Pool::Plain)))),
-            1 | 2 if self.features.nesting => self.promote_parts(room(Pool::Parts) / (3 - phase) as usize),
-            3 => self.promote_conditions(room(Pool::Conditions) / 2),
+            1 | 2 if self.features.nesting => self.promote_parts(room(Pool::Parts) / (3 - phase) as usize, memo),
+            3 => self.promote_conditions(room(Pool::Conditions) / 2, memo),
             4 => {
                 for shelf in Shelf::ALL {
                     pools.shelves[shelf as usize]
@@ -182,7 +71,7 @@ impl Bank {
     }
 
     /// The sorts of part take turns, since each has a use that the others lack.
-    fn promote_parts(&mut self, count: usize) {
+    fn promote_parts(&mut self, count: usize, memo: &mut Memo) {
         let sorted = |&id: &usize| {
             let (row, recipe) = (self.functions.row(id), self.functions.recipe(id));
             let sort = Sort::of(row, FAMILIES[usize::from(recipe.family)].pools.first() == Some(&Pool::Orbits));
@@ -204,8 +93,8 @@ impl Bank {
             let rank = self.pools.parts.len() + chosen.len();
             chosen.extend(queues[sort as usize].find(|&id| self.claims_place(id, rank)).map(|id| (rank, id)));
         }
-        let parts: Vec<Callee> = chosen.into_par_iter().map(|(rank, id)| callee(self.node(id), rank)).collect();
-        self.pools.parts.extend(parts);
+        let bodies = chosen.into_par_iter().map(|(rank, id)| (rank, self.node(id))).collect();
+        self.pools.parts.extend(callees(bodies, memo, tabulate_ranked));
     }
 
     /// A part that only rescales another, or differs from it at the first few `n`, would crowd out new ones.
@@ -221,7 +110,7 @@ impl Bank {
     }
 
     /// A condition weighs as much as all the functions that are zero in the same places.
-    fn promote_conditions(&mut self, pairs: usize) {
+    fn promote_conditions(&mut self, pairs: usize, memo: &mut Memo) {
         if pairs == 0 {
             return;
         }
@@ -241,50 +130,49 @@ impl Bank {
         let chosen = patterns.promote(pairs);
         self.candidates.condition_patterns.extend(chosen.iter().map(|&(_, pattern)| pattern));
         let first_rank = self.pools.conditions.len();
-        let both_ways = |(at, (id, _))| {
-            let mut value = callee(self.simplest_node(id), (first_rank + 2 * at) / 4);
-            if first_rank + 2 * at < FAR_REACHING_CONDITIONS {
-                value = reaching_far(value);
-            }
+        let bodies = chosen.par_iter().enumerate().map(|(at, &(id, _))| (first_rank + 2 * at, self.simplest_node(id)));
+        let values = callees(bodies.collect(), memo, |body, rank| {
+            let value = tabulate_ranked(body, rank / 4);
+            if rank < FAR_REACHING_CONDITIONS { reaching_far(value) } else { value }
+        });
+        let both_ways = |value: Callee| {
             // The rarer outcome says more, so it ranks first.
             let zero_is_rare = value.at_n.row.zeros().count_ones() <= 32;
             [zero_is_rare, !zero_is_rare].map(|is_zero| condition(&value, is_zero))
         };
-        let conditions: Vec<Condition> = chosen.into_par_iter().enumerate().flat_map_iter(both_ways).collect();
-        self.pools.conditions.extend(conditions);
+        self.pools.conditions.par_extend(values.into_par_iter().flat_map_iter(both_ways));
     }
 }
 
-fn range(selection: Selection) -> Range {
-    Range { track: selection.track(), flattened: [0, 1].map(|first| selection.flattened(first)), selection }
+/// Each of the ranked `bodies` with the table that `tabulate` gives it.
+fn callees(bodies: Vec<(usize, Node)>, memo: &mut Memo, tabulate: impl Fn(Node, usize) -> Part + Sync) -> Vec<Callee> {
+    let tables = memo.map(&bodies, |(rank, body)| {
+        let Part { table, brief, .. } = tabulate(body.clone(), *rank);
+        (table, brief)
+    });
+    bodies.into_iter().zip(tables).map(|((_, body), (table, brief))| called(Part { body, table, brief })).collect()
 }
 
 /// Tabulating a loop takes time in step with the square of the table, so only the likeliest parts get a long one.
-fn callee(body: Node, rank: usize) -> Callee {
-    called(tabulate(
-        body,
-        if rank < 96 {
-            1024
-        } else if rank < 1024 {
-            448
-        } else {
-            192
-        },
-    ))
+fn tabulate_ranked(body: Node, rank: usize) -> Part {
+    let length = match rank {
+        0..96 => 1024,
+        96..1024 => 448,
+        _ => 192,
+    };
+    tabulate(body, length)
 }
 
 /// The same zeros with a much longer table, if a loop that stops at the square root has them too.
-fn reaching_far(value: Callee) -> Callee {
-    let known = &value.part.table;
-    let same_zeros = |table: &[f32]| table.iter().zip(known).all(|(a, b)| (*a == 0.0) == (*b == 0.0) && !a.is_nan());
-    let quicker = Rule::each(0, value.part.body.clone()).quicker().into_iter().map(|rule| rule.term);
-    let stops_at_root = matches!(&*value.part.body, Expr::Fold(fold) if matches!(fold.walk.loop_range, LoopRange::Range { end: End::Root, .. }));
-    let mut bodies = stops_at_root.then(|| value.part.body.clone()).into_iter().chain(quicker);
+fn reaching_far(value: Part) -> Part {
+    let same_zeros =
+        |table: &[f32]| table.iter().zip(&value.table).all(|(a, b)| (*a == 0.0) == (*b == 0.0) && !a.is_nan());
+    let quicker = Rule::each(0, value.body.clone()).quicker().into_iter().map(|rule| rule.term);
+    let stops_at_root = matches!(&*value.body, Expr::Fold(fold) if matches!(fold.walk.loop_range, LoopRange::Range { end: End::Root, .. }));
+    let mut bodies = stops_at_root.then(|| value.body.clone()).into_iter().chain(quicker);
     match bodies.find(|body| same_zeros(&tabulate(body.clone(), 256).table)).map(|body| tabulate(body, FAR_TABLE).table)
     {
-        Some(table) if same_zeros(&table) => {
-            called(Part { body: value.part.body.clone(), table, brief: value.part.brief })
-        }
+        Some(table) if same_zeros(&table) => Part { table, ..value },
         _ => value,
     }
 }

@@ -1,13 +1,24 @@
-//! Where a family puts what it makes.
+//! What a family reads, and where it puts what it makes.
 
-use super::pools::Shelf;
+use super::functions::{Fresh, Functions, Recipe};
+use super::pools::{Pools, Shelf};
 use super::walks::Selection;
-use super::{Bank, Recipe};
+use crate::sequence::enumerate::Features;
 use crate::sequence::enumerate::row::Row;
-use crate::sequence::rule::{Node, Test};
+use crate::sequence::rule::{Node, Op, Test};
 
 /// A function's values at 0 are too often an accident to tell it from another.
 const FIRST_TELLING_LANE: usize = 1;
+
+/// The bank as a family sees it.
+pub struct View<'a> {
+    pub functions: &'a Functions,
+    pub pools: &'a Pools,
+    pub ops: &'a [Op],
+    pub features: Features,
+    /// Writes out the function with this id.
+    pub node: &'a dyn Fn(usize) -> Node,
+}
 
 /// What is done with the functions that a family makes.
 pub enum Use<'a> {
@@ -19,13 +30,6 @@ pub enum Use<'a> {
     Recall(Recipe),
 }
 
-pub struct Fresh {
-    pub row: Row,
-    pub behaviour: u64,
-    pub recipe: Recipe,
-    pub weight: f32,
-}
-
 /// A candidate for a pool other than the functions.
 pub enum Nominee {
     /// With a hash of where it is zero, if that makes it a guard.
@@ -35,7 +39,7 @@ pub enum Nominee {
 }
 
 pub struct Sink<'a> {
-    bank: &'a Bank,
+    functions: &'a Functions,
     purpose: Use<'a>,
     /// The recipe of the next function.
     pub recipe: Recipe,
@@ -50,10 +54,10 @@ pub struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub fn new(bank: &'a Bank, purpose: Use<'a>) -> Self {
+    pub fn new(functions: &'a Functions, purpose: Use<'a>) -> Self {
         let (fresh, repeats, nominees) = Default::default();
         Self {
-            bank,
+            functions,
             purpose,
             recipe: Recipe::default(),
             weight: 0.0,
@@ -78,14 +82,14 @@ impl<'a> Sink<'a> {
             _ if row.0[3..7].iter().any(|value| value.is_nan()) => {}
             Use::Match(wanted) if wanted(row) => {
                 let behaviour = row.hash_from(FIRST_TELLING_LANE);
-                if self.bank.functions.find(behaviour).is_none() {
+                if self.functions.find(behaviour).is_none() {
                     self.fresh.push(Fresh { row: *row, behaviour, recipe, weight });
                 }
             }
             Use::Match(_) => {}
             Use::Store => {
                 let behaviour = row.hash_from(FIRST_TELLING_LANE);
-                match self.bank.functions.find(behaviour) {
+                match self.functions.find(behaviour) {
                     Some(known) => self.repeats.push((known, weight, recipe)),
                     None => self.fresh.push(Fresh { row: *row, behaviour, recipe, weight }),
                 }

@@ -1,7 +1,7 @@
 //! From real weights to words.
 
 use super::super::super::graph::{Graph, Id};
-use super::super::data::Goal;
+use super::super::goal::Goal;
 use super::super::scale::{HEADROOM, Ratio, Spread};
 use super::{Additive, Score};
 use crate::lang::clgp::Operation::{Add, And, Div, Lsh, Sub};

@@ -206,7 +206,7 @@ mod tests {
     use rand::RngExt;
 
     use super::super::super::super::mutate::pick;
-    use super::super::super::data::Goal;
+    use super::super::super::goal::Goal;
     use super::*;
 
     #[test]

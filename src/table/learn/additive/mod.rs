@@ -5,53 +5,18 @@
 mod emit;
 mod feature;
 mod propose;
+mod term;
 
 use super::super::algebra::{add_multiple, dot, invert, product};
 use feature::Feature;
 use propose::Proposer;
 
-use super::data::{Data, Goal, UsedColumns};
-use super::scale::Spread;
+use super::data::{Data, UsedColumns};
+use super::goal::Goal;
+use term::{Slopes, Term};
+pub use term::{Style, Terms};
 
 const MOST_TERMS: usize = 80;
-
-/// Which features a sum may have, and how strongly its weights are pulled towards 0.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Style {
-    pub terms: Terms,
-    /// The most tests in a rule.
-    pub tests: usize,
-    pub ridge: f64,
-}
-
-/// What a sum has besides rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Terms {
-    None,
-    Columns,
-    /// Columns, hinges, and their products and quotients.
-    Curves,
-}
-
-struct Term {
-    feature: Feature,
-    spread: Spread,
-    /// The feature, less its mean and over its `unit`.
-    values: Vec<f64>,
-    unit: f64,
-    weight: f64,
-}
-
-impl Term {
-    fn new(feature: Feature, data: &Data) -> Self {
-        let values = feature.values(data);
-        let spread = Spread::of(&values);
-        // Scaled by its deviation, a rule for a few rows would escape the ridge.
-        let unit = if feature.factors.is_empty() { 1.0 } else { spread.deviation.max(1e-9) };
-        let values = values.into_iter().map(|value| (f64::from(value) - spread.mean) / unit).collect();
-        Self { feature, spread, values, unit, weight: 0.0 }
-    }
-}
 
 /// One sum. Its first term is the constant.
 struct Score {
@@ -60,12 +25,6 @@ struct Score {
     outputs: Vec<f64>,
     /// The inverse of the loss's second derivative by the weights, as of the last fit.
     inverse: Vec<Vec<f64>>,
-}
-
-/// How the loss on each row changes with one score: `pull` is the way down, and `stiffness` the second derivative.
-struct Slopes {
-    pull: Vec<f64>,
-    stiffness: Vec<f64>,
 }
 
 pub struct Additive<'a> {

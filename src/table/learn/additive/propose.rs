@@ -3,7 +3,7 @@
 use super::super::super::algebra::{dot, product};
 use super::super::data::Data;
 use super::feature::{Factor, Feature};
-use super::{Slopes, Style, Term, Terms};
+use super::term::{Slopes, Style, Term, Terms};
 
 /// Each factor is tried on the constant and on this many other terms.
 const PARENTS: usize = 4;

@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::super::super::algebra::add_multiple;
 use super::super::super::examples::draw;
 use super::super::super::mutate::pick;
-use super::Lesson;
+use super::lesson::Lesson;
 use crate::random::Generator;
 use crate::search::{Abandoned, Clock};
 

@@ -1,7 +1,7 @@
 //! Ridge regression with a Gaussian kernel: smooth where trees have steps, and with its leave-one-out errors for free.
 
 use super::super::super::algebra::{add_multiple, dot, invert};
-use super::Lesson;
+use super::lesson::Lesson;
 use crate::search::{Abandoned, Clock};
 
 /// The work grows with the cube of the rows. The shapes are compared on the first of these, and the best fitted to the second.

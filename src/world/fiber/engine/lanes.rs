@@ -15,7 +15,6 @@ use pulp::cast;
 
 use super::block::{BLOCK, Block};
 use super::guess::{CHECKPOINTS, Guess};
-use super::{MOST_LANES, VECTOR};
 use crate::world::fiber::cell::{Op, offset};
 
 /// Rows are kept in a circle: three blocks' worth are in reach, and four make the wrap a mask.
@@ -319,3 +318,8 @@ fn store(cells: &mut [u16], vector: __m512i) {
 fn prefetch(blocks: &[Block], at: usize) {
     _mm_prefetch::<_MM_HINT_T1>(blocks.as_ptr().wrapping_add(at + 1).cast::<i8>().wrapping_sub(1));
 }
+
+/// Cells in a vector.
+pub const VECTOR: usize = 32;
+/// Pieces that run in lockstep. With more, the rows in reach would not fit the first-level cache.
+pub const MOST_LANES: usize = 128;

@@ -25,10 +25,6 @@ use sweep::Sweep;
 use tape::{Player, TapeCache};
 use workers::Workers;
 
-/// Cells in a vector.
-const VECTOR: usize = 32;
-/// Pieces that run in lockstep. With more, the rows in reach would not fit the first-level cache.
-const MOST_LANES: usize = 128;
 /// Blocks in a piece. Longer pieces waste less on their run-ups, and shorter ones fill more lanes.
 const PIECE_LENGTHS: (usize, usize) = (15, 61);
 /// The number of pieces to aim for, within those lengths.

@@ -6,8 +6,8 @@ use super::block::Block;
 use super::guess::{self, Guess};
 #[cfg(target_arch = "x86_64")]
 use super::lanes::Lanes;
+use super::lanes::{MOST_LANES, VECTOR};
 use super::tape::Player;
-use super::{MOST_LANES, VECTOR};
 
 /// Stands in on processors for which there is no vector kernel.
 #[cfg(not(target_arch = "x86_64"))]

@@ -7,13 +7,10 @@ use std::ops::Range;
 
 use super::body::Body;
 use super::circuit::{Circuit, Cursor, LoopBounds, Ran};
-use super::glide::{Glide, Hop};
+use super::glide::{Glide, Hop, Place, VALUES};
 use super::mill::{Approach, Blend, Mill, widen};
 use super::modular::moved;
 
-/// A 1 in each cell of a column. A cell has four bits, of which the top one takes the carry of an addition.
-pub const ONES: u64 = 0x1111_1111_1111_1111;
-pub const VALUES: u64 = 7 * ONES;
 /// Where a row takes fewer loops than this, looking for repeats along it costs more than it saves.
 const SHORTEST_GLIDE: usize = 128;
 
@@ -24,20 +21,6 @@ pub struct Columns {
     tile: Vec<u64>,
     hops: Vec<Hop>,
     arch: pulp::Arch,
-}
-
-/// A cell. Only the low six bits of `shift`, four times the row, have a meaning.
-#[derive(Clone, Copy)]
-pub struct Place {
-    pub column: usize,
-    pub shift: u32,
-}
-
-impl Place {
-    #[inline(always)]
-    fn cell(self, width: usize) -> usize {
-        self.column + (self.shift / 4 % 16) as usize * width
-    }
 }
 
 impl Columns {

@@ -8,7 +8,6 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use super::body::{Body, Touch};
-use super::columns::{ONES, Place, VALUES};
 
 /// The loops from the first mark to the next. Later laps double, to find longer repeats.
 const FIRST_LAP: usize = 8;
@@ -243,5 +242,23 @@ fn is_rotated(before: &[u64], after: &[u64], turn: u32) -> bool {
 fn copy_rotated(from: &[u64], to: &mut [u64], turn: u32) {
     for at in 0..from.len().min(to.len()) {
         to[at] = from[at].rotate_left(turn);
+    }
+}
+
+/// A 1 in each cell of a column. A cell has four bits, of which the top one takes the carry of an addition.
+pub const ONES: u64 = 0x1111_1111_1111_1111;
+pub const VALUES: u64 = 7 * ONES;
+
+/// A cell. Only the low six bits of `shift`, four times the row, have a meaning.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub column: usize,
+    pub shift: u32,
+}
+
+impl Place {
+    #[inline(always)]
+    pub fn cell(self, width: usize) -> usize {
+        self.column + (self.shift / 4 % 16) as usize * width
     }
 }

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
+use super::args::Args;
+use super::runs::{self, Run};
+use super::{notes, picture};
 use crate::cancel::Cancel;
-use crate::cli::evolve::runs::{self, Run};
-use crate::cli::evolve::{Args, notes, picture};
+use crate::cli::console::Console;
 use crate::cli::files::{all_written, shell_word};
-use crate::cli::{Console, Status};
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::evolve::cases::{Answer, Cases, Problem};
 use crate::evolve::{Island, Settings, Snapshot};
