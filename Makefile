@@ -9,6 +9,9 @@ FISH_COMPLETION = $(SHARE)/fish/vendor_completions.d
 
 .PHONY: build test lint bench calibrate library fuzz install uninstall test-install test-python
 
+# The tests leave the user's own caches alone.
+test test-python test-install: export XDG_CACHE_HOME = $(abspath target/cache)
+
 build:
 	$(CARGO) build --release --locked
 

@@ -57,7 +57,7 @@ def borrowing() -> float:
 
 
 def main(stripped: str, workers: int, folder: pathlib.Path) -> None:
-    """Prints a column of the figures in docs/cluster.md."""
+    """Prints a column of the figures in docs/figures.md."""
     easy, real = folder / "easy", folder / "real"
     easy.write_text("".join(f"{terms}\n" for terms in EASY))
     with open(stripped) as lines:

@@ -1,6 +1,6 @@
 //! Integers and fractions of any size.
 //!
-//! dashu does the arithmetic past 64 bits. `docs/figures.md` has the measurement that chose it.
+//! dashu does the arithmetic past 64 bits, since it is several times as fast as num-bigint on gcds and small numbers.
 
 use std::cmp::Ordering;
 use std::str::FromStr;

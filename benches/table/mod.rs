@@ -1,6 +1,4 @@
-//! The CLGP evaluator beside the scalar interpreter, the JIT and pyoperon; and conditions against branches.
-
-mod branches;
+//! The CLGP evaluator beside the scalar interpreter, the JIT and pyoperon.
 
 use std::process::Command;
 
@@ -64,7 +62,6 @@ pub fn run() {
         ),
         None => println!("\npyoperon was not run: install it with pip, and name that Python in $PYTHON.\n"),
     }
-    branches::run();
 }
 
 fn compiled(jit: &Jit, program: usize, row: &[i32; clgp::REGISTERS]) -> i32 {

@@ -49,7 +49,7 @@ pub enum Selection {
     Tournament,
 }
 
-/// The options of the population loop. `docs/figures.md` compares some of the defaults with other values.
+/// The options of the population loop.
 #[derive(Clone, Debug, PartialEq, Serialize, clap::Args)]
 #[command(next_help_heading = "Evolution")]
 #[serde(rename_all = "kebab-case")]
@@ -96,6 +96,7 @@ pub struct Breeding {
     pub lineage: bool,
 }
 
+/// Lexicase solved more small sequences than tournaments did, and a patience from 15 to 120 made little difference.
 const USUAL: Breeding = Breeding {
     population: 128,
     selection: Selection::Lexicase,

@@ -11,6 +11,15 @@ use crate::error::{Error, Result};
 /// Links may form a loop.
 const MOST_LINKS: usize = 40;
 
+/// The limit of `ulimit -f`. A process that writes past it is killed.
+pub fn most_bytes() -> u64 {
+    #[cfg(unix)]
+    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::Fsize).current {
+        return limit;
+    }
+    u64::MAX
+}
+
 /// Refuses outputs that are inputs, are one another, or cannot be written. Call it before the work, so that none is lost.
 pub fn check_outputs<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: &[&Path]) -> Result<()> {
     // Standard input may be a file too, as in `--save terms.txt < terms.txt`.

@@ -6,16 +6,19 @@
 
 use std::fs::{self, File};
 use std::io::{BufReader, Read, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::cache;
+
 /// The default keeps nothing.
 #[derive(Default)]
 pub struct Memo {
     file: Option<BufReader<File>>,
+    folder: PathBuf,
     key: u32,
     /// Where the next record starts.
     place: u64,
@@ -25,9 +28,10 @@ pub struct Memo {
 impl Memo {
     /// `key` names all that the computation depends on, besides the build.
     pub fn open(path: &Path, key: &str) -> Self {
-        let _ = path.parent().map(fs::create_dir_all);
+        let folder = path.with_file_name("");
+        let _ = fs::create_dir_all(&folder);
         let file = File::options().read(true).write(true).create(true).truncate(false).open(path);
-        Self { file: file.ok().map(BufReader::new), key: super::cache::key(key), place: 0, has_missed: false }
+        Self { file: file.ok().map(BufReader::new), folder, key: cache::key(key), place: 0, has_missed: false }
     }
 
     /// What `work` gives for each of the `items`, on all threads.
@@ -77,6 +81,10 @@ impl Memo {
             let head = [body.len() as u32, self.checksum(self.place + bytes.len() as u64, &body)];
             bytes.extend(head.map(u32::to_le_bytes).as_flattened());
             bytes.extend(body);
+        }
+        if !cache::has_room(&self.folder, self.place + bytes.len() as u64) {
+            self.file = None;
+            return values;
         }
         // The start is written only over another computation's records.
         let cleared = if self.place == 0 { file.set_len(0) } else { Ok(()) };

@@ -129,3 +129,14 @@ fn without_executable_memory_the_interpreter_takes_over_with_a_note() {
     assert!(ran.stderr.contains("note: populations are interpreted"), "{ran:?}");
     assert_eq!(ran.json()["program"], evolve(&scratch, "odds --seed 1")["program"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn caches_keep_within_the_limit_on_the_size_of_files() {
+    let (scratch, mut shell) = (Scratch::new(), std::process::Command::new("sh"));
+    let search = "evolve 17,3,28,11,5,23,29,2,14,8,26,19 --seed 1 --rounds 8 --checkpoint run --json";
+    shell.args(["-c", &format!("ulimit -f 2048 && exec \"$0\" {search}"), env!("CARGO_BIN_EXE_totc")]);
+    shell.current_dir(scratch.path("")).env("XDG_CACHE_HOME", scratch.path("cache"));
+    assert_eq!(crate::support::run(shell, b"").json()["rounds"], 8);
+    assert!(scratch.path("cache/totc/bank").exists() && scratch.path("run").exists());
+}

@@ -26,7 +26,8 @@ pub struct Registers {
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 impl Pages {
     pub fn new() -> io::Result<Self> {
-        if most_file_bytes() < BYTES as u64 {
+        // The limit binds a file in memory too.
+        if crate::report::file::most_bytes() < BYTES as u64 {
             return Err(io::Error::other("the limit on the size of files is too low"));
         }
         let file = std::fs::File::from(rustix::fs::memfd_create("totc", rustix::fs::MemfdFlags::CLOEXEC)?);
@@ -85,18 +86,6 @@ impl Pages {
         }
         (exit as u32, value)
     }
-}
-
-/// `ulimit -f` binds a file in memory too, and the process that exceeds it is killed.
-#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
-fn most_file_bytes() -> u64 {
-    const RLIMIT_FSIZE: u32 = 1;
-    unsafe extern "C" {
-        safe fn getrlimit(resource: u32, soft_and_hard: &mut [u64; 2]) -> i32;
-    }
-    let mut limits = [0; 2];
-    getrlimit(RLIMIT_FSIZE, &mut limits);
-    limits[0]
 }
 
 #[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]

@@ -53,7 +53,8 @@ impl Cache {
         let path = self.path.as_ref()?;
         std::fs::create_dir_all(path.parent()?).ok()?;
         let body = postcard::to_stdvec(&library.ids().map(|id| library.known_table(id)).collect::<Vec<_>>()).ok()?;
-        file::write_with(path, |out| [&self.checksum(&body)[..], &body].iter().try_for_each(|part| out.write_all(part)))
-            .ok()
+        let parts = [&self.checksum(&body)[..], &body];
+        cache::has_room(path.parent()?, parts.iter().map(|part| part.len() as u64).sum()).then_some(())?;
+        file::write_with(path, |out| parts.iter().try_for_each(|part| out.write_all(part))).ok()
     }
 }
