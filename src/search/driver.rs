@@ -8,7 +8,10 @@ use super::budget::Abandoned;
 use super::{Budget, Checkpoint, Clock, StopReason};
 use crate::error::Result;
 
-const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
+/// A kill loses the time since the last checkpoint. Within these bounds, saving takes a fiftieth of the time.
+const SHORTEST_INTERVAL: Duration = Duration::from_millis(200);
+const LONGEST_INTERVAL: Duration = Duration::from_secs(1);
+const INTERVAL_IN_SAVES: u32 = 50;
 
 /// The work that a search has done since it first started.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, serde::Deserialize)]
@@ -36,8 +39,8 @@ pub trait Search {
 
 /// Runs rounds until the search or its budget ends, and shows it to `watch` after each.
 ///
-/// The checkpoint is written about once a second and at the end. After an error in writing it, the search still holds
-/// its best result.
+/// The checkpoint is written one to five times a second and at the end. After an error in writing it, the search still
+/// holds its best result.
 pub fn drive<S: Search>(
     search: &mut S,
     budget: &Budget,
@@ -46,7 +49,7 @@ pub fn drive<S: Search>(
     mut watch: impl FnMut(&S),
 ) -> Result<StopReason> {
     let save = |search: &S| checkpoint.map_or(Ok(()), |file| file.save(&search.state()));
-    let mut saved_at = clock.elapsed();
+    let mut due = clock.elapsed() + SHORTEST_INTERVAL;
     let reason = loop {
         if let Some(reason) = stop_reason(search, budget, clock) {
             break reason;
@@ -54,9 +57,11 @@ pub fn drive<S: Search>(
         if search.round(clock).is_ok() {
             watch(search);
         }
-        if clock.elapsed() >= saved_at + CHECKPOINT_INTERVAL {
+        let now = clock.elapsed();
+        if now >= due {
             save(search)?;
-            saved_at = clock.elapsed();
+            let saved = clock.elapsed();
+            due = saved + ((saved - now) * INTERVAL_IN_SAVES).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL);
         }
     };
     save(search)?;

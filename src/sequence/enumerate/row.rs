@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::random::mix;
 use crate::sequence::rule::Op;
@@ -21,24 +21,25 @@ pub fn wide<T>(work: impl FnOnce() -> T) -> T {
     PROCESSOR.dispatch(work)
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(from = "Packed", into = "Packed")]
+#[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub struct Row(pub [f32; LANES]);
 
-/// A row's bits in reverse, which makes a small integer a small number. It has halves since serde's arrays end at 32.
-#[derive(Serialize, Deserialize)]
-struct Packed([[u32; LANES / 2]; 2]);
-
-impl From<Row> for Packed {
-    fn from(row: Row) -> Self {
-        Self([0, LANES / 2].map(|first| std::array::from_fn(|lane| row.0[first + lane].to_bits().reverse_bits())))
+/// The highest byte of every lane, then the next, and so on. Small integers leave the last planes zero, which are cut.
+impl Serialize for Row {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let planes = [0, 1, 2, 3].map(|plane| self.0.map(|value| value.to_be_bytes()[plane]));
+        let used = planes.iter().rposition(|plane| *plane != [0; LANES]).map_or(0, |last| last + 1);
+        serializer.serialize_bytes(planes[..used].as_flattened())
     }
 }
 
-impl From<Packed> for Row {
-    fn from(packed: Packed) -> Self {
-        Self::from_fn(|lane| f32::from_bits(packed.0.as_flattened()[lane].reverse_bits()))
+impl<'de> Deserialize<'de> for Row {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (bytes, mut planes) = (<&[u8]>::deserialize(deserializer)?, [[0; LANES]; 4]);
+        let used = planes.as_flattened_mut().get_mut(..bytes.len());
+        used.ok_or_else(|| de::Error::custom("too long for a row"))?.copy_from_slice(bytes);
+        Ok(Self::from_fn(|lane| f32::from_be_bytes(std::array::from_fn(|plane| planes[plane][lane]))))
     }
 }
 
@@ -179,5 +180,20 @@ impl Row {
         Self::from_fn(|i| {
             *table.get((self.0[i] + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits()) as usize).unwrap_or(&f32::NAN)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stored_row_keeps_every_bit_in_as_few_planes_as_it_needs() {
+        let with = |value: f32| Row::from_fn(|lane| if lane == 63 { value } else { lane as f32 });
+        for (row, planes) in [(Row::ZERO, 0), (with(f32::NAN), 2), (with(-257.0), 3), (with(LIMIT - 1.0), 4)] {
+            let bytes = postcard::to_stdvec(&row).unwrap();
+            assert_eq!(bytes.len() / LANES, planes);
+            assert_eq!(postcard::from_bytes::<Row>(&bytes).unwrap().0.map(f32::to_bits), row.0.map(f32::to_bits));
+        }
     }
 }

@@ -38,9 +38,14 @@ impl<Origin> Table<Origin> {
 
     pub fn add(&mut self, entry: Entry<Origin>) {
         if !self.is_full() && self.get(entry.key).is_none() {
-            let (entries, at) = (&mut self.entries, self.by_key.len() as u32);
-            self.by_key.insert_unique(mix(entry.key), at, |&at| mix(entries[at as usize].key));
-            entries.push(entry);
+            self.entries.push(entry);
+            if self.by_key.len() == self.by_key.capacity() {
+                // Growing by itself, the table would read the entries in the order of their hashes, and miss the cache.
+                self.by_key = HashTable::with_capacity(self.entries.len());
+            }
+            for (at, entry) in self.entries.iter().enumerate().skip(self.by_key.len()) {
+                self.by_key.insert_unique(mix(entry.key), at as u32, |&at| mix(self.entries[at as usize].key));
+            }
         }
     }
 }
